@@ -1,0 +1,25 @@
+import type { Warning } from "../common/warning.js";
+import { wrap } from "../report/table.js";
+
+export function terminalWidth(): number {
+  return process.stdout.columns || 80;
+}
+
+/** A result, on stdout. */
+export function print(text: string): void {
+  process.stdout.write(`${text}\n`);
+}
+
+export function printJson(value: unknown): void {
+  print(JSON.stringify(value));
+}
+
+/** Anything that is not the result, on stderr. Only a terminal gets it wrapped: a log keeps one line a message. */
+export function printNote(text: string): void {
+  const width = process.stderr.isTTY ? process.stderr.columns || 80 : Number.POSITIVE_INFINITY;
+  process.stderr.write(`${wrap(text, width, "  ")}\n`);
+}
+
+export function printWarnings(warnings: readonly Warning[]): void {
+  for (const { message } of warnings) printNote(`warning: ${message}`);
+}

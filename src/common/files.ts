@@ -1,0 +1,70 @@
+import {
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
+import { dirname } from "node:path";
+import { codeOf, InputError, messageOf, RunError } from "./errors.js";
+
+const CAUSES: Record<string, string> = {
+  ENOENT: "there is no such file. Check the path",
+  EISDIR: "it is a folder. Name a file",
+  ENOTDIR: "part of the path is not a folder. Check the path",
+  EEXIST: "part of the path is not a folder. Check the path",
+  EACCES: "permission is denied. Change the permissions or choose another place",
+  EPERM: "permission is denied. Change the permissions or choose another place",
+  EROFS: "the file system is read-only. Choose another place",
+  ENOSPC: "the disk is full. Free some space or choose another place",
+  EDQUOT: "the disk quota is used up. Free some space or choose another place",
+  EFBIG: "the file would be larger than this system allows. Choose another place",
+};
+
+/** Why a file operation failed and what to do about it, without a closing full stop. */
+export function describeFileError(error: unknown): string {
+  return CAUSES[codeOf(error) ?? ""] ?? messageOf(error);
+}
+
+/** Reads a small text file in UTF-8, or in UTF-16 with a byte-order mark as Windows tools save it. */
+export function readTextFile(path: string): string {
+  try {
+    const bytes = readFileSync(path);
+    const mark = bytes.length >= 2 ? bytes.readUInt16BE(0) : 0;
+    return new TextDecoder(mark === 0xfffe ? "utf-16le" : mark === 0xfeff ? "utf-16be" : "utf-8").decode(bytes);
+  } catch (error) {
+    throw new InputError(`Cannot read ${path}: ${describeFileError(error)}.`);
+  }
+}
+
+/** Writes every file beside its place first and renames afterwards, so that a failure leaves the old files whole. */
+export function writeFilesWhole(files: Iterable<readonly [path: string, content: string | Uint8Array]>): void {
+  const staged: { path: string; draft: string; target: string }[] = [];
+  let current = "";
+  try {
+    for (const [path, content] of files) {
+      current = path;
+      const exists = existsSync(path);
+      // Renaming would replace a device or a pipe, such as /dev/stdout, instead of writing to it.
+      if (exists && !statSync(path).isFile()) {
+        writeFileSync(path, content);
+        continue;
+      }
+      const target = exists ? realpathSync(path) : path;
+      mkdirSync(dirname(target), { recursive: true });
+      const draft = `${target}.${process.pid}.tmp`;
+      staged.push({ path, draft, target });
+      writeFileSync(draft, content);
+    }
+    for (const { path, draft, target } of staged) {
+      current = path;
+      renameSync(draft, target);
+    }
+  } catch (error) {
+    for (const { draft } of staged) if (existsSync(draft)) rmSync(draft);
+    throw new RunError(`Cannot write ${current}: ${describeFileError(error)}.`);
+  }
+}

@@ -1,0 +1,112 @@
+import * as z from "zod";
+import { isDate } from "./dates.js";
+import { InputError } from "./errors.js";
+import { didYouMean } from "./text.js";
+
+/** What a schema field says of itself through `.meta()`. Flags, help and error messages are made from it. */
+export interface OptionMeta {
+  description?: string;
+  /** The value's name in help, such as FILE. A field without one is a switch. */
+  value?: string;
+  /** The flag, where it is not the key in kebab case; false for a key that has no flag. */
+  flag?: string | false;
+  /** How the command line gives a list: `a,b`, the flag repeated, or `a b`. */
+  list?: "comma" | "repeat" | "spaces";
+  /** The value is a path, which a config file gives relative to itself. */
+  path?: boolean;
+}
+
+export function metaOf(field: z.core.$ZodType): OptionMeta {
+  return (z.globalRegistry.get(field) ?? {}) as OptionMeta;
+}
+
+/** The value that a field takes when it is left out. */
+export function defaultOf(field: z.core.$ZodType): unknown {
+  return z.safeParse(field, undefined).data;
+}
+
+export function flagOf(key: string, field: z.core.$ZodType): string | undefined {
+  const { flag } = metaOf(field);
+  return flag === false ? undefined : `--${flag ?? key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+}
+
+export const dateField = z.string().refine(isDate, "must be a real date written as YYYY-MM-DD");
+
+/**
+ * Checks options against their schema and fills in the defaults. The first fault becomes a one-line error;
+ * `nameKey` says how the user wrote a key, for instance as a flag.
+ */
+export function parseOptions<Schema extends z.ZodObject>(
+  schema: Schema,
+  input: unknown,
+  nameKey: (key: string) => string = (key) => key,
+): z.output<Schema> {
+  const parsed = schema.safeParse(input, { reportInput: true });
+  if (parsed.success) return parsed.data;
+  const { issues } = parsed.error;
+  const issue = issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0];
+  const [key, ...inner] = issue.path.map(String);
+  if (issue.code === "unrecognized_keys" && key === undefined) {
+    const known = Object.keys(schema.shape);
+    const hint = didYouMean(issue.keys[0], known) || ` The keys are ${known.join(", ")}.`;
+    throw new InputError(`Unknown key "${issue.keys[0]}".${hint}`);
+  }
+  const name = key === undefined ? "The options" : [nameKey(key), ...inner].join(".");
+  if (issue.code === "unrecognized_keys") throw new InputError(`${name} has an unknown key "${issue.keys[0]}".`);
+  if (issue.input === undefined && issue.code !== "custom") throw new InputError(`${name} is required.`);
+  const hint = typeof issue.input === "string" ? didYouMean(issue.input, choicesOf(issue)) : "";
+  throw new InputError(`${name} ${requirementOf(issue)}${describeGiven(issue.input)}.${hint}`);
+}
+
+const TYPE_NAMES: Record<string, string> = {
+  int: "a whole number",
+  string: "text",
+  boolean: "true or false",
+  array: "a list",
+  tuple: "a list",
+  object: "a set of keys and values",
+  record: "a set of keys and values",
+};
+
+function requirementOf(issue: z.core.$ZodIssue): string {
+  switch (issue.code) {
+    case "invalid_type":
+      return `must be ${TYPE_NAMES[issue.expected] ?? `a ${issue.expected}`}`;
+    case "too_small":
+      if (issue.origin === "string") return "must not be empty";
+      if (issue.origin === "array") return `must list at least ${issue.minimum}`;
+      return `must be ${issue.inclusive ? "at least" : "above"} ${issue.minimum}`;
+    case "too_big":
+      if (issue.origin === "array") return `must list at most ${issue.maximum}`;
+      return `must be ${issue.inclusive ? "at most" : "below"} ${issue.maximum}`;
+    case "invalid_value":
+      return `must be ${issue.values.length > 1 ? "one of " : ""}${issue.values.join(", ")}`;
+    case "invalid_union":
+      if (issue.errors.length === 0) return "is not valid";
+      return `must be ${issue.errors.map(([first]) => requirementOf(first).replace(/^must be /, "")).join(" or ")}`;
+    default:
+      return issue.message;
+  }
+}
+
+function choicesOf(issue: z.core.$ZodIssue): string[] {
+  if (issue.code === "invalid_union") return issue.errors.flat().flatMap(choicesOf);
+  return issue.code === "invalid_value" ? issue.values.map(String) : [];
+}
+
+function describeGiven(input: unknown): string {
+  if (typeof input === "string") return `, not "${input}"`;
+  return typeof input === "number" || typeof input === "boolean" ? `, not ${input}` : "";
+}
+
+/** The number that a piece of command-line text spells, if it spells one. */
+export function numberIn(text: string): number | undefined {
+  return /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(text) ? Number(text) : undefined;
+}
+
+/** Command-line text as the value that a field expects: `7203` is a number for one key and a symbol for another. */
+export function valueFromText(field: z.core.$ZodType, text: string): unknown {
+  const typed = text === "true" ? true : text === "false" ? false : numberIn(text);
+  if (typed === undefined) return text;
+  return !z.safeParse(field, typed).success && z.safeParse(field, text).success ? text : typed;
+}

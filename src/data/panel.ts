@@ -1,0 +1,63 @@
+import { createHash } from "node:crypto";
+import { InputError } from "../common/errors.js";
+import { didYouMean, listSome } from "../common/text.js";
+
+/** Prices by date and asset. */
+export interface Panel {
+  /** YYYY-MM-DD, ascending, without repeats. */
+  readonly dates: readonly string[];
+  readonly symbols: readonly string[];
+  /** One row a date: `prices[row * symbols.length + column]`. Positive, or NaN where there is no price. */
+  readonly prices: Float64Array;
+}
+
+/** The given rows and columns, in the given order. */
+export function subPanel(panel: Panel, rows: readonly number[], columns: readonly number[]): Panel {
+  const width = panel.symbols.length;
+  const allColumns = columns.length === width && columns.every((column, i) => column === i);
+  if (allColumns && rows.length === panel.dates.length) return panel;
+  const prices = new Float64Array(rows.length * columns.length);
+  let at = 0;
+  for (const row of rows) for (const column of columns) prices[at++] = panel.prices[row * width + column];
+  return {
+    dates: rows.map((row) => panel.dates[row]),
+    symbols: columns.map((column) => panel.symbols[column]),
+    prices,
+  };
+}
+
+/** The dates from `from` to `to`, both included. */
+export function sliceDates(panel: Panel, from?: string, to?: string): Panel {
+  const start = from === undefined ? 0 : panel.dates.findLastIndex((date) => date < from) + 1;
+  const end = Math.max(start, panel.dates.findLastIndex((date) => to === undefined || date <= to) + 1);
+  const width = panel.symbols.length;
+  const prices = panel.prices.subarray(start * width, end * width);
+  return { dates: panel.dates.slice(start, end), symbols: panel.symbols, prices };
+}
+
+/** The named assets, in the order given. `source` names the data in the error for a symbol that it lacks. */
+export function pickSymbols(panel: Panel, symbols: readonly string[], source: string): Panel {
+  const columnOf = new Map(panel.symbols.map((symbol, column) => [symbol, column]));
+  const missing = symbols.filter((symbol) => !columnOf.has(symbol));
+  if (missing.length > 0) {
+    const hint = didYouMean(missing[0], panel.symbols) || ` It has ${listSome(panel.symbols)}.`;
+    throw new InputError(`There is no ${listSome(missing)} in ${source}.${hint}`);
+  }
+  const columns = symbols.map((symbol) => columnOf.get(symbol) as number);
+  return subPanel(panel, [...panel.dates.keys()], columns);
+}
+
+/** Identifies the data: equal dates, symbols and prices give an equal fingerprint, wherever they came from. */
+export function fingerprint(panel: Panel): string {
+  const hash = createHash("sha256").update(JSON.stringify([panel.dates, panel.symbols]));
+  const chunk = new Float64Array(1 << 13);
+  const words = new Uint32Array(chunk.buffer);
+  for (let start = 0; start < panel.prices.length; start += chunk.length) {
+    const part = panel.prices.subarray(start, start + chunk.length);
+    chunk.set(part);
+    // NaN has many bit patterns, so a missing price is hashed as zero, which no price is.
+    for (let i = 0; i < part.length; i++) if (Number.isNaN(part[i])) words[2 * i] = words[2 * i + 1] = 0;
+    hash.update(chunk.subarray(0, part.length));
+  }
+  return hash.digest("hex").slice(0, 32);
+}

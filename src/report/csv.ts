@@ -1,0 +1,13 @@
+export type CsvCell = string | number | null | undefined;
+
+/** One CSV line. Numbers keep every digit; one that is undefined is an empty cell. */
+export function csvLine(cells: readonly CsvCell[]): string {
+  return `${cells.map(csvCell).join(",")}\n`;
+}
+
+function csvCell(cell: CsvCell): string {
+  if (typeof cell !== "string") return typeof cell === "number" && Number.isFinite(cell) ? String(cell) : "";
+  // A spreadsheet would run these as a formula; the apostrophe keeps them text.
+  const text = /^\s*[=+\-@]|^[\t\r]/.test(cell) ? `'${cell}` : cell;
+  return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}

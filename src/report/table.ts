@@ -1,0 +1,63 @@
+import { printable } from "../common/text.js";
+
+export interface TableLayout {
+  /** Columns of text, aligned left; the others hold figures and align right. The first column by default. */
+  textColumns?: readonly number[];
+  /** The terminal's width. Columns that do not fit continue in a block below, beside the first column again. */
+  width?: number;
+}
+
+const GAP = "  ";
+
+/** Lays out a plain-text table. A header may hold a line break. */
+export function renderTable(
+  headers: readonly string[],
+  rows: readonly (readonly string[])[],
+  { textColumns = [0], width = 80 }: TableLayout = {},
+): string {
+  const headerLines = headers.map((header) => header.split("\n"));
+  const depth = Math.max(...headerLines.map((lines) => lines.length));
+  const head = Array.from({ length: depth }, (_, line) => headerLines.map((lines) => lines.at(line - depth) ?? ""));
+  const lines = [...head, ...rows].map((cells) => headers.map((_, column) => printable(cells[column] ?? "")));
+  const widths = headers.map((_, column) => lines.reduce((most, cells) => Math.max(most, cells[column].length), 0));
+  const rule = widths.map((columnWidth) => "-".repeat(columnWidth));
+  lines.splice(depth, 0, rule);
+
+  const pad = (cell: string, column: number) =>
+    textColumns.includes(column) ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);
+  const renderLine = (cells: string[], columns: number[]) =>
+    columns
+      .map((column) => pad(cells[column], column))
+      .join(GAP)
+      .trimEnd();
+  return splitIntoBlocks(widths, width)
+    .map((columns) => lines.map((cells) => renderLine(cells, columns)).join("\n"))
+    .join("\n\n");
+}
+
+function splitIntoBlocks(widths: readonly number[], available: number): number[][] {
+  const blocks = [[0]];
+  let used = widths[0];
+  for (let column = 1; column < widths.length; column++) {
+    const needed = GAP.length + widths[column];
+    if (used + needed > available && blocks[blocks.length - 1].length > 1) {
+      blocks.push([0]);
+      used = widths[0];
+    }
+    blocks[blocks.length - 1].push(column);
+    used += needed;
+  }
+  return blocks;
+}
+
+/** Breaks a paragraph at spaces; lines after the first start with `indent`. */
+export function wrap(text: string, width = 80, indent = ""): string {
+  const lines: string[] = [];
+  for (const word of printable(text).split(" ")) {
+    const last = lines.length - 1;
+    if (last < 0) lines.push(word);
+    else if (lines[last].length + 1 + word.length <= width) lines[last] += ` ${word}`;
+    else lines.push(indent + word);
+  }
+  return lines.join("\n");
+}
