@@ -1,0 +1,78 @@
+import { InputError } from "../../common/errors.js";
+import { listSome } from "../../common/text.js";
+import type { Warning } from "../../common/warning.js";
+import { type Panel, pickSymbols } from "../panel.js";
+import { checkPanelSize } from "./limits.js";
+import { placeOf, type Readings } from "./readings.js";
+
+export function nameOfAll(files: readonly Readings[]): string {
+  return listSome(
+    files.map(({ source }) => source),
+    2,
+  );
+}
+
+/** Puts the files' values on one ascending calendar. Repeats that agree become one; ones that differ are an error. */
+export function assemble(files: readonly Readings[], picked?: readonly string[]): Panel {
+  const offered = [...new Set(files.flatMap((file) => file.offered))];
+  const empty = { dates: [], symbols: offered, prices: new Float64Array() };
+  const { symbols } = picked ? pickSymbols(empty, [...new Set(picked)], nameOfAll(files)) : empty;
+  const [first] = files;
+  if (files.length === 1 && isInOrder(first, symbols)) return { dates: first.dates, symbols, prices: first.values };
+
+  const allDates = new Set<string>();
+  for (const file of files) for (const date of file.dates) allDates.add(date);
+  const dates = [...allDates].sort();
+  checkPanelSize(nameOfAll(files), dates.length, symbols.length);
+  const rowOf = new Map(dates.map((date, row) => [date, row]));
+  const columnOf = new Map(symbols.map((symbol, column) => [symbol, column]));
+  const prices = new Float64Array(dates.length * symbols.length).fill(Number.NaN);
+  for (const file of files) {
+    const starts = file.dates.map((date) => (rowOf.get(date) as number) * symbols.length);
+    const columns = file.symbols.map((symbol) => columnOf.get(symbol) as number);
+    const { values, dateOfRow, symbolOfRow } = file;
+    const width = symbolOfRow ? 1 : columns.length;
+    for (let row = 0, index = 0; row < dateOfRow.length; row++) {
+      for (let column = 0; column < width; column++, index++) {
+        if (Number.isNaN(values[index])) continue;
+        const at = starts[dateOfRow[row]] + columns[symbolOfRow ? symbolOfRow[row] : column];
+        if (Number.isNaN(prices[at])) prices[at] = values[index];
+        else if (prices[at] !== values[index]) throw conflict(files, file, index, prices[at]);
+      }
+    }
+  }
+  return { dates, symbols, prices };
+}
+
+/** Two downloads are seldom adjusted alike, so a series joined from them may jump at the seam. */
+export function warnOfJoins(files: readonly Readings[]): Warning[] {
+  const seen = new Set<string>();
+  const joined = new Set<string>();
+  for (const { symbols } of files) for (const symbol of symbols) (seen.has(symbol) ? joined : seen).add(symbol);
+  if (joined.size === 0) return [];
+  const message = `The series of ${listSome([...joined])} came from more than one file. Check that the files are adjusted alike.`;
+  return [{ code: "joined-files", message }];
+}
+
+function isInOrder(file: Readings, symbols: readonly string[]): boolean {
+  return (
+    file.symbolOfRow === undefined &&
+    file.dates.length === file.dateOfRow.length &&
+    file.dates.every((date, row) => row === 0 || file.dates[row - 1] < date) &&
+    symbols.every((symbol, column) => file.symbols[column] === symbol)
+  );
+}
+
+function conflict(files: readonly Readings[], file: Readings, index: number, earlier: number): InputError {
+  const { row, symbol, date } = placeOf(file, index);
+  const indexIn = (other: Readings) =>
+    other.values.findIndex((value, at) => {
+      const place = value === earlier ? placeOf(other, at) : undefined;
+      return place?.symbol === symbol && place.date === date;
+    });
+  const other = files.find((candidate) => indexIn(candidate) >= 0) as Readings;
+  const otherRow = `${other === file ? "" : `${other.source}, `}row ${placeOf(other, indexIn(other)).row}`;
+  return new InputError(
+    `${file.source}, row ${row}: ${symbol} is ${file.values[index]} on ${date}, but ${otherRow} has ${earlier} for that date. Keep one value a symbol a day.`,
+  );
+}

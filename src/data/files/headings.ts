@@ -1,0 +1,103 @@
+// What the headings of price files mean. Each list is in order of preference and spelled as `fold` leaves it.
+
+const HEADINGS = {
+  date: `date dates datetime tradedate tradingdate tradingday pricedate navdate observationdate asofdate datadate
+    tanggal tgl tanggalperdaganganterakhir datum fecha data 日付 日期 дата dtyyyymmdd caldt timestamp opentime
+    time period periode month bulan week day quarter year tahun`,
+  symbol: `symbol symbols ticker tickers tickersymbol simbol kodesaham kode stockcode code tic ric emiten saham
+    stock asset instrument security securityid isin permno fund variable name`,
+  adjusted: `adjclose adjustedclose closeadj closeadjusted adjcloseprice adjustedcloseprice adjustedclosingprice
+    adjustedprice adjprice adjusted penutupandisesuaikan`,
+  close: `close closelast closeprice closingprice closing lastclose pxlast terakhir penutupan hargapenutupan tutup
+    schluss schlusskurs zuletzt cierre ultimo fechamento cloture dernier chiusura slot slotkoers zamkniecie 終値
+    收盘 收盘价`,
+  price: "price prices lastprice last harga nav nab settle settlement prc px kurs precio preco prix cours value nilai",
+  return: "return returns ret totalreturn dailyreturn monthlyreturn imbalhasil rendite",
+  open: "open openprice opening pxopen pembukaan buka eroffnung eroffnungskurs erster apertura abertura ouverture otwarcie",
+  high: "high highprice pxhigh tertinggi hoch hochstkurs maximo maxima massimo plushaut najwyzszy",
+  low: "low lowprice pxlow terendah tief tiefstkurs minimo minima plusbas najnizszy",
+  volume: "volume vol pxvolume volumen wolumen",
+  other: `change chg changepercent pctchange perubahan dividends dividend stocksplits splits capitalgains repaired
+    previous prevclose previousclose sebelumnya vwap turnover openint openinterest currency marketcap adjopen
+    adjhigh adjlow adjvolume`,
+  counter: "no nr row index unnamed weekday hari",
+};
+
+export type Role = keyof typeof HEADINGS;
+
+const MEANINGS = new Map(
+  Object.entries(HEADINGS).flatMap(([role, words]) =>
+    words.split(/\s+/).map((word, rank) => [word, { role: role as Role, rank }] as const),
+  ),
+);
+
+/** Lower-case letters alone, without accents or a unit in brackets: `4. Adj Close* (USD)` is `adjclose`. */
+export function fold(heading: string): string {
+  const plain = heading.toLowerCase().replace(/(?<=.)[([][^()[\]]*[)\]]$/, "");
+  // Unicode classes take milliseconds to compile, and most headings do not need them.
+  return /[^ -~]/.test(plain) ? plain.normalize("NFD").replace(/\P{L}/gu, "") : plain.replace(/[^a-z]/g, "");
+}
+
+export function roleOf(heading: string): Role | undefined {
+  return MEANINGS.get(fold(heading))?.role;
+}
+
+/** Lower is preferred among headings of one role. */
+export function rankOf(heading: string): number {
+  return MEANINGS.get(fold(heading))?.rank ?? Number.POSITIVE_INFINITY;
+}
+
+/** Whether the heading names one of the figures that a file gives for a symbol on a date. */
+export function isField(heading: string): boolean {
+  const role = roleOf(heading);
+  return role !== undefined && role !== "date" && role !== "symbol" && role !== "counter";
+}
+
+/** LOW, OPEN, NAV and DAY are tickers as well as headings. */
+export function mayBeTicker(heading: string): boolean {
+  return /^[A-Z0-9.^=-]{1,4}$/.test(heading);
+}
+
+/** Whether the headings, without the date's, are the figures of one symbol rather than a symbol each. */
+export function namesFields(headings: readonly string[]): boolean {
+  const fields = headings.filter(isField);
+  const roles = new Set(fields.map(roleOf));
+  if (roles.has("adjusted") || roles.has("close")) return true;
+  if (roles.has("high") && roles.has("low") && (roles.has("open") || roles.has("volume"))) return true;
+  const certain = fields.filter((heading) => !mayBeTicker(heading));
+  const priced = roles.has("price") || roles.has("return");
+  if (fields.length === headings.length) return priced || certain.length > 0;
+  return priced && certain.length >= 2;
+}
+
+/** Splits `AAPL.Close`, `Close_AAPL` and `('Close', 'AAPL')`, if the headings name two figures of a symbol that way. */
+export function splitHeadings(
+  headings: readonly string[],
+): ({ symbol: string; field: string } | undefined)[] | undefined {
+  const parts = headings.map(splitHeading);
+  const split = parts.filter((part) => part !== undefined);
+  const symbols = new Set(split.map(({ symbol }) => symbol));
+  const priced = split.some(({ field }) => ["adjusted", "close", "price"].includes(roleOf(field) ?? ""));
+  return priced && split.length > headings.length / 2 && symbols.size < split.length ? parts : undefined;
+}
+
+function splitHeading(heading: string): { symbol: string; field: string } | undefined {
+  if (heading.length > 80 || !/[ ._:|-]/.test(heading) || isField(heading)) return undefined;
+  const text = heading.replace(/^\('(.*)', '(.*)'\)$/, "$1|$2");
+  const splits = [...text.matchAll(/[ ._:|-]+/g)].flatMap(({ index, 0: gap }) => {
+    const [left, right] = [text.slice(0, index), text.slice(index + gap.length)];
+    return [
+      { symbol: left, field: right },
+      { symbol: right, field: left },
+    ];
+  });
+  // In `LOW.Close` both halves are fields, and the one that cannot be a ticker is meant.
+  return splits
+    .filter(({ symbol, field }) => symbol !== "" && /^\D+$/.test(field) && isField(field))
+    .sort((a, b) => Number(mayBeTicker(a.field)) - Number(mayBeTicker(b.field)) || b.field.length - a.field.length)[0];
+}
+
+/** Takes off the apostrophe that keeps a spreadsheet from running a symbol as a formula. */
+export function unguard(text: string): string {
+  return text.replace(/^'(?=\s*[=+\-@])/, "");
+}

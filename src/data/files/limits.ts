@@ -1,0 +1,35 @@
+import { InputError } from "../../common/errors.js";
+import { withThousands } from "../../common/text.js";
+
+export const MEGABYTE = 1_000_000;
+
+export const LIMITS = {
+  /** One file, before and after decompression. */
+  bytes: 2000 * MEGABYTE,
+  /** A workbook after decompression. Its cells are all held as objects, unlike those of a CSV file. */
+  workbookBytes: 250 * MEGABYTE,
+  lineBytes: 16 * MEGABYTE,
+  columns: 200_000,
+  symbols: 50_000,
+  dates: 100_000,
+  /** Dates times symbols. */
+  cells: 200_000_000,
+};
+
+export function tooLarge(what: string, limit: number, wayOut = "Split it, or keep only what you need"): InputError {
+  return new InputError(`${what} is over the limit of ${withThousands(limit / MEGABYTE)} MB. ${wayOut}.`);
+}
+
+export function checkColumnCount(source: string, columns: number): void {
+  if (columns <= LIMITS.columns) return;
+  throw new InputError(`${source} is over the limit of ${withThousands(LIMITS.columns)} columns. Split it.`);
+}
+
+export function checkPanelSize(source: string, dates: number, symbols: number): void {
+  const refuse = (limit: number, unit: string, wayOut: string) => {
+    throw new InputError(`${source} is over the limit of ${withThousands(limit)} ${unit}. ${wayOut}.`);
+  };
+  if (symbols > LIMITS.symbols) refuse(LIMITS.symbols, "symbols", "Pick some with --symbols");
+  if (dates > LIMITS.dates) refuse(LIMITS.dates, "dates", "Keep one row a day for each symbol");
+  if (dates * symbols > LIMITS.cells) refuse(LIMITS.cells, "dates times symbols", "Pick some with --symbols");
+}

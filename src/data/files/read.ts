@@ -1,0 +1,73 @@
+import { InputError } from "../../common/errors.js";
+import { listSome } from "../../common/text.js";
+import type { Warning } from "../../common/warning.js";
+import { type Panel, subPanel } from "../panel.js";
+import { assemble, nameOfAll, warnOfJoins } from "./assemble.js";
+import { compound } from "./compound.js";
+import type { FileOptions } from "./options.js";
+import { readPlainWide } from "./plain-wide.js";
+import { checkArePrices, checkAreReturns } from "./plausible.js";
+import type { Readings, ReadRequest } from "./readings.js";
+import { listFiles, loadSource } from "./source.js";
+
+export interface FilePanel {
+  panel: Panel;
+  warnings: Warning[];
+  /** Short sentences on how the files were read, such as which column was used. */
+  notes: string[];
+}
+
+/**
+ * Reads files, folders or `-` (standard input) into one panel. `symbols` picks series, and the others go unread.
+ * `unadjusted` prefers the plain close to the adjusted one.
+ */
+export async function readPriceFiles(
+  paths: readonly string[],
+  options: FileOptions & { symbols?: readonly string[]; unadjusted?: boolean } = {},
+): Promise<FilePanel> {
+  const request: ReadRequest = { ...options, kind: "prices" };
+  const files = await readFiles(paths, request);
+  for (const file of files) checkArePrices(file);
+  return finish(assemble(files, request.symbols), files, request);
+}
+
+/** Reads the returns dated `from` to `to` as price indices that start at 1, one bar before the first return. */
+export async function readReturnsFile(
+  path: string,
+  options: FileOptions & { symbols?: readonly string[]; from?: string; to?: string } = {},
+): Promise<FilePanel> {
+  const request: ReadRequest = { ...options, kind: "returns" };
+  const files = await readFiles([path], request);
+  for (const file of files) checkAreReturns(file, request);
+  const panel = compound(assemble(files, request.symbols), nameOfAll(files), options.from, options.to);
+  return finish(panel, files, request);
+}
+
+async function readFiles(paths: readonly string[], request: ReadRequest): Promise<Readings[]> {
+  if (paths.length === 0) throw new InputError("Name a file to read.");
+  const files: Readings[] = [];
+  for (const path of listFiles(paths)) {
+    const source = await loadSource(path);
+    const file = readPlainWide(source, request);
+    if (file === undefined) throw new InputError(`${source.name} is not a plain wide CSV file.`);
+    files.push(file);
+  }
+  return files;
+}
+
+/** Leaves out the dates and symbols without any price, as the cache would, and gathers what there is to say. */
+function finish(panel: Panel, files: readonly Readings[], { kind, symbols: picked }: ReadRequest): FilePanel {
+  const { dates, symbols, prices } = panel;
+  const has = (row: number, column: number) => !Number.isNaN(prices[row * symbols.length + column]);
+  const rows = [...dates.keys()].filter((row) => symbols.some((_, column) => has(row, column)));
+  const columns = [...symbols.keys()].filter((column) => rows.some((row) => has(row, column)));
+  const filled = new Set(columns);
+  const empty = symbols.filter((_, column) => !filled.has(column));
+  const warnings = [...files.flatMap((file) => file.warnings), ...warnOfJoins(files)];
+  if (empty.length > 0) {
+    const fault = `There are no ${kind} for ${listSome(empty)} in ${nameOfAll(files)}`;
+    if (picked || columns.length === 0) throw new InputError(`${fault}. Check the file, or choose other symbols.`);
+    warnings.push({ code: "empty-series", message: `${fault}: left out.` });
+  }
+  return { panel: subPanel(panel, rows, columns), warnings, notes: files.flatMap((file) => file.notes) };
+}
