@@ -1,0 +1,68 @@
+import type { Database } from "better-sqlite3";
+
+/** What the cache knows about one symbol's prices. */
+export interface SymbolInfo {
+  symbol: string;
+  source: "yahoo" | "file";
+  currency: string | null;
+  timeZone: string | null;
+  /** The range asked of Yahoo. Null is from the first price, and up to the time of the last refresh. */
+  askedFrom: string | null;
+  askedTo: string | null;
+  /** The source had no further close up to this date. */
+  completeTo: string;
+  firstDate: string;
+  lastDate: string;
+  bars: number;
+  /** When the whole history was last replaced, and when its end was last brought up to date. */
+  downloadedAt: string;
+  refreshedAt: string;
+  lastError: string | null;
+}
+
+const SELECT = `
+  SELECT symbol, source, currency, time_zone AS timeZone, asked_from AS askedFrom, asked_to AS askedTo,
+         complete_to AS completeTo, first_date AS firstDate, last_date AS lastDate, bars,
+         downloaded_at AS downloadedAt, refreshed_at AS refreshedAt, last_error AS lastError
+  FROM symbols`;
+
+/** Every cached symbol, in the order in which they were first stored. */
+export function readSymbols(db: Database): Map<string, SymbolInfo> {
+  const rows = db.prepare<[], SymbolInfo>(`${SELECT} ORDER BY rowid`).all();
+  return new Map(rows.map((info) => [info.symbol, info]));
+}
+
+/** The symbols that have prices or fundamentals. */
+export function readAllNames(db: Database): string[] {
+  return db
+    .prepare<[], string>("SELECT symbol FROM symbols UNION SELECT symbol FROM fundamentals_symbols")
+    .pluck()
+    .all();
+}
+
+export function readSymbol(db: Database, symbol: string): SymbolInfo | undefined {
+  return db.prepare<[string], SymbolInfo>(`${SELECT} WHERE symbol = ?`).get(symbol);
+}
+
+export function writeSymbol(db: Database, info: SymbolInfo): void {
+  db.prepare(
+    `INSERT INTO symbols (symbol, source, currency, time_zone, asked_from, asked_to, complete_to, first_date,
+                          last_date, bars, downloaded_at, refreshed_at, last_error)
+     VALUES (@symbol, @source, @currency, @timeZone, @askedFrom, @askedTo, @completeTo, @firstDate,
+             @lastDate, @bars, @downloadedAt, @refreshedAt, @lastError)
+     ON CONFLICT DO UPDATE SET
+       source = @source, currency = @currency, time_zone = @timeZone, asked_from = @askedFrom, asked_to = @askedTo,
+       complete_to = @completeTo, first_date = @firstDate, last_date = @lastDate, bars = @bars,
+       downloaded_at = @downloadedAt, refreshed_at = @refreshedAt, last_error = @lastError`,
+  ).run(info);
+}
+
+export function writeLastError(db: Database, symbol: string, message: string): void {
+  db.prepare("UPDATE symbols SET last_error = ? WHERE symbol = ? AND source = 'yahoo'").run(message, symbol);
+}
+
+/** Removes the symbol's prices, dividends, splits and fundamentals. */
+export function deleteSymbol(db: Database, symbol: string): void {
+  db.prepare("DELETE FROM symbols WHERE symbol = ?").run(symbol);
+  db.prepare("DELETE FROM fundamentals_symbols WHERE symbol = ?").run(symbol);
+}
