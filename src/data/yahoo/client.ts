@@ -1,0 +1,78 @@
+import { addDays } from "../../common/dates.js";
+import { messageOf } from "../../common/errors.js";
+import type { Fundamentals } from "../fundamentals.js";
+import type { DateRange } from "../store/snapshot.js";
+import { type Chart, parseChart } from "./chart-reply.js";
+import { FetchFailure } from "./failure.js";
+import { ACCOUNT_LINES, parseAccounts, tidyAccounts } from "./fundamentals-reply.js";
+import { RETRY_POLICY, type RetryPolicy, Transport } from "./transport.js";
+
+/** One run's connection to Yahoo. Each call gives good data or throws a FetchFailure. */
+export interface Yahoo {
+  chart(symbol: string, range: DateRange): Promise<Chart>;
+  fundamentals(symbol: string): Promise<Fundamentals[]>;
+}
+
+const EARLIEST_PRICES = "1900-01-02";
+const EARLIEST_ACCOUNTS = "1990-01-01";
+
+export async function connectToYahoo(policy: RetryPolicy = RETRY_POLICY): Promise<Yahoo> {
+  const transport = new Transport(policy);
+  const { default: YahooFinance } = await import("yahoo-finance2");
+  const silent = () => {};
+  // The version check is the one request that the library sends past a `fetch` given to it.
+  const library = new YahooFinance({
+    versionCheck: false,
+    logger: { info: silent, warn: silent, error: silent, debug: silent, dir: silent },
+  });
+
+  return {
+    async chart(symbol, range) {
+      const now = new Date();
+      const today = now.toISOString().slice(0, 10);
+      // An exchange's day starts up to 14 hours before UTC's and ends up to 12 after, and period2 is exclusive.
+      const period1 = addDays(
+        range.from !== undefined && range.from > EARLIEST_PRICES ? range.from : EARLIEST_PRICES,
+        -1,
+      );
+      const period2 = addDays(range.to !== undefined && range.to < today ? range.to : today, 2);
+      if (period1 >= period2) throw new FetchFailure("Yahoo has no prices in this range");
+      const fetch: typeof globalThis.fetch = async (url, init) =>
+        Response.json(await transport.getJson(new URL(String(url)), init?.headers));
+      const query = { period1, period2, events: "div|split", includePrePost: false, return: "object" } as const;
+      const result = await asFetch(() => library.chart(inPath(symbol), query, { validateResult: false, fetch }));
+      return parseChart(symbol, result, range, now.getTime() / 1000);
+    },
+
+    async fundamentals(symbol) {
+      const fetch: typeof globalThis.fetch = async (input, init) => {
+        // The library would ask for several hundred lines of the accounts.
+        const url = new URL(String(input));
+        url.searchParams.set("type", ACCOUNT_LINES.join(","));
+        return Response.json(tidyAccounts(await transport.getJson(url, init?.headers)));
+      };
+      const query = { period1: EARLIEST_ACCOUNTS, type: "annual", module: "all" };
+      const options = { validateResult: false, fetch } as const;
+      return parseAccounts(symbol, await asFetch(() => library.fundamentalsTimeSeries(inPath(symbol), query, options)));
+    },
+  };
+}
+
+/** The library puts a symbol into the address as it stands. */
+function inPath(symbol: string): string {
+  if (/^\.{0,2}$/.test(symbol)) throw new FetchFailure("this is not a symbol");
+  return encodeURIComponent(symbol);
+}
+
+/** Whatever the library throws about a reply fails that symbol alone. */
+async function asFetch(call: () => Promise<unknown>): Promise<unknown> {
+  try {
+    return await call();
+  } catch (error) {
+    if (error instanceof FetchFailure) throw error;
+    const message = messageOf(error);
+    if (message.startsWith("No timestamp")) throw new FetchFailure("Yahoo sent prices without dates");
+    const detail = error instanceof TypeError ? "" : ` (${message.slice(0, 120)})`;
+    throw new FetchFailure(`Yahoo's reply is not in the form expected${detail}`, { cause: error });
+  }
+}

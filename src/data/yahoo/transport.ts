@@ -1,0 +1,117 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { codeOf, messageOf } from "../../common/errors.js";
+import { yahooAddress } from "./address.js";
+import { FetchFailure } from "./failure.js";
+
+export const RETRY_POLICY = {
+  attempts: 4,
+  /** The first pause. It doubles with each attempt, and is spread by half either way. */
+  backoffMs: 500,
+  timeoutMs: 15_000,
+  /** A server that asks for a longer pause is left alone until the next run. */
+  longestPauseMs: 60_000,
+  /** The time that one run may lose to failed requests and pauses, summed over its requests. */
+  budgetMs: 600_000,
+  /** This many requests in a row that use up their attempts mean that the fault is not with the symbols. */
+  failuresInARow: 8,
+};
+export type RetryPolicy = typeof RETRY_POLICY;
+
+/** A failed attempt that is worth repeating. */
+interface Setback {
+  reason: string;
+  pauseMs?: number;
+}
+
+/** Sends one run's requests: retries them, and gives up on all of them once the server is plainly not serving. */
+export class Transport {
+  private readonly address = yahooAddress();
+  private everAnswered = false;
+  private failuresInARow = 0;
+  private lostMs = 0;
+  private pausedUntil = 0;
+  private gaveUp: string | undefined;
+
+  constructor(private readonly policy: RetryPolicy) {}
+
+  /** The reply's parsed body. */
+  async getJson(yahooUrl: URL, headers: HeadersInit | undefined): Promise<unknown> {
+    const { attempts, backoffMs, longestPauseMs, budgetMs, failuresInARow } = this.policy;
+    const url = this.address(yahooUrl);
+    for (let attempt = 1; ; attempt++) {
+      while (!this.gaveUp && Date.now() < this.pausedUntil) await sleep(this.pausedUntil - Date.now());
+      if (this.gaveUp) throw new FetchFailure(this.gaveUp);
+      const started = Date.now();
+      const outcome = await this.send(url, headers);
+      if (!("reason" in outcome)) {
+        this.failuresInARow = 0;
+        if (outcome.refusal !== undefined) throw new FetchFailure(outcome.refusal);
+        return outcome.body;
+      }
+
+      const { reason, pauseMs = 0 } = outcome;
+      const backoff = backoffMs * 2 ** (attempt - 1) * (0.5 + Math.random());
+      this.lostMs += Date.now() - started + Math.max(backoff, pauseMs);
+      if (attempt === attempts) this.failuresInARow++;
+      if (pauseMs > longestPauseMs) {
+        this.gaveUp = `${reason} and asks for a pause of ${Math.ceil(pauseMs / 1000)} s; try again after that`;
+      } else if (!this.everAnswered && attempt >= 2) {
+        this.gaveUp = `${reason}; check the network`;
+      } else if (this.lostMs > budgetMs || this.failuresInARow >= failuresInARow) {
+        this.gaveUp = `${reason}; try again later`;
+      }
+      if (this.gaveUp) throw new FetchFailure(this.gaveUp);
+      // A pause that the server asks for holds back every request, not only this one.
+      this.pausedUntil = Math.max(this.pausedUntil, Date.now() + pauseMs);
+      if (attempt === attempts) throw new FetchFailure(`${reason}; try again later`);
+      await sleep(backoff);
+    }
+  }
+
+  private async send(url: URL, headers?: HeadersInit): Promise<Setback | { body?: unknown; refusal?: string }> {
+    let response: Response;
+    let text: string;
+    try {
+      // A redirect could lead to a host that the user did not name.
+      response = await fetch(url, { headers, redirect: "manual", signal: AbortSignal.timeout(this.policy.timeoutMs) });
+      this.everAnswered = true;
+      text = await response.text();
+    } catch (error) {
+      const { name, cause = error } = error as Error;
+      if (name === "TimeoutError") return { reason: `${url.host} did not answer in ${this.policy.timeoutMs / 1000} s` };
+      return { reason: `${url.host} cannot be reached (${codeOf(cause) ?? messageOf(cause)})` };
+    }
+    const { status } = response;
+    if (status === 429 || status === 408 || status >= 500) {
+      const reason = status === 429 ? "Yahoo is limiting requests (HTTP 429)" : `Yahoo answered HTTP ${status}`;
+      return { reason, pauseMs: pauseAskedBy(response.headers.get("retry-after")) };
+    }
+    const body = parseJson(text);
+    if (!response.ok) return { refusal: describeRefusal(status, body) };
+    return body === undefined ? { reason: "Yahoo sent a web page or a broken reply instead of data" } : { body };
+  }
+}
+
+/** Retry-After is a number of seconds or a date. */
+function pauseAskedBy(header: string | null): number {
+  if (header === null) return 0;
+  const ms = Number.isNaN(Number(header)) ? Date.parse(header) - Date.now() : Number(header) * 1000;
+  return Math.max(ms || 0, 0);
+}
+
+function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text) ?? undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function describeRefusal(status: number, body: unknown): string {
+  const [content] = Object.values(body ?? {}) as ({ error?: { description?: unknown } } | null | undefined)[];
+  const description = content?.error?.description;
+  if (typeof description !== "string") return `Yahoo refused the request (HTTP ${status})`;
+  if (status === 404) return "unknown to Yahoo, or delisted; check the spelling and the suffix, as in BBCA.JK";
+  if (description.startsWith("Data doesn't exist")) return "Yahoo has no prices in this range";
+  return `Yahoo refused the request (HTTP ${status}: ${description.slice(0, 120)})`;
+}
