@@ -4,7 +4,9 @@ import { packageVersion } from "../common/package.js";
 import { addCommands, type CommandEntry } from "./commands.js";
 import { printNote } from "./output.js";
 
-const COMMANDS: CommandEntry[] = [];
+const COMMANDS: CommandEntry[] = [
+  { name: "data", summary: "fetch, import, check and list prices", load: () => import("./data/index.js") },
+];
 
 function reportFailure(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;

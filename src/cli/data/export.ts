@@ -1,0 +1,40 @@
+import { statSync } from "node:fs";
+import type { Command } from "commander";
+import * as z from "zod";
+import { InputError } from "../../common/errors.js";
+import { writeFilesWhole } from "../../common/files.js";
+import { count } from "../../common/text.js";
+import { readCachedPrices } from "../../data/cache/load-prices.js";
+import { expandSymbols } from "../../data/cache/symbol-lists.js";
+import { databasePath } from "../../data/store/location.js";
+import { panelCsv } from "../../report/cache-csv.js";
+import { addFlags, parseFlags } from "../flags.js";
+import { printNote, printWarnings } from "../output.js";
+import { db, rangeFields, symbols } from "./fields.js";
+
+const schema = z.object({ symbols, ...rangeFields, db });
+
+export function configure(command: Command): void {
+  command.argument("[FILE]", "the file to write (default: standard output)");
+  addFlags(command, schema).action(async (path = "-") => {
+    const options = parseFlags(command, schema);
+    const { panel, warnings } = await readCachedPrices(expandSymbols(options.symbols ?? []), options);
+    printWarnings(warnings);
+    if (path === "-") {
+      process.stdout.write(panelCsv(panel));
+      return;
+    }
+    if (isSameFile(path, databasePath(options.db))) throw new InputError(`${path} is the database. Name another file.`);
+    writeFilesWhole([[path, panelCsv(panel)]]);
+    printNote(`Wrote ${count(panel.dates.length, "date")} of ${count(panel.symbols.length, "symbol")} to ${path}.`);
+  });
+}
+
+function isSameFile(first: string, second: string): boolean {
+  try {
+    const [a, b] = [first, second].map((path) => statSync(path, { bigint: true }));
+    return a.dev === b.dev && a.ino === b.ino;
+  } catch {
+    return false;
+  }
+}

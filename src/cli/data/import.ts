@@ -1,0 +1,47 @@
+import type { Command } from "commander";
+import * as z from "zod";
+import { InputError } from "../../common/errors.js";
+import { importPanel } from "../../data/cache/import.js";
+import { expandSymbols } from "../../data/cache/symbol-lists.js";
+import { fileOptionFields } from "../../data/files/options.js";
+import { readPriceFiles } from "../../data/files/read.js";
+import { withDatabase } from "../../data/store/database.js";
+import { summariseImport } from "../../report/cache-text.js";
+import { wrap } from "../../report/table.js";
+import { addFlags, parseFlags } from "../flags.js";
+import { print, printJson, printNote, printWarnings, terminalWidth } from "../output.js";
+import { db, json, symbols } from "./fields.js";
+import { heedSignals, stopOnSignal } from "./stopping.js";
+
+const { returnUnit: _, ...priceFileFields } = fileOptionFields;
+
+const schema = z.object({
+  symbols,
+  replace: z.boolean().default(false).meta({ description: "drop the cached prices of the file's symbols" }),
+  splice: z.boolean().default(false).meta({ description: "join onto cached prices from another source, as they are" }),
+  ...priceFileFields,
+  db,
+  json,
+});
+
+export function configure(command: Command): void {
+  command.argument("<FILE...>", "price files, folders, or - for standard input");
+  addFlags(command, schema).action(async (paths: string[]) => {
+    const options = parseFlags(command, schema);
+    if (options.replace && options.splice) throw new InputError("Give --replace or --splice, not both.");
+    stopOnSignal("Stopped. Nothing was imported.");
+    const file = await readPriceFiles(paths, {
+      ...options,
+      symbols: options.symbols && expandSymbols(options.symbols),
+    });
+    await heedSignals();
+    const stored = await withDatabase(options.db, { verify: true }, (store) => importPanel(store, file.panel, options));
+    stopOnSignal("Stopped after the import was complete.");
+
+    const warnings = [...file.warnings, ...stored.warnings];
+    for (const note of file.notes) printNote(note);
+    printWarnings(warnings);
+    if (options.json) printJson({ schemaVersion: 1, symbols: stored.imported, warnings });
+    else print(wrap(summariseImport(stored.imported), terminalWidth()));
+  });
+}

@@ -1,0 +1,40 @@
+import { InputError } from "../../common/errors.js";
+import { didYouMean, listSome } from "../../common/text.js";
+import type { DateRange } from "../store/snapshot.js";
+import type { SymbolInfo } from "../store/symbols.js";
+
+/** Refuses symbols that are not among the known ones. */
+export function requireCached(symbols: readonly string[], known: readonly string[], path: string): void {
+  const set = new Set(known);
+  const absent = symbols.filter((symbol) => !set.has(symbol));
+  if (absent.length === 0) return;
+  const hint = didYouMean(absent[0], known) || ' "walkfolio data list" shows what it holds.';
+  throw new InputError(`There is no ${listSome(absent, 20)} in the cache at ${path}.${hint}`);
+}
+
+/** The named symbols in the order given, or else all that are cached. Never an empty list. */
+export function pickCached(
+  cached: ReadonlyMap<string, SymbolInfo>,
+  symbols: readonly string[] | undefined,
+  path: string,
+): SymbolInfo[] {
+  if (symbols?.length) {
+    requireCached(symbols, [...cached.keys()], path);
+    return symbols.map((symbol) => cached.get(symbol) as SymbolInfo);
+  }
+  if (cached.size > 0) return [...cached.values()];
+  throw new InputError(
+    `The cache at ${path} holds no prices. Fill it with "walkfolio data fetch" or "walkfolio data import".`,
+  );
+}
+
+export function requireOrdered({ from, to }: DateRange): void {
+  if (from !== undefined && to !== undefined && from > to) {
+    throw new InputError(`--from ${from} is after --to ${to}. Swap them.`);
+  }
+}
+
+/** " from A to B", with either part left out for an open end. */
+export function describeRange({ from, to }: DateRange): string {
+  return (from === undefined ? "" : ` from ${from}`) + (to === undefined ? "" : ` up to ${to}`);
+}

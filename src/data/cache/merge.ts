@@ -1,0 +1,89 @@
+import { dateOfDay, dayNumber } from "../../common/dates.js";
+import type { Bar, History } from "../store/history.js";
+import { FetchFailure } from "../yahoo/failure.js";
+
+/** Yahoo's adjusted closes have seven digits, and the last one changes from reply to reply. */
+const NOISE = 1e-6;
+
+/** How many shared days set the scale of a bar that Yahoo has dropped. One alone might be a corrected price. */
+const SCALE_DAYS = 5;
+
+const lastDay = ({ bars }: History) => bars[bars.length - 1].day;
+const byDay = (bars: readonly Bar[]) => new Map(bars.map((bar) => [bar.day, bar]));
+const ascending = (bars: Bar[]) => bars.sort((a, b) => a.day - b.day);
+const differ = (a: number, b: number) => Math.abs(a / b - 1) > NOISE;
+
+/** The cached history with the tail's new bars, or nothing unless the overlap shows that the past still stands. */
+export function appendTail(cached: History, tail: History): History | undefined {
+  const known = byDay(cached.bars);
+  const shared = tail.bars.filter(({ day }) => known.has(day));
+  const isRewritten = (bar: Bar) => {
+    const old = known.get(bar.day) as Bar;
+    return differ(bar.adjustedClose, old.adjustedClose) || differ(bar.close, old.close);
+  };
+  const hasNewAction = tail.actions.some(
+    ({ date, kind, value }) =>
+      !cached.actions.some((old) => old.date === date && old.kind === kind && !differ(old.value, value)),
+  );
+  if (shared.length === 0 || lastDay(tail) < lastDay(cached) || hasNewAction || shared.some(isRewritten)) {
+    return undefined;
+  }
+  return {
+    bars: ascending([...cached.bars, ...tail.bars.filter(({ day }) => !known.has(day))]),
+    actions: cached.actions,
+  };
+}
+
+/**
+ * A whole download in place of the cached history. Cached bars that it lacks are kept, rescaled as the bars around
+ * them were, so that a short reply neither deletes prices nor leaves a false jump.
+ */
+export function restate(cached: History, fresh: History): History {
+  if (lastDay(fresh) < lastDay(cached)) {
+    const end = dateOfDay(lastDay(fresh));
+    throw new FetchFailure(`Yahoo's reply ends early, on ${end}; the cached prices are kept`);
+  }
+  const sent = byDay(fresh.bars);
+  const shared = cached.bars.filter(({ day }) => sent.has(day));
+  if (shared.length === 0) {
+    throw new FetchFailure("Yahoo's reply has no day in common with the cached prices, which are kept");
+  }
+  const scaleNear = (day: number, field: "close" | "adjustedClose") => {
+    const next = shared.findIndex((bar) => bar.day > day);
+    const centre = next < 0 ? shared.length : next;
+    const start = Math.max(0, Math.min(centre - (SCALE_DAYS >> 1), shared.length - SCALE_DAYS));
+    const ratios = shared
+      .slice(start, start + SCALE_DAYS)
+      .map((old) => (sent.get(old.day) as Bar)[field] / old[field])
+      .filter((ratio) => ratio > 0)
+      .sort((a, b) => a - b);
+    return ratios[ratios.length >> 1] ?? 1;
+  };
+
+  const keptBars = cached.bars
+    .filter(({ day }) => !sent.has(day))
+    .map(({ day, open, high, low, close, adjustedClose, volume }): Bar => {
+      const scale = scaleNear(day, "close");
+      return {
+        day,
+        open: open * scale,
+        high: high * scale,
+        low: low * scale,
+        close: close * scale,
+        adjustedClose: adjustedClose * scaleNear(day, "adjustedClose"),
+        volume: volume / scale,
+      };
+    });
+  const keptActions = cached.actions
+    .filter(({ date }) => !sent.has(dayNumber(date)) && !fresh.actions.some((action) => action.date === date))
+    .map((old) =>
+      old.kind === "split" ? old : { ...old, value: old.value * scaleNear(dayNumber(old.date), "close") },
+    );
+  return { bars: ascending([...fresh.bars, ...keptBars]), actions: [...fresh.actions, ...keptActions] };
+}
+
+/** Whether any cached adjusted close has another value now. */
+export function isRestated(cached: History, merged: History): boolean {
+  const now = byDay(merged.bars);
+  return cached.bars.some(({ day, adjustedClose }) => differ((now.get(day) as Bar).adjustedClose, adjustedClose));
+}

@@ -1,0 +1,43 @@
+import type { Warning } from "../../common/warning.js";
+import { withDatabase } from "../store/database.js";
+import { readFundamentalsRefreshes } from "../store/fundamentals.js";
+import { readAllNames, readSymbols } from "../store/symbols.js";
+import { connectToYahoo } from "../yahoo/client.js";
+import { type FetchReport, fetchFundamentals, fetchPrices } from "./fetch.js";
+import { requireCached } from "./lookup.js";
+
+/** Annual accounts seldom change, so a nightly refresh need not ask for them every time. */
+const FUNDAMENTALS_KEEP_MS = 7 * 86_400_000;
+
+/** Brings the named symbols, or all from Yahoo, up to the last finished day. */
+export async function refreshCache(
+  db: string | undefined,
+  named: readonly string[],
+  full: boolean,
+): Promise<FetchReport> {
+  const { prices, accounts, warnings } = await withDatabase(db, { create: false }, (store) =>
+    store.read((db) => {
+      const [cached, refreshes] = [readSymbols(db), readFundamentalsRefreshes(db)];
+      const known = readAllNames(db);
+      requireCached(named, known, store.path);
+      const symbols = named.length > 0 ? named : known;
+      const keptSince = new Date(full ? Date.now() : Date.now() - FUNDAMENTALS_KEEP_MS).toISOString();
+      const prices = symbols.filter((symbol) => cached.get(symbol)?.source === "yahoo");
+      const accounts = symbols.filter((symbol) => (refreshes.get(symbol) ?? keptSince) < keptSince);
+      const warnings: Warning[] = [];
+      // A scheduled job that looks at the wrong database would otherwise succeed in silence for ever.
+      if (prices.length === 0 && refreshes.size === 0) {
+        const which = named.length > 0 ? "None of these symbols" : `Nothing in ${store.path}`;
+        warnings.push({ code: "nothing-to-refresh", message: `${which} is from Yahoo, so nothing was refreshed.` });
+      }
+      return { prices, accounts, warnings };
+    }),
+  );
+  if (prices.length + accounts.length === 0) return { symbols: [], fundamentals: [], warnings };
+
+  const yahoo = await connectToYahoo();
+  return withDatabase(db, { verify: true }, async (store) => {
+    const { outcomes, warnings } = await fetchPrices(store, yahoo, prices, { refresh: true, full });
+    return { symbols: outcomes, fundamentals: await fetchFundamentals(store, yahoo, accounts), warnings };
+  });
+}
