@@ -1,6 +1,5 @@
 import { InputError } from "../../common/errors.js";
 import { listSome } from "../../common/text.js";
-import type { Warning } from "../../common/warning.js";
 import { type Panel, pickSymbols } from "../panel.js";
 import { checkPanelSize } from "./limits.js";
 import { placeOf, type Readings } from "./readings.js";
@@ -44,21 +43,12 @@ export function assemble(files: readonly Readings[], picked?: readonly string[])
   return { dates, symbols, prices };
 }
 
-/** Two downloads are seldom adjusted alike, so a series joined from them may jump at the seam. */
-export function warnOfJoins(files: readonly Readings[]): Warning[] {
-  const seen = new Set<string>();
-  const joined = new Set<string>();
-  for (const { symbols } of files) for (const symbol of symbols) (seen.has(symbol) ? joined : seen).add(symbol);
-  if (joined.size === 0) return [];
-  const message = `The series of ${listSome([...joined])} came from more than one file. Check that the files are adjusted alike.`;
-  return [{ code: "joined-files", message }];
-}
-
 function isInOrder(file: Readings, symbols: readonly string[]): boolean {
   return (
     file.symbolOfRow === undefined &&
     file.dates.length === file.dateOfRow.length &&
     file.dates.every((date, row) => row === 0 || file.dates[row - 1] < date) &&
+    symbols.length === file.symbols.length &&
     symbols.every((symbol, column) => file.symbols[column] === symbol)
   );
 }

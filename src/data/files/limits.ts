@@ -8,7 +8,11 @@ export const LIMITS = {
   bytes: 2000 * MEGABYTE,
   /** A workbook after decompression. Its cells are all held as objects, unlike those of a CSV file. */
   workbookBytes: 250 * MEGABYTE,
+  workbookCells: 50_000_000,
+  /** A table that is read whole, such as holdings or fundamentals. */
+  recordCells: 10_000_000,
   lineBytes: 16 * MEGABYTE,
+  numberLength: 100,
   columns: 200_000,
   symbols: 50_000,
   dates: 100_000,
@@ -32,4 +36,13 @@ export function checkPanelSize(source: string, dates: number, symbols: number): 
   if (symbols > LIMITS.symbols) refuse(LIMITS.symbols, "symbols", "Pick some with --symbols");
   if (dates > LIMITS.dates) refuse(LIMITS.dates, "dates", "Keep one row a day for each symbol");
   if (dates * symbols > LIMITS.cells) refuse(LIMITS.cells, "dates times symbols", "Pick some with --symbols");
+}
+
+/** Bounds what many files hold together, before their calendar is known. */
+export function checkValueCount(lastSource: string, values: number): void {
+  if (values <= LIMITS.cells) return;
+  const limit = withThousands(LIMITS.cells);
+  throw new InputError(
+    `The files up to ${lastSource} are over the limit of ${limit} values. Pick some with --symbols.`,
+  );
 }

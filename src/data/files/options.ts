@@ -39,3 +39,7 @@ export const fileOptionFields = {
 };
 
 export type FileOptions = z.output<z.ZodObject<typeof fileOptionFields>>;
+
+export function decimalMarkOf({ decimal }: FileOptions): "point" | "comma" | undefined {
+  return decimal === "." ? "point" : decimal === "," ? "comma" : decimal;
+}

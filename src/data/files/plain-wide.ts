@@ -1,6 +1,7 @@
 import { isUtf8 } from "node:buffer";
 import { mayBeTicker, namesFields, roleOf, splitHeadings, unguard } from "./headings.js";
 import { checkColumnCount, checkPanelSize, LIMITS } from "./limits.js";
+import { decimalMarkOf } from "./options.js";
 import type { Readings, ReadRequest } from "./readings.js";
 import type { Source } from "./source.js";
 
@@ -13,11 +14,12 @@ const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e
  * It gives up at anything else, so that the general reader alone interprets files and words their faults.
  */
 export function readPlainWide({ name, bytes }: Source, request: ReadRequest): Readings | undefined {
-  if (request.column !== undefined || request.returnUnit === "percent") return undefined;
-  if (request.decimal === "comma" || request.decimal === ",") return undefined;
+  if (request.column !== undefined || request.returnUnit === "percent" || decimalMarkOf(request) === "comma")
+    return undefined;
   const bodyStart = bytes.indexOf(LINE_FEED) + 1;
   const offered = plainSymbols(bytes.subarray(0, bodyStart), name);
   if (offered === undefined || !isDateAt(bytes, bodyStart)) return undefined;
+  if (request.decimal === undefined && !showsDecimalPoint(bytes.subarray(bodyStart))) return undefined;
 
   const wanted = request.symbols && new Set(request.symbols);
   const symbols = wanted ? offered.filter((symbol) => wanted.has(symbol)) : offered;
@@ -42,7 +44,19 @@ export function readPlainWide({ name, bytes }: Source, request: ReadRequest): Re
   }
   const dateOfRow = [...dates.keys()];
   const rowNumbers = dateOfRow.map((row) => row + 2);
-  return { source: name, offered, symbols, dates, rowNumbers, dateOfRow, values, notes: [], warnings: [] };
+  return {
+    source: name,
+    offered,
+    symbols,
+    dates,
+    rowNumbers,
+    dateOfRow,
+    values,
+    fields: [],
+    percentSigns: false,
+    notes: [],
+    warnings: [],
+  };
 }
 
 /** The symbols of a header that can mean nothing but a date and one column a symbol. */
@@ -62,6 +76,12 @@ function plainSymbols(line: Buffer, source: string): string[] | undefined {
   const symbols = headings.map(unguard);
   if (namesFields(headings) || splitHeadings(headings) || new Set(symbols).size < symbols.length) return undefined;
   return symbols;
+}
+
+/** Whether the first rows have a number that cannot be thousands, as 9.025 can, or there is no point anywhere. */
+function showsDecimalPoint(body: Buffer): boolean {
+  const start = body.toString("latin1", 0, 1 << 16);
+  return /,-?(\d*\.(\d\d?|\d{4,})|(0|\d{4,})\.\d+)[,\r\n]/.test(start) || !body.includes(POINT);
 }
 
 function isDateAt(bytes: Buffer, at: number): boolean {
@@ -85,6 +105,9 @@ function readRow(bytes: Buffer, from: number, picked: Uint8Array, values: Float6
   for (let column = 0; column < picked.length; column++) {
     if (at >= size || bytes[at] !== COMMA) return -1;
     const start = ++at;
+    const sign = at < size && bytes[at] === MINUS ? -1 : 1;
+    if (sign < 0) at++;
+    const first = at;
     let digits = 0;
     let point = -1;
     let unusual = false;
@@ -96,16 +119,15 @@ function readRow(bytes: Buffer, from: number, picked: Uint8Array, values: Float6
       else if (byte === MINUS || byte === PLUS || (byte | 32) === 101) unusual = true;
       else break;
     }
-    if (picked[column] === 0) continue;
     const decimals = point < 0 ? 0 : at - point - 1;
-    if (at === start) values[to++] = Number.NaN;
-    else if (!unusual && digits < 2 ** 53 && decimals <= 22 && (point < 0 || at - start > 1)) {
-      values[to++] = digits / POWERS_OF_TEN[decimals];
-    } else {
-      const value = Number(bytes.toString("latin1", start, at));
-      if (!Number.isFinite(value)) return -1;
-      values[to++] = value;
+    let value = Number.NaN;
+    if (!unusual && digits < 2 ** 53 && at - start <= 22 && at - first > (point < 0 ? 0 : 1)) {
+      value = sign * (digits / POWERS_OF_TEN[decimals]);
+    } else if (at > start) {
+      value = Number(bytes.toString("latin1", start, at));
+      if (!Number.isFinite(value) || at - start > LIMITS.numberLength) return -1;
     }
+    if (picked[column] === 1) values[to++] = value;
   }
   return at;
 }

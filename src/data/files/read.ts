@@ -2,13 +2,15 @@ import { InputError } from "../../common/errors.js";
 import { listSome } from "../../common/text.js";
 import type { Warning } from "../../common/warning.js";
 import { type Panel, subPanel } from "../panel.js";
-import { assemble, nameOfAll, warnOfJoins } from "./assemble.js";
+import { assemble, nameOfAll } from "./assemble.js";
 import { compound } from "./compound.js";
+import { checkValueCount } from "./limits.js";
 import type { FileOptions } from "./options.js";
 import { readPlainWide } from "./plain-wide.js";
 import { checkArePrices, checkAreReturns } from "./plausible.js";
 import type { Readings, ReadRequest } from "./readings.js";
-import { listFiles, loadSource } from "./source.js";
+import { notesOn, warningsOn } from "./remarks.js";
+import { listFiles, loadSource, symbolOfFile } from "./source.js";
 
 export interface FilePanel {
   panel: Panel;
@@ -27,7 +29,7 @@ export async function readPriceFiles(
 ): Promise<FilePanel> {
   const request: ReadRequest = { ...options, kind: "prices" };
   const files = await readFiles(paths, request);
-  for (const file of files) checkArePrices(file);
+  for (const file of files) checkArePrices(file, request);
   return finish(assemble(files, request.symbols), files, request);
 }
 
@@ -46,28 +48,34 @@ export async function readReturnsFile(
 async function readFiles(paths: readonly string[], request: ReadRequest): Promise<Readings[]> {
   if (paths.length === 0) throw new InputError("Name a file to read.");
   const files: Readings[] = [];
+  let values = 0;
   for (const path of listFiles(paths)) {
     const source = await loadSource(path);
-    const file = readPlainWide(source, request);
-    if (file === undefined) throw new InputError(`${source.name} is not a plain wide CSV file.`);
+    // Piped data has no name of its own.
+    const symbol = path !== "-" ? symbolOfFile(path) : request.symbols?.length === 1 ? request.symbols[0] : "stdin";
+    const file =
+      readPlainWide(source, request) ?? (await (await import("./general.js")).readAnyFile(source, symbol, request));
     files.push(file);
+    values += file.values.length;
+    checkValueCount(file.source, values);
   }
   return files;
 }
 
 /** Leaves out the dates and symbols without any price, as the cache would, and gathers what there is to say. */
-function finish(panel: Panel, files: readonly Readings[], { kind, symbols: picked }: ReadRequest): FilePanel {
+function finish(panel: Panel, files: readonly Readings[], request: ReadRequest): FilePanel {
   const { dates, symbols, prices } = panel;
   const has = (row: number, column: number) => !Number.isNaN(prices[row * symbols.length + column]);
   const rows = [...dates.keys()].filter((row) => symbols.some((_, column) => has(row, column)));
   const columns = [...symbols.keys()].filter((column) => rows.some((row) => has(row, column)));
   const filled = new Set(columns);
   const empty = symbols.filter((_, column) => !filled.has(column));
-  const warnings = [...files.flatMap((file) => file.warnings), ...warnOfJoins(files)];
+  const warnings = warningsOn(files, request);
   if (empty.length > 0) {
-    const fault = `There are no ${kind} for ${listSome(empty)} in ${nameOfAll(files)}`;
-    if (picked || columns.length === 0) throw new InputError(`${fault}. Check the file, or choose other symbols.`);
+    const fault = `There are no ${request.kind} for ${listSome(empty)} in ${nameOfAll(files)}`;
+    if (request.symbols || columns.length === 0)
+      throw new InputError(`${fault}. Check the file, or choose others with --symbols or --column.`);
     warnings.push({ code: "empty-series", message: `${fault}: left out.` });
   }
-  return { panel: subPanel(panel, rows, columns), warnings, notes: files.flatMap((file) => file.notes) };
+  return { panel: subPanel(panel, rows, columns), warnings, notes: notesOn(files) };
 }

@@ -20,10 +20,10 @@ export interface Readings {
   /** In a long file, each row's index in `symbols`. Its rows hold one value; other rows hold one a symbol. */
   symbolOfRow?: ArrayLike<number>;
   values: Float64Array;
-  /** The heading of the values, where the file had others to choose from. */
-  column?: string;
+  /** The headings read, such as Adj Close. None in a wide file, whose headings are its symbols. */
+  fields: string[];
   /** The values had percent signs, so their unit is known. */
-  percentSigns?: boolean;
+  percentSigns: boolean;
   notes: string[];
   warnings: Warning[];
 }

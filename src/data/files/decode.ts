@@ -1,0 +1,48 @@
+import { isUtf8 } from "node:buffer";
+import { InputError } from "../../common/errors.js";
+import { LIMITS, tooLarge } from "./limits.js";
+import type { Source } from "./source.js";
+
+const CHUNK_BYTES = 1 << 18;
+
+const OTHER_FORMATS: [start: RegExp, what: string][] = [
+  [/^\xd0\xcf.\xe0/, "an old .xls or a password-protected workbook"],
+  [/^%PDF/, "a PDF document"],
+  [/^PAR1/, "a Parquet file"],
+  [/^SQLite format/, "a SQLite database"],
+  [/^(\xef\xbb\xbf)?\s*<(!doctype|html|\?xml|table|head|body)/i, "a web page or XML"],
+  [/^(\xef\xbb\xbf)?\s*(\{\s*"|\[\s*[{[])/, "JSON"],
+];
+
+/** The encoding that a byte-order mark or the bytes themselves show. Refuses a file that is not a text table. */
+export function encodingOf({ name, bytes }: Source): string {
+  const start = bytes.toString("latin1", 0, 400);
+  const refuse = (what: string) => new InputError(`${name} is ${what}, not a table of text. Save it as CSV or xlsx.`);
+  for (const [pattern, what] of OTHER_FORMATS) if (pattern.test(start)) throw refuse(what);
+  if (/^(\xff\xfe\0\0|\0\0\xfe\xff)/.test(start)) throw new InputError(`${name} is in UTF-32. Save it as UTF-8.`);
+  if (/^(\xff\xfe|([^\0]\0){4})/.test(start)) return "utf-16le";
+  if (/^(\xfe\xff|(\0[^\0]){4})/.test(start)) return "utf-16be";
+  if (start.includes("\0")) throw refuse("binary data");
+  return start.startsWith("\xef\xbb\xbf") || isUtf8(bytes) ? "utf-8" : "windows-1252";
+}
+
+/** The lines, without their ends. They are decoded piece by piece: a file may be longer than any string. */
+export function* linesOf({ name, bytes }: Source, encoding: string): Generator<string> {
+  const decoder = new TextDecoder(encoding);
+  let rest = "";
+  for (let start = 0; start < bytes.length; start += CHUNK_BYTES) {
+    // Only in a stream does Node 20 decode Windows-1252 as such rather than as Latin-1.
+    const piece = decoder.decode(bytes.subarray(start, start + CHUNK_BYTES), { stream: true });
+    rest += piece;
+    if (rest.length > LIMITS.lineBytes)
+      throw tooLarge(`A line of ${name}`, LIMITS.lineBytes, "Check that it is a table");
+    if (!/[\r\n]/.test(piece)) continue;
+    // A carriage return at the end may be half of a line end.
+    const held = rest.endsWith("\r") ? "\r" : "";
+    const lines = rest.slice(0, rest.length - held.length).split(/\r{0,2}\n|\r/);
+    rest = lines.pop() + held;
+    yield* lines;
+  }
+  // DOS programs end a file with Ctrl-Z.
+  yield (rest + decoder.decode()).replace("\x1a", "");
+}
