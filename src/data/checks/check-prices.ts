@@ -1,4 +1,4 @@
-import { count, listSome } from "../../common/text.js";
+import { listSome } from "../../common/text.js";
 import type { Warning } from "../../common/warning.js";
 import type { Panel } from "../panel.js";
 import { FINDING_NAMES, type Finding, type FindingCode } from "./finding.js";
@@ -23,13 +23,9 @@ export function summarizeFindings(findings: readonly Finding[]): Warning[] {
     const places = findings
       .filter((finding) => finding.code === code)
       .map(({ symbol, date }) => `${symbol ?? "every symbol"} ${date}`);
-    const name = FINDING_NAMES[code];
-    return places.length === 0
-      ? []
-      : { code, message: `${name[0].toUpperCase()}${name.slice(1)}: ${listSome(places, 3)}.` };
+    return places.length === 0 ? [] : { code, message: `${FINDING_NAMES[code]}: ${listSome(places, 3)}.` };
   });
   const last = warnings.at(-1);
-  if (last)
-    last.message += ` "walkfolio data check" explains ${findings.length === 1 ? "it" : `all ${count(findings.length, "finding")}`}.`;
+  if (last) last.message += ' For details, run "walkfolio data check".';
   return warnings;
 }

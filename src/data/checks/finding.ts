@@ -1,12 +1,12 @@
 /** What the checks look for, gravest first, and the words for each in a message. */
 export const FINDING_NAMES = {
-  "unit-flip": "change of unit",
-  "likely-split": "likely unadjusted split",
-  "price-spike": "spike that reverts",
-  "price-jump": "extreme jump",
-  "stale-prices": "stale run",
-  "price-gap": "gap",
-  "ends-early": "early end",
+  "unit-flip": "Change of unit",
+  "likely-split": "Likely unadjusted split",
+  "price-spike": "Spike that reverts",
+  "price-jump": "Extreme jump",
+  "stale-prices": "Stale run",
+  "price-gap": "Gap",
+  "ends-early": "Early end",
 } as const;
 
 export type FindingCode = keyof typeof FINDING_NAMES;

@@ -36,7 +36,7 @@ function named(source: string, fields: readonly Column[], wanted: string): Colum
   const found =
     fields.find(({ heading }) => heading === wanted) ??
     fields.find(({ heading }) => heading.toLowerCase() === wanted.toLowerCase()) ??
-    fields.find(({ heading }) => fold(heading) === fold(wanted) && !/\d/.test(wanted));
+    fields.find(({ heading }) => fold(heading) === fold(wanted));
   if (found) return found;
   const hint = didYouMean(wanted, headings) || ` Give --column one of ${listSome(headings, 12)}.`;
   throw new InputError(`${source} has no column "${wanted}".${hint}`);
@@ -52,8 +52,7 @@ function preferred(source: string, fields: readonly Column[], { kind, unadjusted
   const found = kind === "prices" ? price : returns;
   if (found) return found;
   const [only] = fields;
-  if (fields.length === 1 && (roleOf(only.heading) === undefined || /^(value|nilai)$/.test(fold(only.heading))))
-    return only;
+  if (fields.length === 1 && (roleOf(only.heading) ?? "value") === "value") return only;
 
   const other = price ?? returns;
   const otherKind = kind === "prices" ? "returns" : "prices";

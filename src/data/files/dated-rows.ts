@@ -8,6 +8,7 @@ import { isMissing, isNumber } from "./numbers.js";
 
 /** Text that starts as a date does, and so is a damaged date rather than a remark. */
 const DAMAGED_DATE = /^\W?\d+([-/.]|$)(?! )|^\W?\d{4}\S|^\S{0,4}[-/.]\d\d?[-/.]\d/;
+const MOST_TOTALS = 12;
 
 /**
  * The rows below the header that have a date. Remarks, repeats of the header and a footer are passed over.
@@ -42,9 +43,11 @@ export function* datedRows(grid: Grid, header: Header, warnings: Warning[] = [])
     yield row;
   }
   warnings.push(...widths.finish());
-  const totals = undated
-    .filter(hasFigures)
-    .map((row) => `${row.number} (${quoted(row.cells.find((cell) => cell !== "") ?? "")})`);
+  // Totals are few and are labelled in words. Anything more is data whose dates were not understood.
+  const figured = undated.filter(hasFigures);
+  const unread = figured.find((row) => figured.length > MOST_TOTALS || /\d{4}|\d\D+\d/.test(textAt(row, dateColumn)));
+  if (unread) throw refuse(unread);
+  const totals = figured.map((row) => `${row.number} (${quoted(row.cells.find((cell) => cell !== "") ?? "")})`);
   if (totals.length > 0) {
     const message = `Left out ${count(totals.length, "row")} without a date at the end of ${grid.name}: ${listSome(totals, 3)}.`;
     warnings.push({ code: "ignored-rows", message });

@@ -6,8 +6,8 @@ export interface DecimalChoice {
   mark: DecimalMark;
   /** What settled it, to end the error for a number with the other mark. */
   because: string;
-  /** A number that the file's style alone settled. */
-  assumedFor?: string;
+  /** For the user, where the choice may surprise. */
+  note?: string;
 }
 
 /**
@@ -26,6 +26,7 @@ export function chooseDecimalMark(
   const shownBy = (row: Row, cell: Cell, mark: DecimalMark) => ({
     mark,
     because: `as ${quoted(cell)} in row ${row.number} has`,
+    note: mark === "comma" ? "Read numbers with a decimal comma." : undefined,
   });
   let elsewhere: DecimalChoice | undefined;
   let doubt: { row: number; cell: string } | undefined;
@@ -46,7 +47,8 @@ export function chooseDecimalMark(
   if (elsewhere || !doubt) return elsewhere ?? { mark: "point", because: "as is usual" };
   // Beside 995, 1.005 is likelier to be a thousand and five, whatever the file's style.
   if (options.pointIsUsual && !hasHundreds && !doubt.cell.includes(",")) {
-    return { mark: "point", because: "as is usual", assumedFor: doubt.cell };
+    const note = `Read ${doubt.cell} with a decimal point; --decimal comma reads it as thousands.`;
+    return { mark: "point", because: "as is usual", note };
   }
   const [point, comma] = [parseNumber(doubt.cell, "point"), parseNumber(doubt.cell, "comma")];
   const fault = `${quoted(doubt.cell)} could be ${point} or ${comma}, and no other number settles it`;

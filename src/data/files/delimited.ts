@@ -22,6 +22,7 @@ export function delimitedGrid(source: Source): Grid {
   return {
     name: source.name,
     bareCommas: delimiter === "," && !sample.some((line) => /"[^"a-z]*\d\.\d{3}[^"a-z]*"(,|$)/i.test(line)),
+    codePageAssumed: encoding === "windows-1252",
     *rows() {
       let number = 0;
       for (const cells of recordsOf(linesOf(source, encoding), delimiter, (fault) =>

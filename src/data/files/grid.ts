@@ -16,6 +16,8 @@ export interface Grid {
   rows(): Iterable<Row>;
   /** Commas separate the cells and no number is quoted, as when a program writes with a decimal point. */
   bareCommas: boolean;
+  /** The text is not Unicode, and Windows-1252 was taken for its code page. */
+  codePageAssumed: boolean;
 }
 
 const HEAD_ROWS = 200;

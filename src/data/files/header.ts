@@ -118,21 +118,12 @@ function twoLevels(upper: Row | undefined, lower: Row | undefined, dateColumn: n
     [bottom, top, upper],
   ] as const) {
     const fields = headings.filter(Boolean);
-    const label = textAt(symbolRow, dateColumn);
-    const isLabelled = roleOf(label) === "symbol";
-    const repeats = new Set(fields).size < fields.length;
-    const fits = symbols.every((symbol, column) => (symbol === "") === (headings[column] === ""));
-    const isOneSymbol = new Set(symbols.filter(Boolean)).size === 1;
-    // Without a label or a repeat, the other row may as well be a title or the currency.
-    if (
-      !fits ||
-      !(
-        isLabelled ||
-        (repeats && !isOneSymbol) ||
-        (label === "" && symbolRow === lower && isOneSymbol && fields.length > 1)
-      )
-    )
-      continue;
+    const names = symbols.filter(Boolean);
+    const linesUp = symbols.every((symbol, column) => (symbol === "") === (headings[column] === ""));
+    // Without a label, or symbols that tell repeated fields apart, the other row may be a title or a row of units.
+    const isLabelled = roleOf(textAt(symbolRow, dateColumn)) === "symbol";
+    const tellsApart = new Set(fields).size < fields.length && new Set(names).size > 1;
+    if (!linesUp || !(isLabelled || tellsApart)) continue;
     if (fields.some(isField) && namesFields([...new Set(fields)])) return { rows: [upper, lower], headings, symbols };
   }
   return undefined;
@@ -148,7 +139,8 @@ function noTable(source: string, head: readonly Row[]): Error {
   const next = head[named + 1];
   if (named >= 0 && next)
     return notADate(source, { text: textAt(next, dateHeadings(head[named])[0]), row: next.number });
-  if (named >= 0) return new InputError(`${source} has a header but no rows below it. Check that it was saved whole.`);
+  if (head.length === 1)
+    return new InputError(`${source} has a header but no rows below it. Check that it was saved whole.`);
   return new InputError(`${source} has no column of dates in its first rows. Add one headed Date, as YYYY-MM-DD.`);
 }
 

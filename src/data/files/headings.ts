@@ -11,7 +11,8 @@ const HEADINGS = {
   close: `close closelast closeprice closingprice closing lastclose pxlast terakhir penutupan hargapenutupan tutup
     schluss schlusskurs zuletzt cierre ultimo fechamento cloture dernier chiusura slot slotkoers zamkniecie 終値
     收盘 收盘价`,
-  price: "price prices lastprice last harga nav nab settle settlement prc px kurs precio preco prix cours value nilai",
+  price: "price prices lastprice last harga nav nab settle settlement prc px kurs precio preco prix cours",
+  value: "value values nilai",
   return: "return returns ret totalreturn dailyreturn monthlyreturn imbalhasil rendite",
   open: "open openprice opening pxopen pembukaan buka eroffnung eroffnungskurs erster apertura abertura ouverture otwarcie",
   high: "high highprice pxhigh tertinggi hoch hochstkurs maximo maxima massimo plushaut najwyzszy",
@@ -31,11 +32,12 @@ const MEANINGS = new Map(
   ),
 );
 
-/** Lower-case letters alone, without accents or a unit in brackets: `4. Adj Close* (USD)` is `adjclose`. */
+/** Lower case, without punctuation, accents, numbering or a unit: `5. Adj Close* (USD)` is `adjclose`. */
 export function fold(heading: string): string {
-  const plain = heading.toLowerCase().replace(/(?<=.)[([][^()[\]]*[)\]]$/, "");
+  // pandas renames a second Date to Date.1, and an unnamed column to Unnamed: 0.
+  const plain = heading.toLowerCase().replace(/^\d[a-z]?\. |(?<=.)[([][^()[\]]*[)\]]$|(?<=[a-z])(\.|: )\d\d?$/g, "");
   // Unicode classes take milliseconds to compile, and most headings do not need them.
-  return /[^ -~]/.test(plain) ? plain.normalize("NFD").replace(/\P{L}/gu, "") : plain.replace(/[^a-z]/g, "");
+  return /[^ -~]/.test(plain) ? plain.normalize("NFKD").replace(/[^\p{L}\d]/gu, "") : plain.replace(/[^a-z\d]/g, "");
 }
 
 export function roleOf(heading: string): Role | undefined {
@@ -70,7 +72,7 @@ export function namesFields(headings: readonly string[]): boolean {
   return priced && certain.length >= 2;
 }
 
-/** Splits `AAPL.Close`, `Close_AAPL` and `('Close', 'AAPL')`, if the headings name two figures of a symbol that way. */
+/** Splits `AAPL.Close`, `Close_AAPL`, `AAPL (Close)` and `('Close', 'AAPL')`, if the headings name two figures of a symbol that way. */
 export function splitHeadings(
   headings: readonly string[],
 ): ({ symbol: string; field: string } | undefined)[] | undefined {
@@ -82,8 +84,8 @@ export function splitHeadings(
 }
 
 function splitHeading(heading: string): { symbol: string; field: string } | undefined {
-  if (heading.length > 80 || !/[ ._:|-]/.test(heading) || isField(heading)) return undefined;
-  const text = heading.replace(/^\('(.*)', '(.*)'\)$/, "$1|$2");
+  if (heading.length > 80 || !/[ ._:|(-]/.test(heading) || isField(heading)) return undefined;
+  const text = heading.replace(/^\('(.*)', '(.*)'\)$/, "$1|$2").replace(/ ?\((.*)\)$/, "|$1");
   const splits = [...text.matchAll(/[ ._:|-]+/g)].flatMap(({ index, 0: gap }) => {
     const [left, right] = [text.slice(0, index), text.slice(index + gap.length)];
     return [
@@ -93,11 +95,15 @@ function splitHeading(heading: string): { symbol: string; field: string } | unde
   });
   // In `LOW.Close` both halves are fields, and the one that cannot be a ticker is meant.
   return splits
-    .filter(({ symbol, field }) => symbol !== "" && /^\D+$/.test(field) && isField(field))
+    .filter(({ symbol, field }) => symbol !== "" && isField(field))
     .sort((a, b) => Number(mayBeTicker(a.field)) - Number(mayBeTicker(b.field)) || b.field.length - a.field.length)[0];
 }
 
-/** Takes off the apostrophe that keeps a spreadsheet from running a symbol as a formula. */
-export function unguard(text: string): string {
-  return text.replace(/^'(?=\s*[=+\-@])/, "");
+/** A cell as a symbol: on one line, in one Unicode form, without the apostrophe that guards against formulas. */
+export function symbolIn(cell: string): string {
+  if (/^[\w^][ -~]*$/.test(cell)) return cell;
+  return cell
+    .replace(/^'(?=\s*[=+\-@])/, "")
+    .replace(/[\t\r\n]+/g, " ")
+    .normalize("NFKC");
 }

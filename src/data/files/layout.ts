@@ -4,7 +4,7 @@ import { type Column, chooseField } from "./choose-field.js";
 import { isPlainlyDate } from "./date-spelling.js";
 import { quoted, rowFault, textAt } from "./grid.js";
 import type { Header } from "./header.js";
-import { isField, mayBeTicker, namesFields, rankOf, roleOf, splitHeadings, unguard } from "./headings.js";
+import { isField, mayBeTicker, namesFields, rankOf, roleOf, splitHeadings, symbolIn } from "./headings.js";
 import { isMissing, isNumber } from "./numbers.js";
 import type { ReadRequest } from "./readings.js";
 
@@ -24,7 +24,7 @@ export function findLayout(source: string, header: Header, fileSymbol: string, r
   const headings = columns.map(({ heading }) => heading);
   const choose = (symbol: string, fields: readonly Column[]) => {
     const { column, heading } = chooseField(source, header.rows[0].number, fields, request);
-    return { column, symbol: unguard(symbol), field: heading };
+    return { column, symbol: symbolIn(symbol), field: heading };
   };
 
   const symbolColumn = header.symbols ? undefined : findSymbolColumn(header, columns);
@@ -67,7 +67,7 @@ function wideLayout(source: string, header: Header, columns: readonly Column[], 
   const ignored: string[] = [];
   const seen = new Map<string, number>();
   for (const { column, heading } of columns) {
-    const symbol = unguard(heading);
+    const symbol = symbolIn(heading);
     const role = mayBeTicker(heading) || wanted.has(symbol) ? undefined : roleOf(heading);
     const hasOtherDates = sample.some(
       (row) => textAt(row, column) !== textAt(row, dateColumn) && role === "date" && isPlainlyDate(textAt(row, column)),

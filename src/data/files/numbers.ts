@@ -40,11 +40,13 @@ export function parseNumber(cell: Cell, mark: DecimalMark, inPercent = false): n
 function undress(cell: string, mark: DecimalMark): number | undefined {
   if (/^-?\d+(,\d+)?$/.test(cell) && mark === "comma") return Number(cell.replace(",", "."));
   const text = cell
+    .replace(/[！-～]/g, (wide) => wide.normalize("NFKC"))
     .replace(/\s+/g, " ")
     .replace(/[−–]/g, "-")
     .replaceAll("’", "'")
     .replace(/^'|[,.]-$/g, "")
-    .replace(/^(\D{0,4})\((.*)\)(%?)$/, "-$1$2$3");
+    .replace(/^(\D{0,4})\((.*)\)(%?)$/, "-$1$2$3")
+    .replace(/^([\d.,]+)-$/, "-$1");
   const [, sign, innerSign, written] = DRESSED.exec(text) ?? [];
   if (written === undefined || (sign && innerSign)) return undefined;
   const digits = mark === "point" ? written : written.replace(/[.,]/g, (found) => (found === "." ? "," : "."));

@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { mayBeTicker, namesFields, roleOf, splitHeadings, unguard } from "./headings.js";
+import { mayBeTicker, namesFields, roleOf, splitHeadings, symbolIn } from "./headings.js";
 import { checkColumnCount, checkPanelSize, LIMITS } from "./limits.js";
 import { decimalMarkOf } from "./options.js";
 import type { Readings, ReadRequest } from "./readings.js";
@@ -73,7 +73,7 @@ function plainSymbols(line: Buffer, source: string): string[] | undefined {
     !/[";|]|^\d+[-/.,]\d|^\d{8}|\d\d[-/ ,]+\d\d|^=/.test(heading) &&
     (roleOf(heading) === undefined || (mayBeTicker(heading) && cells.length > 4));
   if (!/^(date)?$/i.test(date) || headings.length === 0 || !headings.every(isPlain)) return undefined;
-  const symbols = headings.map(unguard);
+  const symbols = headings.map(symbolIn);
   if (namesFields(headings) || splitHeadings(headings) || new Set(symbols).size < symbols.length) return undefined;
   return symbols;
 }

@@ -1,11 +1,13 @@
 // Numbers can be well spelled and still not be what they were passed as.
 import { InputError } from "../../common/errors.js";
+import type { Warning } from "../../common/warning.js";
 import { placeOf, type Readings, type ReadRequest } from "./readings.js";
+import { refuseUnnamedBars } from "./unnamed-bars.js";
 
 /** Refuses a price of zero or less, returns, and one asset's bars under headings that are not known. */
 export function checkArePrices(file: Readings, request: ReadRequest): void {
   const { values } = file;
-  if (file.fields.length === 0 && !request.symbols) refuseBars(file);
+  if (file.fields.length === 0 && !request.symbols) refuseUnnamedBars(file);
   const index = firstNotPositive(values);
   if (index < 0) return;
   const { negativeShare, typicalSize } = describe(values);
@@ -31,46 +33,47 @@ export function checkAreReturns(file: Readings, { returnUnit }: ReadRequest): vo
       `${file.source} looks like percentages: a typical return is ${typicalSize}. Add ${stateUnit}.`,
     );
   }
+  const priced = unitKnown ? undefined : file.symbols.find((_, column) => isAlwaysHigh(seriesOf(file, column)));
+  if (priced !== undefined) {
+    throw new InputError(
+      `${priced} in ${file.source} looks like prices: it is never below 0.5. Leave it out with --symbols. If they are returns, add ${stateUnit}.`,
+    );
+  }
   const index = file.values.findIndex((value) => value <= -1);
   if (index < 0) return;
   const wayOut = unitKnown ? "Correct it" : "Correct it, or add --return-unit percent if the file is in percent";
   throw faultAt(file, index, `a loss of 100% or more, after which there is no price. ${wayOut}`);
 }
 
+/** Returns that happen to be all positive, and growth factors such as 1.01, pass for prices. Only their path tells. */
+export function warnOfReturns(file: Readings): Warning[] {
+  const series = seriesOf(file, 0);
+  const shareOfSteps = (test: (before: number, after: number) => boolean) =>
+    series.filter((value, i) => i > 0 && test(series[i - 1], value)).length / series.length;
+  const circlesOne = shareOfSteps((a, b) => (a - 1) * (b - 1) < 0 && Math.abs(a - b) > 0.003) > 0.3;
+  const leaps = series.every((value) => value < 0.2) && shareOfSteps((a, b) => a > 1.4 * b || b > 1.4 * a) > 0.4;
+  if (series.length < 20 || !(circlesOne || leaps)) return [];
+  const message = `${file.symbols[0]} in ${file.source} moves like returns${circlesOne ? " plus 1" : ""}, not like prices. Pass returns, such as 0.01, with --returns.`;
+  return [{ code: "looks-like-returns", message }];
+}
+
+/** The values in the first rows of a wide file's column. */
+function seriesOf({ values, symbols, symbolOfRow }: Readings, column: number): number[] {
+  const series: number[] = [];
+  if (symbolOfRow) return series;
+  for (let at = column; at < values.length && series.length < 100; at += symbols.length) {
+    if (!Number.isNaN(values[at])) series.push(values[at]);
+  }
+  return series;
+}
+
+function isAlwaysHigh(series: readonly number[]): boolean {
+  return series.length >= 5 && series.every((value) => value >= 0.5);
+}
+
 function firstNotPositive(values: Float64Array): number {
   for (let index = 0; index < values.length; index++) if (values[index] <= 0) return index;
   return -1;
-}
-
-/** An open and a close keep changing places, and both always lie between a low and a high. Four assets do not. */
-function refuseBars({ source, symbols, values, dateOfRow }: Readings): void {
-  const width = symbols.length;
-  const rows = Math.min(dateOfRow.length, 250);
-  if (width < 4 || width > 12 || rows < 15) return;
-  const rowsAbove = symbols.map((_, a) =>
-    symbols.map((_, b) => {
-      let above = 0;
-      for (let row = 0; row < rows; row++) if (values[row * width + a] > values[row * width + b]) above++;
-      return above;
-    }),
-  );
-  const bounds = (high: number, low: number) => rowsAbove[low][high] === 0 && rowsAbove[high][low] > rows / 4;
-  const touches = (a: number, b: number) => Math.abs(values[a] / values[b] - 1) < 0.2;
-  const swaps = (a: number, b: number) => {
-    const isAbove = (row: number) => values[row * width + a] > values[row * width + b];
-    return Array.from({ length: rows - 1 }, (_, row) => isAbove(row) !== isAbove(row + 1)).filter(Boolean).length;
-  };
-  const columns = [...symbols.keys()];
-  for (const a of columns) {
-    for (const b of columns.slice(a + 1)) {
-      const high = columns.find((c) => bounds(c, a) && bounds(c, b) && touches(c, a));
-      const low = columns.find((c) => bounds(a, c) && bounds(b, c) && touches(c, a));
-      if (high === undefined || low === undefined || swaps(a, b) < 0.3 * rows) continue;
-      throw new InputError(
-        `${source} looks like one asset's open, high, low and close: ${symbols[a]} and ${symbols[b]} always lie between ${symbols[low]} and ${symbols[high]}. Name the close with --column, or list the assets with --symbols.`,
-      );
-    }
-  }
 }
 
 function faultAt(file: Readings, index: number, fault: string): InputError {

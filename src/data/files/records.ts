@@ -3,7 +3,7 @@ import { withThousands } from "../../common/text.js";
 import { readDates } from "./date-order.js";
 import { chooseDecimalMark, type DecimalChoice, whyNotNumber } from "./decimal-mark.js";
 import { type Grid, headOf, quoted, type Row, rowFault, textAt } from "./grid.js";
-import { fold, unguard } from "./headings.js";
+import { fold, symbolIn } from "./headings.js";
 import { LIMITS } from "./limits.js";
 import { isMissing, parseNumber } from "./numbers.js";
 import { openGrid } from "./open-grid.js";
@@ -58,7 +58,7 @@ export async function readRecords<Key extends string>(
   };
   const texts = (column: number) =>
     rows.map((row) => {
-      if (textAt(row, column) !== "") return unguard(textAt(row, column));
+      if (textAt(row, column) !== "") return symbolIn(textAt(row, column));
       throw rowFault(source, row.number, `${headings[column]} is empty. Fill it in, or remove the row`);
     });
   const dates = (column: number) => {

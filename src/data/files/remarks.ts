@@ -2,6 +2,7 @@
 import { count, listSome } from "../../common/text.js";
 import type { Warning } from "../../common/warning.js";
 import { roleOf } from "./headings.js";
+import { warnOfReturns } from "./plausible.js";
 import type { Readings, ReadRequest } from "./readings.js";
 
 const MOST_OF_A_KIND = 3;
@@ -19,13 +20,13 @@ export function notesOn(files: readonly Readings[]): string[] {
 }
 
 export function warningsOn(files: readonly Readings[], request: ReadRequest): Warning[] {
-  const own = files.flatMap(({ warnings }) => warnings);
+  const own = files.flatMap((file) => [...file.warnings, ...(request.kind === "prices" ? warnOfReturns(file) : [])]);
   const shortened = [...new Set(own.map(({ code }) => code))].flatMap((code) => {
     const alike = own.filter((warning) => warning.code === code);
     if (alike.length <= MOST_OF_A_KIND) return alike;
     return { code, message: `${alike[0].message} The like goes for ${count(alike.length - 1, "more file")}.` };
   });
-  return [...shortened, ...warnOfJoins(files), ...warnOfAdjustment(files, request)];
+  return [...shortened, ...warnOfJoins(files), ...warnOfLookalikes(files), ...warnOfAdjustment(files, request)];
 }
 
 /** Two downloads are seldom adjusted alike, so a series joined from them may jump at the seam. */
@@ -36,6 +37,21 @@ function warnOfJoins(files: readonly Readings[]): Warning[] {
   if (joined.size === 0) return [];
   const message = `${listSome([...joined])} came from more than one file. Check that the files are adjusted alike.`;
   return [{ code: "joined-files", message }];
+}
+
+/** A slip in one row of a long file makes a second asset, and a hole in the first. */
+function warnOfLookalikes(files: readonly Readings[]): Warning[] {
+  if (files.length === 1 && files[0].symbolOfRow === undefined) return [];
+  const firstOf = new Map<string, string>();
+  const pairs: string[] = [];
+  for (const symbol of new Set(files.flatMap(({ symbols }) => symbols))) {
+    const key = symbol.toUpperCase().replace(/^[*'"_]+|[.,;:*'"_]+$/g, "");
+    if (firstOf.has(key)) pairs.push(`"${firstOf.get(key)}" and "${symbol}"`);
+    else firstOf.set(key, symbol);
+  }
+  if (pairs.length === 0) return [];
+  const message = `Read as different symbols: ${listSome(pairs, 3)}. If they are one, spell them alike.`;
+  return [{ code: "similar-symbols", message }];
 }
 
 function warnOfAdjustment(files: readonly Readings[], { unadjusted, column }: ReadRequest): Warning[] {

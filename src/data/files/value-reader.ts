@@ -59,9 +59,9 @@ export class ValueReader {
   }
 
   /** The symbols of the columns that held words alone, such as notes. Words anywhere else are an error. */
-  textColumns(areAllowed: boolean): string[] {
+  textColumns(areAllowed: boolean): Set<string> {
     for (const [column, { error }] of this.#words) if (!areAllowed || this.#seen[column]) throw error;
-    return [...this.#words.values()].map(({ symbol }) => symbol);
+    return new Set([...this.#words.values()].map(({ symbol }) => symbol));
   }
 
   #fault(row: Row, column: number, symbol: string, fault: string): Error {

@@ -70,6 +70,7 @@ function gridOf(name: string, data: readonly unknown[][]): Grid {
   return {
     name,
     bareCommas: false,
+    codePageAssumed: false,
     *rows() {
       for (const [index, values] of data.entries()) {
         const cells = values.map(cellOf);
