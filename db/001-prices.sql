@@ -1,7 +1,8 @@
 -- The price cache. docs/cache.md describes each column. Dates are YYYY-MM-DD; moments are ISO 8601 in UTC.
 
 CREATE TABLE symbols (
-  symbol        TEXT PRIMARY KEY,
+  id            INTEGER PRIMARY KEY,
+  symbol        TEXT NOT NULL UNIQUE,
   source        TEXT NOT NULL,
   currency      TEXT,
   time_zone     TEXT,
@@ -19,7 +20,7 @@ CREATE TABLE symbols (
 -- A whole column in one value: a backtest reads two values a symbol instead of a row a price.
 -- SQLite does not notice a changed byte inside a value, hence the checksum.
 CREATE TABLE price_columns (
-  symbol   TEXT NOT NULL REFERENCES symbols ON DELETE CASCADE,
+  symbol   TEXT NOT NULL REFERENCES symbols (symbol) ON DELETE CASCADE,
   field    TEXT NOT NULL,
   checksum BLOB NOT NULL,
   data     BLOB NOT NULL,
@@ -27,7 +28,7 @@ CREATE TABLE price_columns (
 ) STRICT;
 
 CREATE TABLE corporate_actions (
-  symbol TEXT NOT NULL REFERENCES symbols ON DELETE CASCADE,
+  symbol TEXT NOT NULL REFERENCES symbols (symbol) ON DELETE CASCADE,
   date   TEXT NOT NULL,
   kind   TEXT NOT NULL,
   value  REAL NOT NULL,

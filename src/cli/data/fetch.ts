@@ -28,7 +28,8 @@ export function configure(command: Command): void {
       const cached = store.read(readSymbols);
       // With --fundamentals, an imported symbol keeps its prices and gets its fundamentals alone.
       const priced = symbols.filter((symbol) => !options.fundamentals || cached.get(symbol)?.source !== "file");
-      const { outcomes, warnings } = await fetchPrices(store, yahoo, priced, { from: options.from, to: options.to });
+      const request = { from: options.from, to: options.to, full: true };
+      const { outcomes, warnings } = await fetchPrices(store, yahoo, priced, request);
       const failed = new Set(outcomes.filter(({ error }) => error !== null).map(({ symbol }) => symbol));
       const rest = options.fundamentals ? symbols.filter((symbol) => !failed.has(symbol)) : [];
       return { symbols: outcomes, fundamentals: await fetchFundamentals(store, yahoo, rest), warnings };

@@ -8,16 +8,15 @@ const FRESH_MS = 3_600_000;
 export interface Shortfall {
   /** Symbols that are not cached, or not for dates that the request names. There is no result without them. */
   missing: string[];
-  /** Symbols that are cached, but not as far as the others are or as late as they could be. */
-  behind: SymbolInfo[];
-  /** The range that settles both. */
-  range: DateRange;
+  /** Symbols to fetch: the missing ones, and those that the result would only be better for. */
+  wanted: string[];
+  /** Cached symbols that would give a misleading result as they stand. */
+  partial: SymbolInfo[];
 }
 
 /**
- * Compares a request with the cache. An end that the request leaves open means as far as the cache goes for any of
- * these symbols, so a repeat needs no network and no symbol seems to list late or delist only because it was fetched
- * on another day. With a symbol that is not cached at all, it means as far as Yahoo goes.
+ * Compares a request with the cache. An open end is met by an earlier fetch that left it open too, however long ago,
+ * so a repeat needs no network. But symbols are kept level, or one fetched a month earlier would seem delisted.
  */
 export function findShortfall(
   symbols: readonly string[],
@@ -26,47 +25,51 @@ export function findShortfall(
   now: Date,
 ): Shortfall {
   const infos = symbols.flatMap((symbol) => cached.get(symbol) ?? []).filter(({ source }) => source === "yahoo");
-  const anyNew = symbols.some((symbol) => !cached.has(symbol));
-  const widest = (ends: (string | null)[], at: 0 | -1) =>
-    anyNew || ends.includes(null) ? undefined : (ends.sort().at(at) ?? undefined);
-  const range = {
-    from:
-      from ??
-      widest(
-        infos.map(({ askedFrom }) => askedFrom),
-        0,
-      ),
-    to:
-      to ??
-      widest(
-        infos.map(({ askedTo }) => askedTo),
-        -1,
-      ),
-  };
   const yesterday = addDays(now.toISOString().slice(0, 10), -1);
+  const { startsLate, endsEarly } = compareWithOthers(infos);
+  const isFresh = ({ askedTo, refreshedAt }: SymbolInfo) =>
+    askedTo === null && now.getTime() - Date.parse(refreshedAt) < FRESH_MS;
+
+  const lacksDates = ({ askedFrom, askedTo, completeTo }: SymbolInfo) =>
+    (from !== undefined && ((askedFrom !== null && askedFrom > from) || (askedTo !== null && askedTo < from))) ||
+    (to !== undefined && completeTo < to && (askedTo !== null || to < yesterday));
+  const isCutShort = ({ askedFrom, askedTo }: SymbolInfo) =>
+    (from === undefined && askedFrom !== null) || (to === undefined && askedTo !== null);
+  const isBehind = (info: SymbolInfo) => (to === undefined ? endsEarly(info) : info.completeTo < to && !isFresh(info));
+  // After a failure, catching up waits for a refresh, or a delisted symbol would be asked for on every run.
+  const canCatchUp = ({ lastError }: SymbolInfo) => lastError === null;
+
+  const absentOr = (test: (info: SymbolInfo) => boolean) =>
+    symbols.filter((symbol) => {
+      const info = cached.get(symbol);
+      return info === undefined || (info.source === "yahoo" && test(info));
+    });
+  const needsFetch = (info: SymbolInfo) => lacksDates(info) || isCutShort(info) || (isBehind(info) && canCatchUp(info));
+  const movesEnd = to === undefined && absentOr(needsFetch).length > 0;
+  return {
+    missing: absentOr(lacksDates),
+    wanted: absentOr((info) => needsFetch(info) || (movesEnd && !isFresh(info) && canCatchUp(info))),
+    partial: infos.filter(
+      (info) =>
+        lacksDates(info) ||
+        isBehind(info) ||
+        (from === undefined && startsLate(info)) ||
+        (isCutShort(info) && info.lastError !== null),
+    ),
+  };
+}
+
+/** Whether a symbol was never fetched for dates on which another has prices. */
+function compareWithOthers(infos: readonly SymbolInfo[]) {
+  const [earliest] = infos.map(({ firstDate }) => firstDate).sort();
   const latestByZone = new Map<string | null, string>();
   for (const { timeZone, lastDate } of infos) {
     if (lastDate > (latestByZone.get(timeZone) ?? "")) latestByZone.set(timeZone, lastDate);
   }
-  // An exchange further east may rightly be a day ahead.
-  const mustReach = ({ timeZone }: SymbolInfo) =>
-    [...latestByZone].map(([zone, date]) => (zone === timeZone ? date : addDays(date, -1)));
-
-  const isFresh = (info: SymbolInfo) =>
-    info.askedTo === null && now.getTime() - Date.parse(info.refreshedAt) < FRESH_MS;
-  const lacksDates = ({ askedFrom, askedTo, completeTo }: SymbolInfo) =>
-    (from !== undefined && ((askedFrom !== null && askedFrom > from) || (askedTo !== null && askedTo < from))) ||
-    (to !== undefined && completeTo < to && (askedTo !== null || to < yesterday));
-  const startsLate = ({ askedFrom }: SymbolInfo) => askedFrom !== null && askedFrom > (range.from ?? "");
-  const endsEarly = (info: SymbolInfo) => {
-    if (to !== undefined) return info.completeTo < to && !isFresh(info);
-    return (anyNew && !isFresh(info)) || mustReach(info).some((date) => info.completeTo < date);
-  };
-
-  const lacking = new Set(infos.filter(lacksDates).map(({ symbol }) => symbol));
   return {
-    missing: symbols.filter((symbol) => !cached.has(symbol) || lacking.has(symbol)),
-    behind: infos.filter((info) => !lacking.has(info.symbol) && (startsLate(info) || endsEarly(info))),
-    range,
+    startsLate: ({ askedFrom }: SymbolInfo) => askedFrom !== null && askedFrom > earliest,
+    // An exchange in another zone may rightly be a day ahead.
+    endsEarly: ({ timeZone, completeTo }: SymbolInfo) =>
+      [...latestByZone].some(([zone, date]) => completeTo < (zone === timeZone ? date : addDays(date, -1))),
   };
 }

@@ -29,17 +29,10 @@ export interface CachedPrices {
 export async function loadCachedPrices(request: CachedPricesRequest): Promise<CachedPrices> {
   requireOrdered(request);
   const symbols = expandSymbols(request.symbols ?? []);
-  const first = await withDatabase(request.db, { create: false }, (store) =>
-    store.read((db) => {
-      const cached = readSymbols(db);
-      const shortfall = findShortfall(symbols, cached, request, new Date());
-      if (request.offline && shortfall.missing.length > 0) throw notCached(shortfall.missing, cached, request);
-      // A symbol whose last fetch failed waits for a refresh, or a delisted one would be asked for on every run.
-      const behind = shortfall.behind.filter(({ lastError }) => lastError === null).map(({ symbol }) => symbol);
-      return { shortfall, wanted: request.offline ? [] : [...shortfall.missing, ...behind] };
-    }),
-  );
-  const fetched = first.wanted.length > 0 ? await fetchShortfall(first.wanted, first.shortfall, request) : [];
+  const cached = await withDatabase(request.db, { create: false }, (store) => store.read(readSymbols));
+  const shortfall = findShortfall(symbols, cached, request, new Date());
+  if (request.offline && shortfall.missing.length > 0) throw notCached(shortfall.missing, cached, request);
+  const fetched = request.offline || shortfall.wanted.length === 0 ? [] : await fetchShortfall(shortfall, request);
   const { panel, warnings, latestCloses } = await readCachedPrices(symbols, request);
   return { panel, warnings: [...fetched, ...warnings], latestCloses };
 }
@@ -57,15 +50,14 @@ function notCached(missing: readonly string[], cached: ReadonlyMap<string, Symbo
 }
 
 async function fetchShortfall(
-  wanted: readonly string[],
-  { missing, range }: Shortfall,
-  { db, onNote }: CachedPricesRequest,
+  { missing, wanted }: Shortfall,
+  { db, from, to, onNote }: CachedPricesRequest,
 ): Promise<Warning[]> {
   const { describeFailures, fetchPrices } = await import("./fetch.js");
   const yahoo = await (await import("../yahoo/client.js")).connectToYahoo();
   onNote?.(`Fetching ${count(wanted.length, "symbol")} from Yahoo: ${listSome(wanted)}.`);
   const { outcomes, warnings } = await withDatabase(db, { verify: true }, (store) =>
-    fetchPrices(store, yahoo, wanted, range),
+    fetchPrices(store, yahoo, wanted, { from, to }),
   );
   const failures = describeFailures(outcomes.filter(({ symbol }) => missing.includes(symbol)));
   if (failures) throw new RunError(`Could not fetch ${failures}`);
@@ -90,8 +82,7 @@ export function readCachedPrices(
         );
       }
       const now = new Date();
-      const { missing, behind } = findShortfall(panel.symbols, cached, request, now);
-      const partial = [...missing.map((symbol) => cached.get(symbol) as SymbolInfo), ...behind];
+      const { partial } = findShortfall(panel.symbols, cached, request, now);
       const open = infos.filter(({ completeTo }) => request.to === undefined || completeTo < request.to);
       const warnings = [...mixedCurrencies(infos), ...partlyCached(partial), ...oldPrices(open, now)];
       return { panel, warnings, latestCloses };

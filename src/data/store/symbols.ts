@@ -26,9 +26,9 @@ const SELECT = `
          downloaded_at AS downloadedAt, refreshed_at AS refreshedAt, last_error AS lastError
   FROM symbols`;
 
-/** Every cached symbol, in the order in which they were first stored. */
+/** Every cached symbol: imported ones in their files' order, then Yahoo's by name, since replies come in any order. */
 export function readSymbols(db: Database): Map<string, SymbolInfo> {
-  const rows = db.prepare<[], SymbolInfo>(`${SELECT} ORDER BY rowid`).all();
+  const rows = db.prepare<[], SymbolInfo>(`${SELECT} ORDER BY source, iif(source = 'yahoo', symbol, ''), rowid`).all();
   return new Map(rows.map((info) => [info.symbol, info]));
 }
 

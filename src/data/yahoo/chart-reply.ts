@@ -7,6 +7,7 @@ import type { DateRange } from "../store/snapshot.js";
 import { fillAdjustedCloses } from "./adjust.js";
 import { type DayAt, exchangeCalendar, lastFinishedDay } from "./exchange-time.js";
 import { FetchFailure } from "./failure.js";
+import { moment, parseReply } from "./reply.js";
 
 export interface Chart extends History {
   currency: string | null;
@@ -15,9 +16,6 @@ export interface Chart extends History {
   completeTo: string;
   warnings: Warning[];
 }
-
-/** Seconds since 1970. The library turns some of these into dates, depending on how its own validation went. */
-export const moment = z.union([z.number().min(-1e10).max(1e11), z.date().transform((date) => date.getTime() / 1000)]);
 
 const lenient = <Schema extends z.ZodType>(schema: Schema) => schema.optional().catch(undefined);
 const column = lenient(z.array(z.unknown()));
@@ -47,10 +45,16 @@ const replySchema = z.object({
 });
 type Reply = z.output<typeof replySchema>;
 
+const bodySchema = z.object({ chart: z.object({ result: z.array(replySchema).min(1) }) });
+
+/** Cuts a reply down to what is used. The library writes to stdout about an odd value in any field. */
+export function tidyChart(body: unknown): unknown {
+  return parseReply(bodySchema, body);
+}
+
 /** The finished daily bars of a chart reply that lie in the range. `now` is in seconds since 1970. */
 export function parseChart(symbol: string, result: unknown, range: DateRange, now: number): Chart {
-  const reply = replySchema.safeParse(result).data;
-  if (reply === undefined) throw new FetchFailure("Yahoo's reply is not in the form expected");
+  const reply = parseReply(replySchema, result);
   const { meta } = reply;
   if (meta.dataGranularity !== undefined && meta.dataGranularity !== "1d") {
     throw new FetchFailure(`Yahoo sent bars of ${meta.dataGranularity} instead of daily ones`);

@@ -2,7 +2,7 @@ import { addDays } from "../../common/dates.js";
 import { messageOf } from "../../common/errors.js";
 import type { Fundamentals } from "../fundamentals.js";
 import type { DateRange } from "../store/snapshot.js";
-import { type Chart, parseChart } from "./chart-reply.js";
+import { type Chart, parseChart, tidyChart } from "./chart-reply.js";
 import { FetchFailure } from "./failure.js";
 import { ACCOUNT_LINES, parseAccounts, tidyAccounts } from "./fundamentals-reply.js";
 import { RETRY_POLICY, type RetryPolicy, Transport } from "./transport.js";
@@ -38,7 +38,7 @@ export async function connectToYahoo(policy: RetryPolicy = RETRY_POLICY): Promis
       const period2 = addDays(range.to !== undefined && range.to < today ? range.to : today, 2);
       if (period1 >= period2) throw new FetchFailure("Yahoo has no prices in this range");
       const fetch: typeof globalThis.fetch = async (url, init) =>
-        Response.json(await transport.getJson(new URL(String(url)), init?.headers));
+        Response.json(tidyChart(await transport.getJson(new URL(String(url)), init?.headers)));
       const query = { period1, period2, events: "div|split", includePrePost: false, return: "object" } as const;
       const result = await asFetch(() => library.chart(inPath(symbol), query, { validateResult: false, fetch }));
       return parseChart(symbol, result, range, now.getTime() / 1000);

@@ -1,7 +1,6 @@
 import * as z from "zod";
 import { assumedPublication, type Fundamentals } from "../fundamentals.js";
-import { moment } from "./chart-reply.js";
-import { FetchFailure } from "./failure.js";
+import { moment, parseReply } from "./reply.js";
 
 /** The lines of the annual accounts that the ratios need. */
 export const ACCOUNT_LINES = [
@@ -20,8 +19,7 @@ const entrySchema = z.object({ asOfDate: z.iso.date(), reportedValue: z.object({
  * drops one that is 0 (so they go as text), and writes to stdout when a period type is missing.
  */
 export function tidyAccounts(body: unknown): unknown {
-  const results = bodySchema.safeParse(body).data?.timeseries.result;
-  if (results === undefined) throw new FetchFailure("Yahoo's reply is not in the form expected");
+  const results = parseReply(bodySchema, body).timeseries.result;
   const result = ACCOUNT_LINES.map((line) => {
     const entries = results
       .flatMap((series) => series[line])
@@ -55,9 +53,7 @@ function ratio(part: number | undefined, whole: number | undefined): number | nu
 
 /** The ratios of each period that has any. */
 export function parseAccounts(symbol: string, periods: unknown): Fundamentals[] {
-  return z
-    .array(periodSchema)
-    .parse(periods)
+  return parseReply(z.array(periodSchema), periods)
     .map((period) => {
       const periodEnd = new Date(period.date * 1000).toISOString().slice(0, 10);
       return {

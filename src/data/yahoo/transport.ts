@@ -87,7 +87,9 @@ export class Transport {
       return { reason, pauseMs: pauseAskedBy(response.headers.get("retry-after")) };
     }
     const body = parseJson(text);
-    if (!response.ok) return { refusal: describeRefusal(status, body) };
+    const description = errorIn(body);
+    if (description !== undefined) return { refusal: describeError(status, description) };
+    if (!response.ok) return { refusal: `Yahoo refused the request (HTTP ${status})` };
     return body === undefined ? { reason: "Yahoo sent a web page or a broken reply instead of data" } : { body };
   }
 }
@@ -107,11 +109,17 @@ function parseJson(text: string): unknown {
   }
 }
 
-function describeRefusal(status: number, body: unknown): string {
-  const [content] = Object.values(body ?? {}) as ({ error?: { description?: unknown } } | null | undefined)[];
+/** The error that Yahoo puts in place of a result, as in `{ chart: { error } }`. */
+function errorIn(body: unknown): string | undefined {
+  const [content] = Object.values(body ?? {}) as ({ error?: { description?: unknown } | null } | null | undefined)[];
   const description = content?.error?.description;
-  if (typeof description !== "string") return `Yahoo refused the request (HTTP ${status})`;
-  if (status === 404) return "unknown to Yahoo, or delisted; check the spelling and the suffix, as in BBCA.JK";
+  return typeof description === "string" ? description : undefined;
+}
+
+function describeError(status: number, description: string): string {
+  if (status === 404 || description.startsWith("No data found")) {
+    return "unknown to Yahoo, or delisted; check the spelling and the suffix, as in BBCA.JK";
+  }
   if (description.startsWith("Data doesn't exist")) return "Yahoo has no prices in this range";
   return `Yahoo refused the request (HTTP ${status}: ${description.slice(0, 120)})`;
 }
