@@ -14,12 +14,15 @@ const schema = z.object({ db, json });
 export function configure(command: Command): void {
   addFlags(command.argument("<SYMBOL...>", SYMBOLS_HELP), schema).action(async (args: string[]) => {
     const options = parseFlags(command, schema);
-    const removed = symbolsIn(args);
-    await withDatabase(options.db, { create: false, verify: true }, (store) => {
-      requireCached(removed, store.read(readAllNames), store.path);
+    const removed = await withDatabase(options.db, { create: false, verify: true }, (store) => {
+      const known = store.read(readAllNames);
+      // An imported name may hold a comma or start with @.
+      const symbols = [...new Set(args.flatMap((arg) => (known.includes(arg) ? [arg] : symbolsIn([arg]))))];
+      requireCached(symbols, known, store.path);
       store.write((db) => {
-        for (const symbol of removed) deleteSymbol(db, symbol);
+        for (const symbol of symbols) deleteSymbol(db, symbol);
       });
+      return symbols;
     });
     if (options.json) printJson({ schemaVersion: 1, removed });
     else print(wrap(`Removed ${count(removed.length, "symbol")}: ${listSome(removed)}.`, terminalWidth()));

@@ -87,6 +87,8 @@ function connect(path: string, { create = true, verify = false, busyMs = 10_000 
     switchToWal(db, busyMs);
     if (pending.length > 0) migrate(db, path);
     db.pragma("foreign_keys = ON");
+    // A page is seldom read twice, and filling the default 16 MB of fresh memory slows a large load.
+    db.pragma("cache_size = -1000");
   });
 }
 

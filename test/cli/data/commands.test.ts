@@ -74,6 +74,12 @@ test("an imported file is exported as it came, and its symbols are not fetched o
   expect((await data("list")).stdout).toMatch(/Fundamentals.*\n.*\nBBCA.JK +1 +2020-12-31/);
 });
 
+test("a name that looks like a formula or a list stays a name", async () => {
+  await data("import", tempFile("p.csv", 'Date,=1+1,"Bonds, long",@cash\n2021-01-04,10,20,30\n2021-01-05,11,21,31\n'));
+  expect((await json("remove", "Bonds, long", "@cash")).removed).toEqual(["Bonds, long", "@cash"]);
+  expect((await data("export")).stdout).toBe("Date,'=1+1\n2021-01-04,10\n2021-01-05,11\n");
+});
+
 test("an import with one bad file stores none of them", async () => {
   const good = tempFile("good.csv", "Date,A\n2021-01-04,10\n2021-01-05,11\n");
   expect((await data("import", good, tempFile("bad.csv", "Date,B\n2021-01-04,10\n2021-01-05,-11\n"))).code).toBe(2);

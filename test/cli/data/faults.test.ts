@@ -1,6 +1,8 @@
-import { spawnSync } from "node:child_process";
-import { chmodSync, copyFileSync, readdirSync, readFileSync } from "node:fs";
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { chmodSync, copyFileSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { text } from "node:stream/consumers";
 import { describe, expect, test, vi } from "vitest";
 import { loadCachedPrices } from "../../../src/data/cache/load-prices.js";
 import { refreshCache } from "../../../src/data/cache/refresh.js";
@@ -104,6 +106,15 @@ describe.skipIf(process.platform === "win32")("on POSIX", () => {
       stderr: expect.stringMatching(/^Stopped\. .*saved.*\n$/),
     });
     expect((await loadCachedPrices({ db })).panel.symbols).toEqual(["A"]);
+  });
+
+  test("Ctrl-C during an import stores nothing", async () => {
+    const child = spawn(process.execPath, [CLI, "data", "import", "-", "--db", db]);
+    // More than a pipe holds, so the write ends only once the command is reading.
+    await new Promise((resolve) => child.stdin.on("error", () => {}).write(csvOf("A", 40_000), resolve));
+    child.kill("SIGINT");
+    const [stderr, [code]] = await Promise.all([text(child.stderr), once(child, "exit")]);
+    expect([code, stderr, existsSync(db)]).toEqual([130, "Stopped. Nothing was imported.\n", false]);
   });
 
   test("a write that the disk refuses gives one line and loses nothing", async () => {
