@@ -13,12 +13,12 @@ interface Outcome {
   error: string | null;
 }
 
-export interface PriceOutcome extends Outcome {
+interface PriceOutcome extends Outcome {
   status: Update["status"] | "failed";
   newBars: number;
 }
 
-export interface FundamentalsOutcome extends Outcome {
+interface FundamentalsOutcome extends Outcome {
   /** How many periods Yahoo sent. */
   periods: number;
 }

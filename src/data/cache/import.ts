@@ -4,11 +4,11 @@ import { listSome } from "../../common/text.js";
 import type { Warning } from "../../common/warning.js";
 import type { Panel } from "../panel.js";
 import type { Store } from "../store/database.js";
-import { readSeries, type Series, writeSeries } from "../store/history.js";
+import { priceReader, type Series, writeSeries } from "../store/history.js";
 import { readSymbols, type SymbolInfo, writeSymbol } from "../store/symbols.js";
 
 /** What to do with a series that is already cached. Without either, it is only extended by a file that agrees with it. */
-export interface ImportMode {
+interface ImportMode {
   replace?: boolean;
   splice?: boolean;
 }
@@ -40,7 +40,7 @@ export function importPanel(
       let series = incoming;
       let status: Imported["status"] = info ? "replaced" : "new";
       if (info && !mode.replace) {
-        const old = readSeries(db, symbol);
+        const old = priceReader(db).series(symbol);
         const doubt = doubtAboutJoin(info, old, incoming);
         if (doubt) doubts.push(`${symbol} (${doubt})`);
         series = doubt ? overlay(old, incoming) : overlay(incoming, old);

@@ -3,7 +3,7 @@ import { Cron } from "croner";
 import { InputError, messageOf } from "../../common/errors.js";
 
 /** The first scheduled moment after the given one, or null when there are no more. */
-export type Schedule = (after: Date) => Date | null;
+type Schedule = (after: Date) => Date | null;
 
 /** Timers stop while a machine sleeps, so the clock is read again at least this often. */
 const LONGEST_SLEEP_MS = 30_000;

@@ -33,23 +33,32 @@ export interface Series {
 }
 
 const QUOTE_FIELDS = ["open", "high", "low", "close", "volume"] as const;
-type Field = "day" | "adjusted_close" | (typeof QUOTE_FIELDS)[number];
+type QuoteField = (typeof QUOTE_FIELDS)[number];
+type Field = "day" | "adjusted_close" | QuoteField;
 
 function checksumOf(data: Uint8Array): Buffer {
   return createHash("sha256").update(data).digest().subarray(0, 8);
 }
 
-function readColumn(db: Database, symbol: string, field: Field): ArrayBufferLike {
-  const row = db
-    .prepare<[string, string], { checksum: Buffer; data: Buffer }>(
-      "SELECT checksum, data FROM price_columns WHERE symbol = ? AND field = ?",
-    )
-    .get(symbol, field);
-  if (row === undefined || !checksumOf(row.data).equals(row.checksum)) {
-    throw new Sqlite.SqliteError(`the ${field} column of ${symbol} fails its checksum`, "SQLITE_CORRUPT");
-  }
-  const { buffer, byteOffset, byteLength } = row.data;
-  return byteLength === buffer.byteLength ? buffer : buffer.slice(byteOffset, byteOffset + byteLength);
+/** Reads checked columns. Equal columns, such as the days of one exchange's stocks, are read once and shared. */
+function columnReader(db: Database): (symbol: string, field: Field) => ArrayBufferLike {
+  const select = (what: string) =>
+    db.prepare<[string, Field], Buffer>(`SELECT ${what} FROM price_columns WHERE symbol = ? AND field = ?`).pluck();
+  const [checksums, contents] = [select("checksum"), select("data")];
+  const seen = new Map<string | undefined, ArrayBufferLike>();
+  return (symbol, field) => {
+    const checksum = checksums.get(symbol, field)?.toString("hex");
+    const known = seen.get(checksum);
+    if (known) return known;
+    const data = contents.get(symbol, field);
+    if (data === undefined || checksumOf(data).toString("hex") !== checksum) {
+      throw new Sqlite.SqliteError(`the ${field} column of ${symbol} fails its checksum`, "SQLITE_CORRUPT");
+    }
+    const { buffer, byteOffset, byteLength } = data;
+    const column = byteLength === buffer.byteLength ? buffer : buffer.slice(byteOffset, byteOffset + byteLength);
+    seen.set(checksum, column);
+    return column;
+  };
 }
 
 function writeColumn(db: Database, symbol: string, field: Field, values: Int32Array | Float64Array): void {
@@ -58,10 +67,16 @@ function writeColumn(db: Database, symbol: string, field: Field, values: Int32Ar
   insert.run(symbol, field, checksumOf(data), data);
 }
 
-export function readSeries(db: Database, symbol: string): Series {
+/** Reads many symbols within one transaction. What it gives must not be changed. */
+export function priceReader(db: Database) {
+  const read = columnReader(db);
   return {
-    days: new Int32Array(readColumn(db, symbol, "day")),
-    prices: new Float64Array(readColumn(db, symbol, "adjusted_close")),
+    series: (symbol: string): Series => ({
+      days: new Int32Array(read(symbol, "day")),
+      prices: new Float64Array(read(symbol, "adjusted_close")),
+    }),
+    /** Only symbols from Yahoo have quotes, which it adjusts for splits but not for dividends. */
+    quotes: (symbol: string, field: QuoteField) => new Float64Array(read(symbol, field)),
   };
 }
 
@@ -73,11 +88,6 @@ export function writeSeries(db: Database, symbol: string, { days, prices }: Seri
   writeColumn(db, symbol, "adjusted_close", prices);
 }
 
-/** The closes of a symbol from Yahoo, which adjusts them for splits but not for dividends. */
-export function readCloses(db: Database, symbol: string): Float64Array {
-  return new Float64Array(readColumn(db, symbol, "close"));
-}
-
 export function readActions(db: Database, symbol: string): CorporateAction[] {
   const query = "SELECT date, kind, value FROM corporate_actions WHERE symbol = ? ORDER BY date, kind";
   return db.prepare<[string], CorporateAction>(query).all(symbol);
@@ -85,8 +95,9 @@ export function readActions(db: Database, symbol: string): CorporateAction[] {
 
 /** Everything stored for a symbol from Yahoo. */
 export function readHistory(db: Database, symbol: string): History {
-  const { days, prices } = readSeries(db, symbol);
-  const [open, high, low, close, volume] = QUOTE_FIELDS.map((field) => new Float64Array(readColumn(db, symbol, field)));
+  const read = priceReader(db);
+  const { days, prices } = read.series(symbol);
+  const [open, high, low, close, volume] = QUOTE_FIELDS.map((field) => read.quotes(symbol, field));
   const bars = Array.from(days, (day, i) => ({
     day,
     open: open[i],

@@ -1,7 +1,7 @@
 import type { Database } from "better-sqlite3";
 import { dateOfDay, dayNumber } from "../../common/dates.js";
 import type { Panel } from "../panel.js";
-import { readActions, readCloses, readSeries, type Series } from "./history.js";
+import { priceReader, readActions, type Series } from "./history.js";
 import type { SymbolInfo } from "./symbols.js";
 
 /** Both ends are included, and either may be open. */
@@ -17,7 +17,7 @@ export interface LatestClose {
   currency: string | null;
 }
 
-export interface Snapshot {
+interface Snapshot {
   panel: Panel;
   /** Each symbol's last close in the range, as it was traded. A symbol without one is absent. */
   latestCloses: Map<string, LatestClose>;
@@ -30,12 +30,13 @@ export function readSnapshot(db: Database, infos: readonly SymbolInfo[], { from,
   const first = from === undefined ? Number.NEGATIVE_INFINITY : dayNumber(from);
   const last = to === undefined ? Number.POSITIVE_INFINITY : dayNumber(to);
   const latestCloses = new Map<string, LatestClose>();
+  const read = priceReader(db);
   const columns = infos.map((info): Series => {
-    const { days, prices } = readSeries(db, info.symbol);
+    const { days, prices } = read.series(info.symbol);
     const end = days.findLastIndex((day) => day <= last) + 1;
     let start = 0;
     while (start < end && days[start] < first) start++;
-    const closes = info.source === "yahoo" ? readCloses(db, info.symbol) : prices;
+    const closes = info.source === "yahoo" ? read.quotes(info.symbol, "close") : prices;
     const at = closes.subarray(0, end).findLastIndex((close) => close > 0);
     if (at >= start) latestCloses.set(info.symbol, asTraded(db, info, dateOfDay(days[at]), closes[at]));
     return { days: days.subarray(start, end), prices: prices.subarray(start, end) };
