@@ -3,12 +3,28 @@
 import { execFileSync } from "node:child_process";
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import asc from "assemblyscript/asc";
 import { build } from "esbuild";
 
 const manifest = JSON.parse(readFileSync("package.json", "utf8"));
 
 /** Every start needs these, and loading them file by file takes longer than a small backtest. */
 const BUNDLED = ["commander", "zod", "fastest-levenshtein", "date-fns"];
+
+/** The kernels are embedded in a module, so that the numerics read no files. */
+async function compileKernels() {
+  let binary;
+  const memory = "--importMemory --noExportMemory --sharedMemory --initialMemory 1 --maximumMemory 65535";
+  const flags = `--outFile kernels.wasm -O3 --noAssert --runtime stub --enable simd,threads ${memory}`;
+  const { error, stderr } = await asc.main(["src/numerics/assembly/index.ts", ...flags.split(" ")], {
+    writeFile: (_name, contents) => {
+      binary = contents;
+    },
+  });
+  if (error) throw new Error(`The kernels did not compile:\n${stderr}`);
+  const source = `export const KERNEL_BYTES: string = "${Buffer.from(binary).toString("base64")}";\n`;
+  writeFileSync("src/numerics/kernel-bytes.generated.ts", source);
+}
 
 async function bundle() {
   await build({
@@ -48,6 +64,7 @@ function writeDeclarations() {
 }
 
 rmSync("dist", { recursive: true, force: true });
+await compileKernels();
 await bundle();
 writeLicences();
 if (!process.argv.includes("--quick")) writeDeclarations();

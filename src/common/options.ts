@@ -14,10 +14,13 @@ export interface OptionMeta {
   list?: "comma" | "repeat" | "spaces";
   /** The value is a path, which a config file gives relative to itself. */
   path?: boolean;
+  /** The value lists symbols, or is keyed by them. */
+  symbols?: boolean;
 }
 
 export function metaOf(field: z.core.$ZodType): OptionMeta {
-  return (z.globalRegistry.get(field) ?? {}) as OptionMeta;
+  const inner = field instanceof z.ZodOptional ? metaOf(field.unwrap()) : {};
+  return { ...inner, ...z.globalRegistry.get(field) };
 }
 
 /** The value that a field takes when it is left out. */
@@ -109,4 +112,19 @@ export function valueFromText(field: z.core.$ZodType, text: string): unknown {
   const typed = text === "true" ? true : text === "false" ? false : numberIn(text);
   if (typed === undefined) return text;
   return !z.safeParse(field, typed).success && z.safeParse(field, text).success ? text : typed;
+}
+
+/** A ticker may be all digits, which YAML reads as a number. */
+export const symbolField = z.union([z.string().min(1), z.int().transform(String)]);
+
+/** A list that a strategy's spec may also write as `a+b`, since commas there separate keys. */
+export function plusList<Item extends z.ZodType>(item: Item) {
+  return z.preprocess((given) => (typeof given === "string" ? given.split("+") : [given].flat()), z.array(item));
+}
+
+export const symbolList = plusList(symbolField).meta({ symbols: true });
+
+/** `{ SYMBOL: value }`. A study checks that each symbol is in its data. */
+export function symbolRecord<Value extends z.ZodType>(value: Value): z.ZodRecord<z.ZodString, Value> {
+  return z.record(z.string(), value).meta({ symbols: true });
 }

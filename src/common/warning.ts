@@ -2,4 +2,9 @@
 export interface Warning {
   code: string;
   message: string;
+  /** All the assets concerned, where the message may name only the first few. */
+  symbols?: string[];
 }
+
+/** How pure code raises a warning. The caller adds the strategy and the date, and sums up repeats. */
+export type Warn = (code: string, message: string) => void;

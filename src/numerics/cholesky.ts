@@ -1,0 +1,77 @@
+import { allocate, type Block } from "./workspace.js";
+
+/** A Cholesky factor L that gains and loses one row at a time, each in O(size^2), as active-set methods need. */
+export class GrowingCholesky {
+  size = 0;
+  readonly #capacity: number;
+  readonly #factor: Block;
+
+  constructor(capacity: number) {
+    this.#capacity = capacity;
+    this.#factor = allocate(capacity * capacity);
+  }
+
+  /**
+   * Adds a variable, given its entries against the present ones followed by its diagonal entry. Returns false, and
+   * adds nothing, if what the others leave unexplained of that diagonal is at most `leastPivot`.
+   */
+  append(entries: Float64Array, leastPivot: number): boolean {
+    const factor = this.#factor;
+    const row = this.size * this.#capacity;
+    let pivot = entries[this.size];
+    for (let i = 0; i < this.size; i++) {
+      const other = i * this.#capacity;
+      let value = entries[i];
+      for (let j = 0; j < i; j++) value -= factor[other + j] * factor[row + j];
+      value /= factor[other + i];
+      factor[row + i] = value;
+      pivot -= value * value;
+    }
+    if (!(pivot > leastPivot)) return false;
+    factor[row + this.size++] = Math.sqrt(pivot);
+    return true;
+  }
+
+  /** Drops the variable at `position`; rotations restore the triangle. */
+  remove(position: number): void {
+    const factor = this.#factor;
+    const stride = this.#capacity;
+    const size = --this.size;
+    for (let i = position; i < size; i++) {
+      for (let j = 0; j <= i + 1; j++) factor[i * stride + j] = factor[(i + 1) * stride + j];
+    }
+    for (let j = position; j < size; j++) {
+      const diagonal = j * stride + j;
+      const length = Math.sqrt(factor[diagonal] * factor[diagonal] + factor[diagonal + 1] * factor[diagonal + 1]);
+      const cosine = factor[diagonal] / length;
+      const sine = factor[diagonal + 1] / length;
+      for (let at = diagonal; at < size * stride; at += stride) {
+        const left = factor[at];
+        factor[at] = cosine * left + sine * factor[at + 1];
+        factor[at + 1] = cosine * factor[at + 1] - sine * left;
+      }
+    }
+  }
+
+  /** Replaces x by the solution of L y = x. */
+  solveLower(x: Float64Array): void {
+    const factor = this.#factor;
+    for (let i = 0; i < this.size; i++) {
+      const row = i * this.#capacity;
+      let value = x[i];
+      for (let j = 0; j < i; j++) value -= factor[row + j] * x[j];
+      x[i] = value / factor[row + i];
+    }
+  }
+
+  /** Replaces x by the solution of L' y = x. */
+  solveUpper(x: Float64Array): void {
+    const factor = this.#factor;
+    for (let i = this.size - 1; i >= 0; i--) {
+      const row = i * this.#capacity;
+      const value = x[i] / factor[row + i];
+      x[i] = value;
+      for (let j = 0; j < i; j++) x[j] -= factor[row + j] * value;
+    }
+  }
+}

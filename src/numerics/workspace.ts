@@ -1,0 +1,62 @@
+// The kernels' memory, handed out as a stack. Each thread has its own.
+import { RunError } from "../common/errors.js";
+
+const PAGE_BYTES = 65_536;
+const MOST_PAGES = 65_535;
+/** Below this address the kernels keep their own small buffers. */
+const FIRST_ADDRESS = 4096;
+const ALIGNMENT = 64;
+
+/** Declared shared only because growing a shared memory leaves the arrays that point into it valid. */
+export const memory = new WebAssembly.Memory({ initial: 64, maximum: MOST_PAGES, shared: true });
+
+let buffer = memory.buffer;
+let capacity = buffer.byteLength;
+let top = FIRST_ADDRESS;
+
+declare const inWorkspace: unique symbol;
+
+/** Numbers that the kernels can reach. They are valid until the enclosing `withWorkspace` returns. */
+export type Block = Float64Array & { readonly [inWorkspace]: true };
+
+/** A block with whatever the memory held before. It is followed by at least one spare number, which kernels may overwrite. */
+export function allocate(length: number): Block {
+  const start = top;
+  const end = start + Math.ceil((length * 8 + 8) / ALIGNMENT) * ALIGNMENT;
+  if (end > capacity) grow(end);
+  top = end;
+  return new Float64Array(buffer, start, length) as Block;
+}
+
+export function filled(length: number, value: number): Block {
+  return allocate(length).fill(value);
+}
+
+export function copyOf(values: ArrayLike<number>): Block {
+  const block = allocate(values.length);
+  block.set(values);
+  return block;
+}
+
+/** Runs `work`, then frees all that it allocated. */
+export function withWorkspace<Result>(work: () => Result): Result {
+  const mark = top;
+  try {
+    return work();
+  } finally {
+    top = mark;
+  }
+}
+
+function grow(bytes: number): void {
+  const needed = Math.ceil(bytes / PAGE_BYTES);
+  if (needed > MOST_PAGES) {
+    throw new RunError(
+      "One window needs more than 4 GB. Use fewer assets, a shorter lookback or a smaller population.",
+    );
+  }
+  const pages = capacity / PAGE_BYTES;
+  memory.grow(Math.min(MOST_PAGES, Math.max(needed, 2 * pages)) - pages);
+  buffer = memory.buffer;
+  capacity = buffer.byteLength;
+}
