@@ -1,0 +1,185 @@
+// Brings candidates back inside the constraints. How this is done matters as much as the search itself.
+import { projectRows, rescaleRows } from "../../numerics/kernels.js";
+import { absoluteDistance, dot, sum } from "../../numerics/vectors.js";
+import { allocate, type Block, copyOf } from "../../numerics/workspace.js";
+import {
+  type Constraints,
+  type DistanceLimit,
+  excessOverLimits,
+  hasOnlyBounds,
+  type LinearLimit,
+} from "../constraints/constraints.js";
+import { nearestFeasible } from "../constraints/feasibility.js";
+
+export type RepairMethod = "project" | "rescale";
+
+/** Repairs each row in place. Returns by how much each still breaks the constraints, or nothing if none can. */
+export type Repair = (population: Block) => Float64Array | undefined;
+
+const TOLERANCE = 1e-10;
+const ROUNDS = 6;
+
+export function createRepair(constraints: Constraints, method: RepairMethod): Repair {
+  const { lower, upper, maxHoldings } = constraints;
+  const intoBounds = method === "project" ? projectRows : rescaleRows;
+  const size = lower.length;
+  if (hasOnlyBounds(constraints) && maxHoldings >= size)
+    return (population) => void intoBounds(population, lower, upper);
+
+  const repairer = new LimitRepairer(constraints);
+  let breaches = new Float64Array(0);
+  return (population) => {
+    intoBounds(population, lower, upper);
+    const rows = population.length / size;
+    if (breaches.length < rows) breaches = new Float64Array(rows);
+    for (let row = 0; row < rows; row++) breaches[row] = repairer.repair(population, row * size);
+    return breaches;
+  };
+}
+
+/** Steps onto each broken limit in turn; what is left after a few rounds is settled by moving towards a safe point. */
+class LimitRepairer {
+  readonly #weights: Block;
+  /** The bounds, closed to zero for the assets that `maxHoldings` drops. */
+  readonly #lower: Block;
+  readonly #upper: Block;
+  readonly #ranks: Float64Array;
+  /** Missing under `maxHoldings`, where a mix of two feasible portfolios need not be feasible. */
+  readonly #anchor: Float64Array | undefined;
+
+  constructor(private readonly constraints: Constraints) {
+    const size = constraints.lower.length;
+    this.#weights = allocate(size);
+    this.#lower = copyOf(constraints.lower);
+    this.#upper = copyOf(constraints.upper);
+    this.#ranks = new Float64Array(size);
+    this.#anchor = constraints.maxHoldings < size ? undefined : innerPoint(constraints);
+  }
+
+  repair(population: Block, start: number): number {
+    const weights = this.#weights;
+    for (let i = 0; i < weights.length; i++) weights[i] = population[start + i];
+    const breach = this.#repair();
+    for (let i = 0; i < weights.length; i++) population[start + i] = weights[i];
+    return breach > TOLERANCE ? breach : 0;
+  }
+
+  #repair(): number {
+    const { constraints } = this;
+    const weights = this.#weights;
+    if (constraints.maxHoldings < weights.length) {
+      this.#keepLargest();
+      const shortfall = Math.max(1 - sum(this.#upper), sum(this.#lower) - 1);
+      if (shortfall > 1e-14) return 1 + shortfall;
+      projectRows(weights, this.#lower, this.#upper);
+    }
+    for (let round = 0; round < ROUNDS; round++) {
+      if (excessOverLimits(constraints, weights) <= TOLERANCE) return 0;
+      for (const limit of constraints.linear) this.#meetLinear(limit);
+      for (const limit of constraints.distances) this.#meetDistance(limit);
+      projectRows(weights, this.#lower, this.#upper);
+    }
+    if (this.#anchor !== undefined) this.#retreatTo(this.#anchor);
+    return excessOverLimits(constraints, weights);
+  }
+
+  #keepLargest(): void {
+    const { lower, upper, maxHoldings } = this.constraints;
+    const ranks = this.#ranks;
+    for (let i = 0; i < ranks.length; i++) {
+      ranks[i] = lower[i] > 0 || upper[i] < 0 ? Number.POSITIVE_INFINITY : Math.abs(this.#weights[i]);
+    }
+    this.#lower.fill(0);
+    this.#upper.fill(0);
+    for (let kept = 0; kept < maxHoldings; kept++) {
+      let largest = 0;
+      for (let i = 1; i < ranks.length; i++) if (ranks[i] > ranks[largest]) largest = i;
+      ranks[largest] = -1;
+      this.#lower[largest] = lower[largest];
+      this.#upper[largest] = upper[largest];
+    }
+  }
+
+  /** The shortest move onto the limit that keeps the sum, among assets not pressed against a bound. */
+  #meetLinear({ coefficients, min, max }: LinearLimit): void {
+    const weights = this.#weights;
+    const value = dot(coefficients, weights);
+    const needed = Math.min(max, Math.max(min, value)) - value;
+    if (needed === 0) return;
+    const pivot = sum(coefficients) / weights.length;
+    const canMove = this.#ranks;
+    let movers = 0;
+    let total = 0;
+    let squares = 0;
+    for (let i = 0; i < weights.length; i++) {
+      const rises = (coefficients[i] - pivot) * needed > 0;
+      const isInside = weights[i] > this.#lower[i] && weights[i] < this.#upper[i];
+      canMove[i] = Number(isInside || (rises ? weights[i] < this.#upper[i] : weights[i] > this.#lower[i]));
+      movers += canMove[i];
+      total += canMove[i] * coefficients[i];
+      squares += canMove[i] * coefficients[i] ** 2;
+    }
+    const spread = squares - (total * total) / movers;
+    if (!(spread > 1e-9)) return;
+    for (let i = 0; i < weights.length; i++)
+      weights[i] += (canMove[i] * needed * (coefficients[i] - total / movers)) / spread;
+  }
+
+  /** Takes half the excess off the rises and half off the falls, in equal cuts, so that small moves vanish. */
+  #meetDistance({ center, limit }: DistanceLimit): void {
+    const weights = this.#weights;
+    const excess = absoluteDistance(weights, center) - limit;
+    for (let side = -1; side <= 1; side += 2) {
+      for (let left = excess / 2; left > 1e-15; ) {
+        let movers = 0;
+        for (let i = 0; i < weights.length; i++) if (this.#roomToReturn(i, center[i], side) > 1e-15) movers++;
+        if (movers === 0) break;
+        const share = left / movers;
+        for (let i = 0; i < weights.length; i++) {
+          const cut = Math.min(share, Math.max(0, this.#roomToReturn(i, center[i], side)));
+          weights[i] -= side * cut;
+          left -= cut;
+        }
+      }
+    }
+  }
+
+  #roomToReturn(asset: number, center: number, side: number): number {
+    return side * (this.#weights[asset] - Math.min(this.#upper[asset], Math.max(this.#lower[asset], center)));
+  }
+
+  /** Every limit is convex, so a straight line between its excess here and its slack at the anchor lies above it. */
+  #retreatTo(anchor: Float64Array): void {
+    const weights = this.#weights;
+    let share = 0;
+    const require = (excess: number, slack: number) => {
+      if (excess > TOLERANCE / 8) share = Math.max(share, excess / (excess + Math.max(0, slack)));
+    };
+    for (const { coefficients, min, max } of this.constraints.linear) {
+      const here = dot(coefficients, weights);
+      const there = dot(coefficients, anchor);
+      require(here - max, max - there);
+      require(min - here, there - min);
+    }
+    for (const { center, limit } of this.constraints.distances) {
+      require(absoluteDistance(weights, center) - limit, limit - absoluteDistance(anchor, center));
+    }
+    for (let i = 0; i < weights.length; i++) weights[i] += share * (anchor[i] - weights[i]);
+  }
+}
+
+/** A feasible portfolio well inside the limits. It knows nothing of the objective. */
+function innerPoint(constraints: Constraints): Float64Array | undefined {
+  const size = constraints.lower.length;
+  const start = constraints.distances.at(-1)?.center ?? new Float64Array(size);
+  for (const margin of [0.1, 0.01, 0.001, 0]) {
+    const linear = constraints.linear.map((limit) => {
+      const inset = Math.min(margin, (limit.max - limit.min) / 2);
+      return { ...limit, min: limit.min + inset, max: limit.max - inset };
+    });
+    const distances = constraints.distances.map((limit) => ({ ...limit, limit: limit.limit * (1 - margin) }));
+    const point = nearestFeasible(start, { ...constraints, linear, distances });
+    if (point !== undefined) return point;
+  }
+  return undefined;
+}

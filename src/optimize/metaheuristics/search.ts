@@ -1,0 +1,132 @@
+import type * as z from "zod";
+import { RunError } from "../../common/errors.js";
+import { uniformFiller } from "../../numerics/kernels.js";
+import type { Random } from "../../numerics/random.js";
+import { copyRow } from "../../numerics/vectors.js";
+import { allocate, type Block } from "../../numerics/workspace.js";
+import type { Constraints } from "../constraints/constraints.js";
+import type { Objective, Scorer } from "../objectives/objective.js";
+import type { SearchKeys } from "./keys.js";
+import { createRepair, type Repair, type RepairMethod } from "./repair.js";
+
+/** Costs from here up mark candidates that break a constraint or have no score; they rank by how badly. */
+export const UNUSABLE = 1e100;
+
+/** Rows of weights, with a cost for each. Lower is better, whatever the objective's sense. */
+export interface Population {
+  weights: Block;
+  costs: Block;
+}
+
+/** What every metaheuristic shares: repair, scoring, random numbers and the best portfolio so far. */
+export class Search {
+  /** Assets in a portfolio. */
+  readonly size: number;
+  /** Portfolios in a population. */
+  readonly count: number;
+  readonly iterations: number;
+  readonly best: Block;
+  bestCost = Number.POSITIVE_INFINITY;
+  /** Fills a whole block with uniform numbers, far quicker than `random` would. */
+  readonly fillUniform: (out: Block) => Block;
+  readonly #repair: Repair;
+  readonly #scorers = new Map<number, Scorer>();
+
+  constructor(
+    private readonly objective: Objective,
+    readonly constraints: Constraints,
+    keys: SearchKeys & { repair: RepairMethod },
+    readonly random: Random,
+  ) {
+    this.size = constraints.lower.length;
+    this.count = keys.population;
+    this.iterations = keys.iterations;
+    this.best = allocate(this.size);
+    this.fillUniform = uniformFiller(random);
+    this.#repair = createRepair(constraints, keys.repair);
+  }
+
+  /** Room for a population, holding nothing yet. */
+  allocate(count = this.count): Population {
+    return { weights: allocate(count * this.size), costs: allocate(count) };
+  }
+
+  /** Fills the population with portfolios drawn evenly from all long-only ones, and evaluates it. */
+  scatter(population = this.allocate()): Population {
+    const weights = this.fillUniform(population.weights);
+    for (let start = 0; start < weights.length; start += this.size) {
+      let total = 0;
+      for (let at = start; at < start + this.size; at++) {
+        weights[at] = Number.MIN_VALUE - Math.log(1 - weights[at]);
+        total += weights[at];
+      }
+      for (let at = start; at < start + this.size; at++) weights[at] /= total;
+    }
+    // Under a turnover limit, keeping the holdings is the one candidate sure to be near what is allowed.
+    const holdings = this.constraints.distances.find(({ name }) => name === "maxTurnover")?.center;
+    if (holdings !== undefined) weights.set(holdings);
+    return this.evaluate(population);
+  }
+
+  /** Repairs the weights in place, fills in their costs and notes the best. */
+  evaluate(population: Population): Population {
+    const { weights, costs } = population;
+    const breaches = this.#repair(weights);
+    this.#scorerFor(costs.length)(weights, costs);
+    const sign = this.objective.sense === "least" ? 1 : -1;
+    let bestRow = -1;
+    for (let row = 0; row < costs.length; row++) {
+      let cost = sign * costs[row];
+      if (breaches !== undefined && breaches[row] > 0) cost = UNUSABLE * (1 + breaches[row]);
+      else if (!(cost < UNUSABLE)) cost = UNUSABLE;
+      costs[row] = cost;
+      if (cost < this.bestCost) {
+        this.bestCost = cost;
+        bestRow = row;
+      }
+    }
+    if (bestRow >= 0) copyRow(weights, bestRow, this.best, 0, this.size);
+    return population;
+  }
+
+  /** The objective's value at the best portfolio so far; NaN while none is feasible. */
+  get bestValue(): number {
+    if (this.bestCost >= UNUSABLE) return Number.NaN;
+    return this.objective.sense === "least" ? this.bestCost : -this.bestCost;
+  }
+
+  requireBest(): Block {
+    if (this.bestCost < UNUSABLE) return this.best;
+    throw new RunError("the search found no portfolio that meets the constraints. Loosen them or raise iterations.");
+  }
+
+  copy(from: Population, fromRow: number, to: Population, toRow: number): void {
+    copyRow(from.weights, fromRow, to.weights, toRow, this.size);
+    to.costs[toRow] = from.costs[fromRow];
+  }
+
+  #scorerFor(count: number): Scorer {
+    const scorer = this.#scorers.get(count) ?? this.objective.scorer(count);
+    this.#scorers.set(count, scorer);
+    return scorer;
+  }
+}
+
+/** A function that lists a population's rows from best to worst, reusing one array. */
+export function ranker(count: number): (costs: Float64Array) => number[] {
+  const order = Array.from({ length: count }, (_, row) => row);
+  return (costs) => order.sort((a, b) => costs[a] - costs[b] || a - b);
+}
+
+/** A search method. To add one, write a file like random-search.ts and list it in index.ts. */
+export interface Metaheuristic<Keys extends z.ZodRawShape = z.ZodRawShape> {
+  description: string;
+  /** Its own parameters, among them `repair`. */
+  keys: Keys;
+  /** Makes the first population, and returns the function that runs one iteration, counted from 0. */
+  start(search: Search, keys: z.output<z.ZodObject<Keys>>): (iteration: number) => void;
+}
+
+export function defineMetaheuristic<Keys extends z.ZodRawShape>(method: Metaheuristic<Keys>): Metaheuristic<Keys> {
+  return method;
+}

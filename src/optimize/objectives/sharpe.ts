@@ -1,0 +1,55 @@
+import { type Block, copyOf } from "../../numerics/workspace.js";
+import { canReachMean } from "../constraints/reach.js";
+import { EfficientFrontier } from "../exact/efficient-frontier.js";
+import { defineObjective, type Objective, type Problem } from "./objective.js";
+import { LEAST_RISK, meanRiskScorer, varianceScorer } from "./scoring.js";
+import { leastVariance } from "./variance.js";
+
+/** Whether some portfolio beats the risk-free rate. If none does, a ratio would be highest for the riskiest one. */
+export function hasPositiveExcess({ constraints, riskFree, warn }: Problem, mean: Block, instead: string): boolean {
+  if (canReachMean(constraints, mean, riskFree + 1e-12)) return true;
+  warn("no-positive-excess", `no portfolio's mean was above the risk-free rate, so the one of ${instead} was taken`);
+  return false;
+}
+
+/** The greatest (reward - hurdle) / sd. */
+function rewardToVolatility({ estimates, constraints, warn }: Problem, reward: Block, hurdle: number): Objective {
+  const covariance = estimates.covariance(warn);
+  const ratio = (mean: number, variance: number) => (mean - hurdle) / Math.max(Math.sqrt(variance), LEAST_RISK);
+  return {
+    sense: "greatest",
+    scorer: (count) => meanRiskScorer(reward, count, varianceScorer(covariance, reward.length, count), ratio),
+    exact: () => ({
+      weights: new EfficientFrontier(reward, covariance, constraints, warn).tangency(hurdle),
+      isGlobal: true,
+    }),
+  };
+}
+
+export const sharpe = defineObjective({
+  description: "greatest one-bar Sharpe ratio",
+  keys: {},
+  prepare: () => ({
+    create(problem) {
+      const mean = problem.estimates.mean(problem.warn);
+      const substitute = hasPositiveExcess(problem, mean, "least variance") ? undefined : leastVariance(problem);
+      return { ...rewardToVolatility(problem, mean, problem.riskFree), substitute };
+    },
+  }),
+});
+
+export const diversification = defineObjective({
+  description: "greatest ratio of the weighted volatilities to the portfolio's",
+  keys: {},
+  prepare: () => ({
+    create(problem) {
+      const { symbols, estimates, warn } = problem;
+      const covariance = estimates.covariance(warn);
+      return rewardToVolatility(
+        problem,
+        copyOf(symbols.map((_, i) => Math.sqrt(covariance[i * symbols.length + i]))),
+        0,
+      );
+    },
+  }),
+});

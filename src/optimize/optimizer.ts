@@ -1,0 +1,115 @@
+// Joins an objective to a solver. Neither knows the other.
+import * as z from "zod";
+import { InputError } from "../common/errors.js";
+import type { Random } from "../numerics/random.js";
+import { allocate, copyOf, withWorkspace } from "../numerics/workspace.js";
+import { type Constraints, tidyWeights } from "./constraints/constraints.js";
+import type { ConstraintKeys } from "./constraints/keys.js";
+import { METAHEURISTICS } from "./metaheuristics/index.js";
+import { type SearchKeys, searchKeys } from "./metaheuristics/keys.js";
+import type { RepairMethod } from "./metaheuristics/repair.js";
+import { type Metaheuristic, Search } from "./metaheuristics/search.js";
+import { OBJECTIVES } from "./objectives/index.js";
+import type { Objective, ObjectiveType, Problem } from "./objectives/objective.js";
+
+export type ObjectiveName = keyof typeof OBJECTIVES;
+export type SolverName = "exact" | keyof typeof METAHEURISTICS;
+
+export const solverKey = z
+  .enum(["exact", ...Object.keys(METAHEURISTICS)] as [SolverName, ...SolverName[]])
+  .default("exact")
+  .describe("how the objective is optimised");
+
+/** The keys that this objective and this solver take together. */
+export function optimizerKeys(objective: ObjectiveName, solver: SolverName): z.ZodRawShape {
+  const own = solver === "exact" ? {} : METAHEURISTICS[solver].keys;
+  return { ...OBJECTIVES[objective].keys, solver: solverKey, ...searchKeys, ...own };
+}
+
+export type OptimizerKeys = ConstraintKeys & SearchKeys & { solver: SolverName; repair: RepairMethod };
+
+export interface Solution {
+  weights: Float64Array;
+  /** The best value after each iteration of a search, starting with the first population's. */
+  history: number[];
+}
+
+export interface Optimizer {
+  solver: SolverName;
+  pose(problem: Problem): Objective;
+  solve(problem: Problem, objective: Objective, random: () => Random): Solution;
+  /** The true optimum, where an exact solver can promise it. Needs `measuresGap`. */
+  optimum(problem: Problem, objective: Objective): number | undefined;
+}
+
+export async function prepareOptimizer(
+  name: ObjectiveName,
+  keys: OptimizerKeys,
+  measuresGap: boolean,
+): Promise<Optimizer> {
+  const { solver } = keys;
+  const type: ObjectiveType = OBJECTIVES[name];
+  const { create, noExactSolver } = await type.prepare({ ...keys }, solver === "exact" || measuresGap);
+  const obstacle = keys.maxHoldings === undefined ? noExactSolver : "maxHoldings is not convex";
+  if (solver === "exact" && obstacle !== undefined) {
+    throw new InputError(`${obstacle}, so the exact solver cannot honour it. Add solver=pso-mutation or solver=de.`);
+  }
+  return {
+    solver,
+    pose: create,
+    solve: (problem, posed, random) =>
+      withWorkspace(() => {
+        const objective = posed.substitute ?? posed;
+        const constraints = objective.constraints ?? problem.constraints;
+        const { weights, history } =
+          solver === "exact"
+            ? { weights: objective.exact?.().weights as Float64Array, history: [] }
+            : runSearch(METAHEURISTICS[solver], objective, constraints, keys, random());
+        return {
+          weights: tidyWeights(new Float64Array(weights), constraints),
+          history: posed.substitute ? [] : history,
+        };
+      }),
+    optimum: (problem, objective) =>
+      withWorkspace(() => {
+        const found = obstacle === undefined && objective.substitute === undefined ? objective.exact?.() : undefined;
+        if (!found?.isGlobal) return undefined;
+        return valueAt(
+          objective,
+          tidyWeights(new Float64Array(found.weights), objective.constraints ?? problem.constraints),
+        );
+      }),
+  };
+}
+
+export function valueAt(objective: Objective, weights: Float64Array): number {
+  return withWorkspace(() => {
+    const value = allocate(1);
+    objective.scorer(1)(copyOf(weights), value);
+    return value[0];
+  });
+}
+
+/** A gain smaller than this share of the best cost is rounding, and does not renew the search's patience. */
+const LEAST_GAIN = 1e-12;
+
+function runSearch(
+  method: Metaheuristic,
+  objective: Objective,
+  constraints: Constraints,
+  keys: OptimizerKeys,
+  random: Random,
+): Solution {
+  const search = new Search(objective, constraints, keys, random);
+  const iterate = method.start(search, { ...keys });
+  const history = [search.bestValue];
+  let costAtLastGain = search.bestCost;
+  for (let iteration = 0, idle = 0; iteration < keys.iterations; iteration++) {
+    iterate(iteration);
+    history.push(search.bestValue);
+    if (search.bestCost < costAtLastGain - LEAST_GAIN * Math.abs(costAtLastGain))
+      [costAtLastGain, idle] = [search.bestCost, 0];
+    else if (++idle === keys.patience) break;
+  }
+  return { weights: search.requireBest(), history };
+}

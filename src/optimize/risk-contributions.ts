@@ -1,0 +1,16 @@
+import { dotRows } from "../numerics/kernels.js";
+import { dot } from "../numerics/vectors.js";
+import { allocate, type Block, copyOf, withWorkspace } from "../numerics/workspace.js";
+
+/** Each asset's share of the portfolio's variance. They add up to 1, and are NaN when there is no variance. */
+export function riskContributions(covariance: Block, weights: Float64Array): Float64Array {
+  return withWorkspace(() => {
+    const marginal = dotRows(covariance, copyOf(weights), allocate(weights.length));
+    const variance = dot(weights, marginal);
+    return marginal.map((value, i) => (weights[i] * value) / variance);
+  });
+}
+
+export function meanSquaredDistance(a: Float64Array, b: Float64Array): number {
+  return a.reduce((total, value, i) => total + (value - b[i]) ** 2, 0) / a.length;
+}
