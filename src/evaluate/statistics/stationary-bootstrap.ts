@@ -1,0 +1,61 @@
+import type { Random } from "../../numerics/random.js";
+
+/**
+ * The mean block length in bars: n^(1/3), the rate that best estimates a variance, or n / 50 where that is longer.
+ * Fifty blocks cost little power, and span more dependence. It rests on n alone, so that the verdict on one pair of
+ * series does not change with the series beside them.
+ */
+export function meanBlockLength(observations: number): number {
+  return Math.max(Math.cbrt(observations), observations / 50);
+}
+
+/**
+ * A series is resampled in steps of consecutive bars: single bars, or this many equal runs of a longer series. A block
+ * still averages five steps or more, and the work no longer grows with the series.
+ */
+export const MOST_STEPS = 250;
+
+/** One resample of Politis and Romano's stationary bootstrap: blocks of geometric length on a ring of steps. */
+export class Resample {
+  blocks = 0;
+  readonly starts: Int32Array;
+  readonly lengths: Int32Array;
+  readonly #logOfGoingOn: number;
+
+  constructor(steps: number, stepsPerBlock: number) {
+    this.starts = new Int32Array(steps);
+    this.lengths = new Int32Array(steps);
+    this.#logOfGoingOn = Math.log(1 - 1 / stepsPerBlock);
+  }
+
+  redraw(random: Random): void {
+    const { starts, lengths } = this;
+    const steps = starts.length;
+    const logOfGoingOn = this.#logOfGoingOn;
+    let blocks = 0;
+    for (let left = steps; left > 0; left -= lengths[blocks++]) {
+      // The whole part places the block; the fraction is an independent uniform number, and sets its length.
+      const draw = random.uniform() * steps;
+      starts[blocks] = draw;
+      lengths[blocks] = Math.min(left, 1 + Math.log(1 - draw + starts[blocks]) / logOfGoingOn);
+    }
+    this.blocks = blocks;
+  }
+}
+
+/**
+ * The standard error that this bootstrap gives the sum of terms, one a step, that add up to zero: their
+ * autocovariances around the ring, each weighted by the chance that one block spans the lag.
+ */
+export function errorOfSum(terms: Float64Array, stepsPerBlock: number): number {
+  const goingOn = 1 - 1 / stepsPerBlock;
+  let earlier = 0;
+  for (let i = 0; i < terms.length; i++) earlier = goingOn * (earlier + terms[i]);
+  earlier /= 1 - goingOn ** terms.length;
+  let variance = 0;
+  for (let i = 0; i < terms.length; i++) {
+    variance += terms[i] * (terms[i] + 2 * earlier);
+    earlier = goingOn * (earlier + terms[i]);
+  }
+  return Math.sqrt(Math.max(0, variance));
+}
