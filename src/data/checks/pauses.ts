@@ -14,13 +14,13 @@ const SHORT_GAP = 5;
 
 export class PauseJudge {
   readonly #panel: Panel;
-  readonly #days: Float64Array;
+  readonly #days: readonly number[];
   readonly #spacings: Float64Array;
   readonly #shortAbsences: Int32Array;
 
   constructor(panel: Panel) {
     this.#panel = panel;
-    this.#days = Float64Array.from(panel.dates.map(dayNumber));
+    this.#days = panel.dates.map(dayNumber);
     this.#spacings = new Float64Array(panel.symbols.length);
     this.#shortAbsences = new Int32Array(panel.symbols.length);
   }
@@ -41,7 +41,7 @@ export class PauseJudge {
     };
     for (const run of runs) {
       const isStale = run.length >= STALE_DAILY_PRICES || days[run.to] - days[run.from] >= STALE_DAYS;
-      if (isStale) add("stale-prices", run, `${count(run.length, "equal price")}`);
+      if (isStale) add("stale-prices", run, count(run.length, "equal price"));
     }
     for (const span of absences) {
       if (this.#isGap(span, days[span.to])) add("price-gap", span, this.#describeGap(span.from, span.to));
@@ -64,11 +64,11 @@ export class PauseJudge {
   #holes(): Finding[] {
     const { dates, symbols } = this.#panel;
     const findings: Finding[] = [];
-    const rows = [...dates.keys()];
     for (let to = 1; to < dates.length; to++) {
-      const [start, end] = [this.#days[to - 1], this.#days[to]];
+      const start = this.#days[to - 1];
+      const end = this.#days[to];
       if (end - start <= LONG_GAP) continue;
-      const sides = [rows.slice(Math.max(0, to - 10), to), rows.slice(to, to + 10)];
+      const sides = [range(Math.max(0, to - 10), to), range(to, Math.min(to + 10, dates.length))];
       const spacing = Math.max(...sides.map((side) => this.#spacing(side)));
       if (dates.length < 3 || !isOverdue(start, end, spacing, LONG_GAP)) continue;
       const symbol = symbols.length === 1 ? symbols[0] : null;
@@ -93,6 +93,10 @@ export class PauseJudge {
 function isOverdue(lastDay: number, day: number, spacing: number, weekdays: number): boolean {
   if (spacing <= 4) return weekdaysBetween(lastDay, day) >= weekdays;
   return day - lastDay > spacing * (spacing < 26 ? 2.6 : 1.6);
+}
+
+function range(start: number, end: number): number[] {
+  return Array.from({ length: end - start }, (_, i) => start + i);
 }
 
 /** Mondays to Fridays strictly between two day numbers. */

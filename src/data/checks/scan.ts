@@ -18,55 +18,59 @@ export interface Suspects {
 }
 
 const LEAST_MOVE = 1.25;
-const LEAST_RUN = 4;
+const LEAST_REPEATS = 3;
 
-/** One pass in memory order, with only comparisons in it: this is what every backtest pays. */
-export function scan({ dates, symbols, prices }: Panel, onAbsence: (span: Span) => boolean): Suspects {
+/** One pass in memory order: this is what every backtest pays. Absences are kept where `isLong` says so. */
+export function scan(panel: Panel, isLong: (absence: Span) => boolean): Suspects {
+  const { dates, symbols, prices } = panel;
   const width = symbols.length;
   const found: Suspects = { moves: [], runs: [], absences: [], lastRows: new Int32Array(width).fill(-1) };
   const { lastRows } = found;
-  const lastPrices = new Float64Array(width).fill(Number.NaN);
   const repeats = new Int32Array(width);
-  const runStarts = new Int32Array(width);
+  const unusual = new Int32Array(width);
 
   const endRun = (column: number) => {
-    const length = repeats[column] + 1;
-    if (length >= LEAST_RUN) found.runs.push({ column, from: runStarts[column], to: lastRows[column], length });
+    const to = lastRows[column];
+    const from = repeats[column] < LEAST_REPEATS ? undefined : pricedRows(panel, column, to, -1, repeats[column]).at(-1);
+    if (from !== undefined) found.runs.push({ column, from, to, length: repeats[column] + 1 });
     repeats[column] = 0;
   };
-  const look = (row: number, column: number, price: number) => {
-    const last = lastPrices[column];
+  const look = (row: number, column: number) => {
+    const price = prices[row * width + column];
+    if (prices[(row - 1) * width + column] > 0) lastRows[column] = row - 1;
     const from = lastRows[column];
-    if (from < 0) return;
-    if (from < row - 1 && onAbsence({ column, from, to: row })) found.absences.push({ column, from, to: row });
-    if (price !== last) endRun(column);
-    else if (repeats[column]++ === 0) runStarts[column] = from;
+    if (from < 0 || Number.isNaN(price)) return;
+    const last = prices[from * width + column];
+    if (from < row - 1 && isLong({ column, from, to: row })) found.absences.push({ column, from, to: row });
     if (price >= last * LEAST_MOVE || last >= price * LEAST_MOVE) found.moves.push({ column, from, to: row });
+    if (price === last) repeats[column]++;
+    else endRun(column);
   };
-  for (let row = 0; row < dates.length; row++) {
-    scanRow(prices.subarray(row * width, (row + 1) * width), row, lastPrices, lastRows, repeats, look);
+  for (let row = 1; row < dates.length; row++) {
+    const count = findUnusual(prices, row * width, repeats, unusual);
+    for (let i = 0; i < count; i++) look(row, unusual[i]);
   }
-  for (let column = 0; column < width; column++) endRun(column);
+  for (let column = 0; column < width; column++) {
+    if (prices[(dates.length - 1) * width + column] > 0) lastRows[column] = dates.length - 1;
+    endRun(column);
+  }
   return found;
 }
 
-function scanRow(
-  prices: Float64Array,
-  row: number,
-  lastPrices: Float64Array,
-  lastRows: Int32Array,
-  repeats: Int32Array,
-  look: (row: number, column: number, price: number) => void,
-): void {
-  for (let column = 0; column < prices.length; column++) {
-    const price = prices[column];
-    if (!(price > 0)) continue;
-    const last = lastPrices[column];
-    const isOrdinary = price < last * LEAST_MOVE && last < price * LEAST_MOVE && price !== last;
-    if (!isOrdinary || repeats[column] > 0 || lastRows[column] !== row - 1) look(row, column, price);
-    lastPrices[column] = price;
-    lastRows[column] = row;
+/** Counts repeated prices in one row, and lists the columns where a run ends, a price leaps, or one comes or goes. */
+function findUnusual(prices: Float64Array, start: number, repeats: Int32Array, columns: Int32Array): number {
+  const width = repeats.length;
+  let count = 0;
+  for (let column = 0; column < width; column++) {
+    const price = prices[start + column];
+    const last = prices[start + column - width];
+    // Arithmetic in place of branches: whether a thinly traded price repeats cannot be predicted.
+    const same = +(price === last);
+    const isCalm = +(price < last * LEAST_MOVE) & +(last < price * LEAST_MOVE) & (same | +(repeats[column] < LEAST_REPEATS));
+    if (isCalm) repeats[column] = (repeats[column] + 1) * same;
+    else if (+(price > 0) | +(last > 0)) columns[count++] = column;
   }
+  return count;
 }
 
 /** The rows of up to `most` prices of an asset, going from `row` (not included) by `step`, 1 or -1. */

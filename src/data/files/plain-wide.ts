@@ -1,47 +1,41 @@
 import { isUtf8 } from "node:buffer";
+import { isDate } from "../../common/dates.js";
 import { mayBeTicker, namesFields, roleOf, splitHeadings, symbolIn } from "./headings.js";
 import { checkColumnCount, checkPanelSize, LIMITS } from "./limits.js";
 import { decimalMarkOf } from "./options.js";
 import type { Readings, ReadRequest } from "./readings.js";
 import type { Source } from "./source.js";
 
-const [LINE_FEED, RETURN, PLUS, COMMA, MINUS, POINT, ZERO] = [10, 13, 43, 44, 45, 46, 48];
-/** Each is exact in a double, so dividing an exact integer by one rounds once, as `Number` does. */
-const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+const LINE_FEED = 10;
+const RETURN = 13;
+const COMMA = 44;
+const MINUS = 45;
+const POINT = 46;
+const NUMBER_BYTES = new Set(Buffer.from("0123456789.eE+-"));
+const POWERS_OF_TEN = Float64Array.of(1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9);
+/** A day that every year has. */
+const SURE_DATE = /^[1-9]\d{3}-(?!02-(29|3)|(0[469]|11)-31)(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])$/;
 
 /**
  * Reads the commonest file straight from its bytes: one header row, ISO dates, commas, one plain number a symbol.
  * It gives up at anything else, so that the general reader alone interprets files and words their faults.
  */
 export function readPlainWide({ name, bytes }: Source, request: ReadRequest): Readings | undefined {
-  if (request.column !== undefined || request.returnUnit === "percent" || decimalMarkOf(request) === "comma")
-    return undefined;
+  const { column, returnUnit, decimal } = request;
+  if (column !== undefined || returnUnit === "percent" || decimalMarkOf(request) === "comma") return undefined;
   const bodyStart = bytes.indexOf(LINE_FEED) + 1;
   const offered = plainSymbols(bytes.subarray(0, bodyStart), name);
-  if (offered === undefined || !isDateAt(bytes, bodyStart)) return undefined;
-  if (request.decimal === undefined && !showsDecimalPoint(bytes.subarray(bodyStart))) return undefined;
+  const body = withOneLineEnd(bytes.subarray(bodyStart));
+  const dates = offered && datesOf(body);
+  if (!offered || !dates?.length || dates.length * offered.length > body.length) return undefined;
+  if (decimal === undefined && !showsDecimalPoint(body)) return undefined;
 
-  const wanted = request.symbols && new Set(request.symbols);
-  const symbols = wanted ? offered.filter((symbol) => wanted.has(symbol)) : offered;
-  const picked = Uint8Array.from(offered, (symbol) => (wanted?.has(symbol) === false ? 0 : 1));
-  let end = bytes.length;
-  while (bytes[end - 1] === LINE_FEED || bytes[end - 1] === RETURN) end--;
-  let rows = 0;
-  for (let at = bodyStart; at > 0 && at < end; at = bytes.indexOf(LINE_FEED, at) + 1) {
-    if (!isDateAt(bytes, at) || ++rows > LIMITS.dates) return undefined;
-  }
-  if (rows * offered.length > bytes.length) return undefined;
-  checkPanelSize(name, rows, symbols.length);
-
-  const values = new Float64Array(rows * symbols.length);
-  const dates: string[] = [];
-  for (let row = 0, at = bodyStart; row < rows; row++) {
-    dates.push(bytes.toString("latin1", at, at + 10));
-    at = readRow(bytes, at + 10, picked, values, row * symbols.length);
-    if (at < 0) return undefined;
-    if (bytes[at] === RETURN) at++;
-    if (at < end && bytes[at++] !== LINE_FEED) return undefined;
-  }
+  const wanted = new Set(request.symbols ?? offered);
+  const symbols = offered.filter((symbol) => wanted.has(symbol));
+  const picked = Uint8Array.from(offered, (symbol) => Number(wanted.has(symbol)));
+  checkPanelSize(name, dates.length, symbols.length);
+  const values = new Float64Array(dates.length * symbols.length);
+  if (!readLines(body, dates.length, picked, values)) return undefined;
   const dateOfRow = [...dates.keys()];
   const rowNumbers = dateOfRow.map((row) => row + 2);
   return {
@@ -78,56 +72,81 @@ function plainSymbols(line: Buffer, source: string): string[] | undefined {
   return symbols;
 }
 
+function withOneLineEnd(body: Buffer): Buffer {
+  let end = body.length;
+  while (body[end - 1] === LINE_FEED || body[end - 1] === RETURN) end--;
+  return body.subarray(0, end + 1);
+}
+
 /** Whether the first rows have a number that cannot be thousands, as 9.025 can, or there is no point anywhere. */
 function showsDecimalPoint(body: Buffer): boolean {
   const start = body.toString("latin1", 0, 1 << 16);
   return /,-?(\d*\.(\d\d?|\d{4,})|(0|\d{4,})\.\d+)[,\r\n]/.test(start) || !body.includes(POINT);
 }
 
-function isDateAt(bytes: Buffer, at: number): boolean {
-  const year = 100 * twoDigits(bytes, at) + twoDigits(bytes, at + 2);
-  const month = twoDigits(bytes, at + 5);
-  const day = twoDigits(bytes, at + 8);
-  if (!(bytes[at + 4] === MINUS && bytes[at + 7] === MINUS && year >= 1000 && month >= 1 && month <= 12)) return false;
-  return day >= 1 && (day <= 28 || Date.UTC(year, month - 1, day) < Date.UTC(year, month));
+/** The date that each line starts with, unless one has none. */
+function datesOf(body: Buffer): string[] | undefined {
+  const dates: string[] = [];
+  for (let at = 0; at < body.length; at = body.indexOf(LINE_FEED, at) + 1 || body.length) {
+    // For so short a text, Buffer's toString costs more in its call than in its work.
+    const date = String.fromCharCode(body[at], body[at + 1], body[at + 2], body[at + 3], body[at + 4], body[at + 5], body[at + 6], body[at + 7], body[at + 8], body[at + 9]);
+    if (!(SURE_DATE.test(date) || (date.endsWith("-02-29") && date >= "1" && isDate(date)))) return undefined;
+    if (dates.push(date) > LIMITS.dates) return undefined;
+  }
+  return dates;
 }
 
-function twoDigits(bytes: Buffer, at: number): number {
-  const tens = bytes[at] - ZERO;
-  const units = bytes[at + 1] - ZERO;
-  return tens >= 0 && tens <= 9 && units >= 0 && units <= 9 ? 10 * tens + units : Number.NaN;
+/** Fills `values` from the lines, and says whether each had just a date and the numbers. */
+function readLines(body: Buffer, lines: number, picked: Uint8Array, values: Float64Array): boolean {
+  const width = values.length / lines;
+  for (let line = 0, at = 0; line < lines; line++) {
+    at = readNumbers(body, at + 10, picked, values, line * width);
+    if (at < 0) return false;
+    if (body[at] === RETURN) at++;
+    if (at < body.length && body[at++] !== LINE_FEED) return false;
+  }
+  return true;
 }
 
 /** Reads `,number` for each column into `values` from `to` on. Gives the place after the last, or -1. */
-function readRow(bytes: Buffer, from: number, picked: Uint8Array, values: Float64Array, to: number): number {
-  const size = bytes.length;
+function readNumbers(bytes: Buffer, from: number, picked: Uint8Array, values: Float64Array, to: number): number {
   let at = from;
   for (let column = 0; column < picked.length; column++) {
-    if (at >= size || bytes[at] !== COMMA) return -1;
+    if (bytes[at] !== COMMA) return -1;
     const start = ++at;
-    const sign = at < size && bytes[at] === MINUS ? -1 : 1;
-    if (sign < 0) at++;
+    let byte = bytes[at];
+    const sign = byte === MINUS ? -1 : 1;
+    if (byte === MINUS) byte = bytes[++at];
     const first = at;
-    let digits = 0;
-    let point = -1;
-    let unusual = false;
-    for (; at < size; at++) {
-      const byte = bytes[at];
-      if (byte >= ZERO && byte <= ZERO + 9) digits = digits * 10 + (byte - ZERO);
-      else if (byte === COMMA) break;
-      else if (byte === POINT && point < 0) point = at;
-      else if (byte === MINUS || byte === PLUS || (byte | 32) === 101) unusual = true;
-      else break;
+    let whole = 0;
+    for (; byte >= 48 && byte <= 57; byte = bytes[++at]) whole = (whole * 10 + byte - 48) | 0;
+    const wholeDigits = at - first;
+    if (byte === POINT) byte = bytes[++at];
+    const afterPoint = at;
+    let fraction = 0;
+    for (; byte >= 48 && byte <= 57; byte = bytes[++at]) fraction = (fraction * 10 + byte - 48) | 0;
+    const decimals = at - afterPoint;
+
+    const isEnded = byte === COMMA || !(byte > RETURN);
+    if (isEnded && wholeDigits > 0 && wholeDigits <= 9 && decimals <= 9 && wholeDigits + decimals <= 15) {
+      // Both sides are exact in a double, so the division rounds once, as Number does.
+      const power = POWERS_OF_TEN[decimals];
+      if (picked[column] === 1) values[to++] = (sign * (whole * power + fraction)) / power;
+    } else if (isEnded && at === start) {
+      if (picked[column] === 1) values[to++] = Number.NaN;
+    } else {
+      at = endOfNumber(bytes, at);
+      const value = at - start > LIMITS.numberLength ? Number.NaN : Number(bytes.toString("latin1", start, at));
+      if (at === start || !Number.isFinite(value)) return -1;
+      if (picked[column] === 1) values[to++] = value;
     }
-    const decimals = point < 0 ? 0 : at - point - 1;
-    let value = Number.NaN;
-    if (!unusual && digits < 2 ** 53 && at - start <= 22 && at - first > (point < 0 ? 0 : 1)) {
-      value = sign * (digits / POWERS_OF_TEN[decimals]);
-    } else if (at > start) {
-      value = Number(bytes.toString("latin1", start, at));
-      if (!Number.isFinite(value) || at - start > LIMITS.numberLength) return -1;
-    }
-    if (picked[column] === 1) values[to++] = value;
   }
+  return at;
+}
+
+/** Goes on past an exponent or a plus sign, but not past the letters of `0x10` or `Infinity`. */
+function endOfNumber(bytes: Buffer, from: number): number {
+  let at = from;
+  while (NUMBER_BYTES.has(bytes[at])) at++;
   return at;
 }

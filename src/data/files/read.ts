@@ -65,9 +65,8 @@ async function readFiles(paths: readonly string[], request: ReadRequest): Promis
 /** Leaves out the dates and symbols without any price, as the cache would, and gathers what there is to say. */
 function finish(panel: Panel, files: readonly Readings[], request: ReadRequest): FilePanel {
   const { dates, symbols, prices } = panel;
-  const has = (row: number, column: number) => !Number.isNaN(prices[row * symbols.length + column]);
-  const rows = [...dates.keys()].filter((row) => symbols.some((_, column) => has(row, column)));
-  const columns = [...symbols.keys()].filter((column) => rows.some((row) => has(row, column)));
+  const rows = withAnyValue(prices, dates.length, symbols.length, symbols.length, 1);
+  const columns = withAnyValue(prices, symbols.length, 1, dates.length, symbols.length);
   const filled = new Set(columns);
   const empty = symbols.filter((_, column) => !filled.has(column));
   const warnings = warningsOn(files, request);
@@ -78,4 +77,15 @@ function finish(panel: Panel, files: readonly Readings[], request: ReadRequest):
     warnings.push({ code: "empty-series", message: `${fault}: left out.` });
   }
   return { panel: subPanel(panel, rows, columns), warnings, notes: notesOn(files) };
+}
+
+/** Of `lines` rows or columns that start `apart`, those with a value among their `length` cells, `step` apart. */
+function withAnyValue(values: Float64Array, lines: number, apart: number, length: number, step: number): number[] {
+  const found: number[] = [];
+  for (let line = 0; line < lines; line++) {
+    let cell = 0;
+    while (cell < length && Number.isNaN(values[line * apart + cell * step])) cell++;
+    if (cell < length) found.push(line);
+  }
+  return found;
 }
