@@ -45,7 +45,8 @@ function judge(panel: Panel, { column, from, to }: Span): [FindingCode, string] 
   if (size < LEAST_SURPRISE * usual && size < Math.log(10)) return undefined;
   if (reverts) return ["price-spike", `${change()} to ${short(priceAt(next))}`];
   // Bad news often takes a third off a price, so 3-for-2 must fit closely and stand out more.
-  if (fitsThreeForTwo) return size < 2 * LEAST_SURPRISE * usual ? undefined : ["likely-split", `${change()}, near 3-for-2`];
+  if (fitsThreeForTwo)
+    return size < 2 * LEAST_SURPRISE * usual ? undefined : ["likely-split", `${change()}, near 3-for-2`];
 
   // The day of a split has its own ordinary move on top.
   const tolerance = Math.min(Math.max(3 * usual, 0.04), 0.08);
@@ -62,7 +63,9 @@ function usualMove(panel: Panel, column: number, from: number, to: number): numb
   for (const step of [-1, 1]) {
     let last = step < 0 ? from : to;
     for (const row of pricedRows(panel, column, last, step, NEIGHBOURS)) {
-      sizes[count++] = Math.abs(Math.log(prices[row * symbols.length + column] / prices[last * symbols.length + column]));
+      sizes[count++] = Math.abs(
+        Math.log(prices[row * symbols.length + column] / prices[last * symbols.length + column]),
+      );
       last = row;
     }
   }

@@ -31,7 +31,8 @@ export function scan(panel: Panel, isLong: (absence: Span) => boolean): Suspects
 
   const endRun = (column: number) => {
     const to = lastRows[column];
-    const from = repeats[column] < LEAST_REPEATS ? undefined : pricedRows(panel, column, to, -1, repeats[column]).at(-1);
+    const from =
+      repeats[column] < LEAST_REPEATS ? undefined : pricedRows(panel, column, to, -1, repeats[column]).at(-1);
     if (from !== undefined) found.runs.push({ column, from, to, length: repeats[column] + 1 });
     repeats[column] = 0;
   };
@@ -66,7 +67,8 @@ function findUnusual(prices: Float64Array, start: number, repeats: Int32Array, c
     const last = prices[start + column - width];
     // Arithmetic in place of branches: whether a thinly traded price repeats cannot be predicted.
     const same = +(price === last);
-    const isCalm = +(price < last * LEAST_MOVE) & +(last < price * LEAST_MOVE) & (same | +(repeats[column] < LEAST_REPEATS));
+    const isCalm =
+      +(price < last * LEAST_MOVE) & +(last < price * LEAST_MOVE) & (same | +(repeats[column] < LEAST_REPEATS));
     if (isCalm) repeats[column] = (repeats[column] + 1) * same;
     else if (+(price > 0) | +(last > 0)) columns[count++] = column;
   }

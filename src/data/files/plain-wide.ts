@@ -13,8 +13,7 @@ const MINUS = 45;
 const POINT = 46;
 const NUMBER_BYTES = new Set(Buffer.from("0123456789.eE+-"));
 const POWERS_OF_TEN = Float64Array.of(1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9);
-/** A day that every year has. */
-const SURE_DATE = /^[1-9]\d{3}-(?!02-(29|3)|(0[469]|11)-31)(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01])$/;
+const DATE_AND_COMMA = /[1-9]\d{3}-(?!02-3|(?:0[469]|11)-31)(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01])(?=,)/g;
 
 /**
  * Reads the commonest file straight from its bytes: one header row, ISO dates, commas, one plain number a symbol.
@@ -26,25 +25,27 @@ export function readPlainWide({ name, bytes }: Source, request: ReadRequest): Re
   const bodyStart = bytes.indexOf(LINE_FEED) + 1;
   const offered = plainSymbols(bytes.subarray(0, bodyStart), name);
   const body = withOneLineEnd(bytes.subarray(bodyStart));
-  const dates = offered && datesOf(body);
-  if (!offered || !dates?.length || dates.length * offered.length > body.length) return undefined;
+  if (offered === undefined || !/^\d{4}-\d\d-\d\d,/.test(body.toString("latin1", 0, 11))) return undefined;
+  const lines = countLines(body);
+  if (lines > LIMITS.dates || lines * offered.length > body.length) return undefined;
   if (decimal === undefined && !showsDecimalPoint(body)) return undefined;
 
   const wanted = new Set(request.symbols ?? offered);
   const symbols = offered.filter((symbol) => wanted.has(symbol));
   const picked = Uint8Array.from(offered, (symbol) => Number(wanted.has(symbol)));
-  checkPanelSize(name, dates.length, symbols.length);
-  const values = new Float64Array(dates.length * symbols.length);
-  if (!readLines(body, dates.length, picked, values)) return undefined;
-  const dateOfRow = [...dates.keys()];
-  const rowNumbers = dateOfRow.map((row) => row + 2);
+  checkPanelSize(name, lines, symbols.length);
+  const values = new Float64Array(lines * symbols.length);
+  const dates = readLines(body, lines, picked, values);
+  if (dates === undefined) return undefined;
+  const counting = new Int32Array(lines + 2);
+  for (let i = 0; i < counting.length; i++) counting[i] = i;
   return {
     source: name,
     offered,
     symbols,
     dates,
-    rowNumbers,
-    dateOfRow,
+    rowNumbers: counting.subarray(2),
+    dateOfRow: counting.subarray(0, lines),
     values,
     fields: [],
     percentSigns: false,
@@ -84,33 +85,40 @@ function showsDecimalPoint(body: Buffer): boolean {
   return /,-?(\d*\.(\d\d?|\d{4,})|(0|\d{4,})\.\d+)[,\r\n]/.test(start) || !body.includes(POINT);
 }
 
-/** The date that each line starts with, unless one has none. */
-function datesOf(body: Buffer): string[] | undefined {
-  const dates: string[] = [];
-  for (let at = 0; at < body.length; at = body.indexOf(LINE_FEED, at) + 1 || body.length) {
-    // For so short a text, Buffer's toString costs more in its call than in its work.
-    const date = String.fromCharCode(body[at], body[at + 1], body[at + 2], body[at + 3], body[at + 4], body[at + 5], body[at + 6], body[at + 7], body[at + 8], body[at + 9]);
-    if (!(SURE_DATE.test(date) || (date.endsWith("-02-29") && date >= "1" && isDate(date)))) return undefined;
-    if (dates.push(date) > LIMITS.dates) return undefined;
-  }
-  return dates;
+function countLines(body: Buffer): number {
+  let lines = 0;
+  for (let at = 0; at < body.length && lines <= LIMITS.dates; lines++)
+    at = body.indexOf(LINE_FEED, at) + 1 || body.length;
+  return lines;
 }
 
-/** Fills `values` from the lines, and says whether each had just a date and the numbers. */
-function readLines(body: Buffer, lines: number, picked: Uint8Array, values: Float64Array): boolean {
+/** Fills `values` from the lines and gives their dates, if each has just a date and the numbers. */
+function readLines(body: Buffer, lines: number, picked: Uint8Array, values: Float64Array): string[] | undefined {
   const width = values.length / lines;
+  const dateBytes = Buffer.alloc(11 * lines);
   for (let line = 0, at = 0; line < lines; line++) {
-    at = readNumbers(body, at + 10, picked, values, line * width);
-    if (at < 0) return false;
-    if (body[at] === RETURN) at++;
-    if (at < body.length && body[at++] !== LINE_FEED) return false;
+    at = readLine(body, at, dateBytes, 11 * line, picked, values, line * width);
+    if (at < 0) return undefined;
   }
-  return true;
+  // One call for all the dates: in a new process, a call for each takes longer than reading the numbers.
+  const text = dateBytes.toString("latin1");
+  const dates = text.match(DATE_AND_COMMA);
+  return dates?.length === lines && (text.match(/\d{4}-02-29/g) ?? []).every(isDate) ? [...dates] : undefined;
 }
 
-/** Reads `,number` for each column into `values` from `to` on. Gives the place after the last, or -1. */
-function readNumbers(bytes: Buffer, from: number, picked: Uint8Array, values: Float64Array, to: number): number {
-  let at = from;
+/** Copies a line's date to `dates` and its picked numbers to `values`. Gives the start of the next line, or -1. */
+function readLine(
+  bytes: Buffer,
+  from: number,
+  dates: Buffer,
+  dateAt: number,
+  picked: Uint8Array,
+  values: Float64Array,
+  valueAt: number,
+): number {
+  for (let i = 0; i < 11; i++) dates[dateAt + i] = bytes[from + i];
+  let at = from + 10;
+  let to = valueAt;
   for (let column = 0; column < picked.length; column++) {
     if (bytes[at] !== COMMA) return -1;
     const start = ++at;
@@ -141,7 +149,8 @@ function readNumbers(bytes: Buffer, from: number, picked: Uint8Array, values: Fl
       if (picked[column] === 1) values[to++] = value;
     }
   }
-  return at;
+  if (bytes[at] === RETURN) at++;
+  return at >= bytes.length || bytes[at] === LINE_FEED ? at + 1 : -1;
 }
 
 /** Goes on past an exponent or a plus sign, but not past the letters of `0x10` or `Infinity`. */
