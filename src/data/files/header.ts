@@ -107,7 +107,7 @@ function unnamedStart(head: readonly Row[]): Start | undefined {
 
 /** A row of fields and a row of symbols, in either order, as pandas and Bloomberg write them. */
 function twoLevels(upper: Row | undefined, lower: Row | undefined, dateColumn: number) {
-  if (upper === undefined || lower === undefined) return undefined;
+  if (!upper || !lower || upper.cells.slice(lower.cells.length).some(Boolean)) return undefined;
   const texts = (row: Row) => lower.cells.map((_, column) => (column === dateColumn ? "" : textAt(row, column)));
   const [top, bottom] = [texts(upper), texts(lower)];
   // A merged cell has its text in the first of its columns.
