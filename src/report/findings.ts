@@ -1,4 +1,4 @@
-import { count } from "../common/text.js";
+import { count, withThousands } from "../common/text.js";
 import { FINDING_NAMES, type Finding, type FindingCode } from "../data/checks/finding.js";
 import type { Panel } from "../data/panel.js";
 import { renderTable, wrap } from "./table.js";
@@ -25,7 +25,7 @@ export function renderFindings({ symbols, dates }: Panel, findings: readonly Fin
       rows.map(({ symbol, date, until, detail }) => [symbol ?? "(all)", date, ...(until ? [until] : []), detail]),
       { textColumns: [0, 1, 2, 3], width },
     );
-    return `${wrap(`${FINDING_NAMES[code]} (${alike.length}). ${ADVICE[code]}`, width)}\n\n${table}`;
+    return `${wrap(`${FINDING_NAMES[code]} (${withThousands(alike.length)}). ${ADVICE[code]}`, width)}\n\n${table}`;
   });
   const verdict = findings.length === 0 ? "nothing suspect" : count(findings.length, "finding");
   return [wrap(`${checked}: ${verdict}.`, width), ...sections].join("\n\n");

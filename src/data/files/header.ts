@@ -2,8 +2,9 @@ import { InputError } from "../../common/errors.js";
 import { notADate } from "./date-order.js";
 import { isPlainlyDate, spellingOf } from "./date-spelling.js";
 import { type Row, rowFault, textAt } from "./grid.js";
-import { isField, namesFields, rankOf, roleOf } from "./headings.js";
+import { rankOf, roleOf } from "./headings.js";
 import { isMissing, isNumber } from "./numbers.js";
+import { twoLevels } from "./two-levels.js";
 
 export interface Header {
   dateColumn: number;
@@ -47,7 +48,8 @@ export function findHeader(source: string, head: readonly Row[]): Header {
     throw rowFault(source, head[first].number, "the data has no header above it. Add a row such as Date,AAPL,MSFT");
   }
   // A row that has lost its date must not pass for the header.
-  const isAsWide = (row: Row) => namesIn(row).length >= namesIn(nearest).length;
+  const leastNames = Math.max(namesIn(nearest).length, namesIn(head[first]).length / 2);
+  const isAsWide = (row: Row) => namesIn(row).length >= leastNames;
   const main =
     above.find((row) => named !== undefined && row === head[named] && isAsWide(row)) ??
     above.findLast((row) => isAsWide(row) && namesIn(row).some((cell) => !isNumber(cell) && !isMissing(cell))) ??
@@ -103,30 +105,6 @@ function unnamedStart(head: readonly Row[]): Start | undefined {
     find((row) => row.cells.findIndex((cell) => isPlainlyDate(String(cell)))) ??
     find((row) => (isUnnamed(row) && spellingOf(textAt(row, 0)) ? 0 : -1))
   );
-}
-
-/** A row of fields and a row of symbols, in either order, as pandas and Bloomberg write them. */
-function twoLevels(upper: Row | undefined, lower: Row | undefined, dateColumn: number) {
-  if (!upper || !lower || upper.cells.slice(lower.cells.length).some(Boolean)) return undefined;
-  const texts = (row: Row) => lower.cells.map((_, column) => (column === dateColumn ? "" : textAt(row, column)));
-  const [top, bottom] = [texts(upper), texts(lower)];
-  // A merged cell has its text in the first of its columns.
-  for (const column of top.keys()) if (top[column] === "" && bottom[column] !== "") top[column] = top[column - 1] ?? "";
-
-  for (const [headings, symbols, symbolRow] of [
-    [top, bottom, lower],
-    [bottom, top, upper],
-  ] as const) {
-    const fields = headings.filter(Boolean);
-    const names = symbols.filter(Boolean);
-    const linesUp = symbols.every((symbol, column) => (symbol === "") === (headings[column] === ""));
-    // Without a label, or symbols that tell repeated fields apart, the other row may be a title or a row of units.
-    const isLabelled = roleOf(textAt(symbolRow, dateColumn)) === "symbol";
-    const tellsApart = new Set(fields).size < fields.length && new Set(names).size > 1;
-    if (!linesUp || !(isLabelled || tellsApart)) continue;
-    if (fields.some(isField) && namesFields([...new Set(fields)])) return { rows: [upper, lower], headings, symbols };
-  }
-  return undefined;
 }
 
 function noTable(source: string, head: readonly Row[]): Error {

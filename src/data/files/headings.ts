@@ -105,5 +105,6 @@ export function symbolIn(cell: string): string {
   return cell
     .replace(/^'(?=\s*[=+\-@])/, "")
     .replace(/[\t\r\n]+/g, " ")
-    .normalize("NFKC");
+    .replace(/[！-～]/g, (wide) => wide.normalize("NFKC"))
+    .normalize("NFC");
 }

@@ -26,6 +26,8 @@ test.each([
   ["yfinance, index reset", `Date,Close,Close,Low,Low\n,A,B,A,B\n${D1},1.5,20,1,1\n${D2},2.5,21,1,1`],
   ["yfinance, merged cells", `Price,Close,,Open,\nTicker,A,B,A,B\nDate,,,,\n${D1},1.5,20,9,9\n${D2},2.5,21,9,9`],
   ["yfinance, closes only", `Ticker,A,B\nDate,,\n${D1},1.5,20\n${D2},2.5,21`],
+  ["yfinance, with row numbers", `Price,Date,Close,Close\nTicker,,A,B\n0,${D1},1.5,20\n1,${D2},2.5,21`],
+  ["long, under a title", `,,Prices\nTicker,Date,Close\nA,${D1},1.5\nA,${D2},2.5\nB,${D1},20\nB,${D2},21`],
   ["Bloomberg", `,A,B\nDates,PX_LAST,PX_LAST\n${D1},1.5,20\n${D2},2.5,21`],
   ["quantmod", `Index,A.Close,A.Adjusted,B.Close,B.Adjusted\n${D1},9,1.5,9,20\n${D2},9,2.5,9,21`],
   ["flattened levels", `Date,Adj Close_A,Adj Close_B,Close_A,Close_B\n${D1},1.5,20,9,9\n${D2},2.5,21,9,9`],
@@ -73,6 +75,7 @@ test.each([
     'Date ,series ,PREV. CLOSE ,ltp ,close \n15-Jan-2024,EQ,1,2,"9,100.00"\n12-Jan-2024,EQ,1,2,"9,025.00"',
     "close",
   ],
+  ["under a title", `,Prices,,\nDate,Open,High,Close\n${D1},1,9,9025\n${D2},1,9,9100`, "Close"],
   ["a fund", `Date,NAV\n${D1},9025\n${D2},9100`, "NAV"],
   ["a row of units", `Date,Open,Close\n,USD,USD\n${D1},1,9025\n${D2},1,9100`, "Close"],
 ])("one symbol: %s", async (_, content, column) => {
