@@ -1,0 +1,77 @@
+// Which dates are bars, and how many bars make a year. Both are settled from the past alone.
+import { dayNumber, weekday } from "../common/dates.js";
+import { InputError } from "../common/errors.js";
+import type { Panel } from "../data/panel.js";
+
+/** An asset stays live for this many bars after its last price. */
+const LIVE_BARS = 20;
+/** No exchange closes for more dates in a row than this, so assets absent for longer have stopped trading. */
+const LONGEST_CLOSURE = 12;
+
+/**
+ * The rows that are bars: those on which at least half of the live assets have a price. Exactly half is too few on a
+ * weekend, if the absent ones never traded on one. Assets priced in the first `openingRows` rows are live from the
+ * start, so that data which begins on a holiday is read like any other.
+ */
+export function findBars({ dates, symbols, prices }: Panel, openingRows: number): number[] {
+  const width = symbols.length;
+  const liveUntil = new Int32Array(width).fill(-1);
+  for (let at = 0; at < Math.min(openingRows, dates.length) * width; at++) {
+    if (!Number.isNaN(prices[at])) liveUntil[at % width] = LIVE_BARS;
+  }
+  const bars: number[] = [];
+  for (let row = 0, skipped = 0; row < dates.length; row++) {
+    const start = row * width;
+    let priced = 0;
+    let absent = 0;
+    for (let i = 0; i < width; i++) {
+      if (!Number.isNaN(prices[start + i])) priced++;
+      else if (liveUntil[i] >= bars.length) absent++;
+    }
+    if (priced === 0) continue;
+    if (priced < absent || (priced === absent && isWeekendOfOthers(row))) {
+      if (++skipped <= LONGEST_CLOSURE) continue;
+      liveUntil.fill(-1);
+    }
+    skipped = 0;
+    for (let i = 0; i < width; i++) if (!Number.isNaN(prices[start + i])) liveUntil[i] = bars.length + LIVE_BARS;
+    bars.push(row);
+  }
+  return bars;
+
+  function isWeekendOfOthers(row: number): boolean {
+    if (weekday(dates[row]) < 5) return false;
+    const weekendBars = bars.slice(-LIVE_BARS).filter((bar) => weekday(dates[bar]) >= 5);
+    const isAbsent = (i: number) => Number.isNaN(prices[row * width + i]) && liveUntil[i] >= bars.length;
+    return !symbols.some((_, i) => isAbsent(i) && weekendBars.some((bar) => !Number.isNaN(prices[bar * width + i])));
+  }
+}
+
+/** Days between bars, from and to, for each number of periods in a year. */
+const SPACINGS = [
+  [5, 9, 52],
+  [26, 35, 12],
+  [85, 96, 4],
+  [358, 372, 1],
+];
+
+/** 252, 365, 52, 12, 4 or 1; undefined when the dates follow none of those rhythms. */
+export function inferPeriodsPerYear(dates: readonly string[]): number | undefined {
+  const days = dates.map(dayNumber);
+  const gaps = Float64Array.from(days.slice(1), (day, i) => day - days[i]).sort();
+  const typical = gaps[(gaps.length - 1) >> 1];
+  if (typical === 1 || (typical <= 4 && gaps.length < 4)) {
+    // Five-day weeks, whichever five, leave a gap after one bar in five.
+    const steps = gaps.lastIndexOf(1) + 1;
+    return steps > 0.9 * gaps.length && dates.some((date) => weekday(date) === 5) ? 365 : 252;
+  }
+  return SPACINGS.find(([least, most]) => typical >= least && typical <= most)?.[2];
+}
+
+export function requirePeriodsPerYear(dates: readonly string[]): number {
+  const periods = inferPeriodsPerYear(dates);
+  if (periods !== undefined) return periods;
+  throw new InputError(
+    `The dates from ${dates[0]} to ${dates.at(-1)} are not daily, weekly, monthly, quarterly or yearly. Give --periods-per-year.`,
+  );
+}

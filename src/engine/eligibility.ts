@@ -1,0 +1,51 @@
+import type { Market } from "./market.js";
+import type { Span } from "./schedule.js";
+
+export type ExclusionReason = "short-history" | "no-price" | "stale";
+
+/** Why an asset cannot be chosen in this window, if it cannot. */
+export function reasonToExclude(
+  market: Market,
+  { first, last }: Span,
+  asset: number,
+  maxStale: number,
+): ExclusionReason | undefined {
+  const width = market.symbols.length;
+  if (market.firstBars[asset] > first) return "short-history";
+  if (Number.isNaN(market.prices[last * width + asset])) return "no-price";
+  const moves = market.moves[last * width + asset] - market.moves[first * width + asset];
+  return moves === 0 || (last - first - moves) / (last - first) > maxStale ? "stale" : undefined;
+}
+
+export function eligibleAssets(market: Market, span: Span, maxStale: number): number[] {
+  const eligible: number[] = [];
+  for (let asset = 0; asset < market.symbols.length; asset++) {
+    if (reasonToExclude(market, span, asset, maxStale) === undefined) eligible.push(asset);
+  }
+  return eligible;
+}
+
+/** An asset that was left out of some windows for one reason. */
+export interface Exclusion {
+  symbol: string;
+  reason: ExclusionReason;
+  windows: number;
+  /** The first and the last decision date on which it was. */
+  from: string;
+  to: string;
+}
+
+export function listExclusions(market: Market, spans: readonly Span[], maxStale: number): Exclusion[] {
+  return market.symbols.flatMap((symbol, asset) => {
+    const found: Exclusion[] = [];
+    for (const span of spans) {
+      const reason = reasonToExclude(market, span, asset, maxStale);
+      if (reason === undefined) continue;
+      const date = market.dates[span.last];
+      const known = found.find((exclusion) => exclusion.reason === reason);
+      if (known === undefined) found.push({ symbol, reason, windows: 1, from: date, to: date });
+      else Object.assign(known, { windows: known.windows + 1, to: date });
+    }
+    return found;
+  });
+}

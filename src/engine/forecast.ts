@@ -1,0 +1,30 @@
+import { mean } from "../numerics/descriptive.js";
+import { combineRows, dotRows } from "../numerics/kernels.js";
+import { dot, sum } from "../numerics/vectors.js";
+import { allocate, type Block, copyOf, withWorkspace } from "../numerics/workspace.js";
+
+/** What a portfolio would have done over the window that it was chosen from. Figures are for one bar. */
+export interface Forecast {
+  mean: number;
+  volatility: number;
+  /** Each asset's share of the variance. */
+  riskShares: Float64Array;
+}
+
+/** From the portfolio's own returns, so that it needs no covariance matrix and is the same for every estimator. */
+export function forecastOf(returns: Block, weights: Float64Array, cashRate: number): Forecast {
+  return withWorkspace(() => {
+    const path = dotRows(returns, copyOf(weights), allocate(returns.length / weights.length));
+    const average = mean(path);
+    for (let bar = 0; bar < path.length; bar++) path[bar] -= average;
+    const squares = dot(path, path);
+    const comovements = combineRows(returns, path, allocate(weights.length));
+    const riskShares = new Float64Array(weights.length);
+    if (squares > 0) for (let i = 0; i < weights.length; i++) riskShares[i] = (weights[i] * comovements[i]) / squares;
+    return {
+      mean: average + (1 - sum(weights)) * cashRate,
+      volatility: Math.sqrt(squares / (path.length - 1)),
+      riskShares,
+    };
+  });
+}

@@ -1,0 +1,147 @@
+import type { Market } from "./market.js";
+import { shareOut } from "./share-out.js";
+
+/** Rates are fractions, and those that accrue are for one bar. */
+export interface LedgerRules {
+  buyCost: number;
+  sellCost: number;
+  cashRate: number;
+  borrowRate: number;
+  /** Bars without a price after which a position is closed. */
+  delistAfter: number;
+  delistingReturn: number;
+}
+
+/** Amounts are shares of the wealth just before the trade. */
+export interface Trade {
+  /** By asset: positive for a purchase. */
+  changes: Float64Array;
+  traded: number;
+  cost: number;
+}
+
+export interface LedgerEvent {
+  kind: "untradable" | "delisted";
+  bar: number;
+  asset: number;
+}
+
+/** The accounts of one portfolio, which starts as 1 in cash at `firstBar`. */
+export class Ledger {
+  readonly events: LedgerEvent[] = [];
+  /** Borrowing costs so far, each as a share of the wealth of its day. */
+  borrowCosts = 0;
+  /** Set at the bar where wealth reached zero or less; `wealth` is as a share of the bar before. */
+  bankruptcy: { bar: number; wealth: number } | undefined;
+
+  readonly #returns: Float64Array;
+  readonly #values: Float64Array;
+  readonly #held: Int32Array;
+  #heldCount = 0;
+  /** For each asset, the last bar that it lacked a price on, and how long that run was. */
+  readonly #lastGapBars: Int32Array;
+  readonly #gapLengths: Int32Array;
+  #cash = 1;
+  /** At the last close, before the costs of any trade there, so that they show in the next return. */
+  #wealth = 1;
+  #bar: number;
+
+  constructor(
+    private readonly market: Market,
+    private readonly rules: LedgerRules,
+    private readonly firstBar: number,
+  ) {
+    const width = market.symbols.length;
+    this.#bar = firstBar;
+    this.#returns = new Float64Array(market.dates.length - 1 - firstBar);
+    this.#values = new Float64Array(width);
+    this.#held = new Int32Array(width);
+    this.#lastGapBars = new Int32Array(width).fill(-1);
+    this.#gapLengths = new Int32Array(width);
+  }
+
+  /** One for each bar after the first, as far as the ledger has come. */
+  returns(): Float64Array {
+    return this.#returns.slice(0, this.#bar - this.firstBar);
+  }
+
+  weights(): Float64Array {
+    let wealth = this.#cash;
+    for (const value of this.#values) wealth += value;
+    return this.#values.map((value) => value / wealth);
+  }
+
+  /** Lets the holdings drift with prices up to the close of `bar`. */
+  advanceTo(bar: number): void {
+    while (this.#bar < bar && this.bankruptcy === undefined) this.#step(++this.#bar);
+  }
+
+  /** Trades to the target weights at the present close. */
+  trade(target: Float64Array): Trade {
+    const { prices } = this.market;
+    const values = this.#values;
+    const wealth = this.#wealth;
+    const row = this.#bar * values.length;
+    const { frozen, stretch, untradable } = shareOut(target, values, prices, row);
+    for (const asset of untradable) this.events.push({ kind: "untradable", bar: this.#bar, asset });
+
+    const changes = new Float64Array(values.length);
+    let bought = 0;
+    let sold = 0;
+    const tradable = Math.max(0, 1 - frozen / wealth);
+    for (let i = 0; i < values.length; i++) {
+      if (Number.isNaN(prices[row + i])) continue;
+      changes[i] = target[i] * stretch * tradable - values[i] / wealth;
+      if (changes[i] > 0) bought += changes[i];
+      else sold -= changes[i];
+    }
+    const cost = this.rules.buyCost * bought + this.rules.sellCost * sold;
+
+    const rest = wealth * (1 - cost) - frozen;
+    this.#cash = rest;
+    this.#heldCount = 0;
+    for (let i = 0; i < values.length; i++) {
+      if (!Number.isNaN(prices[row + i])) {
+        values[i] = target[i] * stretch * Math.max(0, rest);
+        this.#cash -= values[i];
+      }
+      if (values[i] !== 0) this.#held[this.#heldCount++] = i;
+    }
+    return { changes, traded: bought + sold, cost };
+  }
+
+  #step(bar: number): void {
+    const { returns, prices } = this.market;
+    const values = this.#values;
+    const row = bar * values.length;
+    this.#cash *= 1 + this.rules.cashRate;
+
+    let invested = 0;
+    let short = 0;
+    for (let k = 0; k < this.#heldCount; k++) {
+      const asset = this.#held[k];
+      const change = returns[row + asset];
+      if (values[asset] < 0) short -= values[asset];
+      if (change !== 0) values[asset] *= 1 + change;
+      else if (Number.isNaN(prices[row + asset])) this.#passWithoutPrice(asset, bar);
+      invested += values[asset];
+    }
+    const fee = this.rules.borrowRate * short;
+    this.#cash -= fee;
+    this.borrowCosts += fee / this.#wealth;
+
+    const growth = (this.#cash + invested) / this.#wealth;
+    if (growth <= 0) this.bankruptcy = { bar, wealth: growth };
+    this.#returns[bar - this.firstBar - 1] = Math.max(growth, 0) - 1;
+    this.#wealth = this.#cash + invested;
+  }
+
+  #passWithoutPrice(asset: number, bar: number): void {
+    this.#gapLengths[asset] = this.#lastGapBars[asset] === bar - 1 ? this.#gapLengths[asset] + 1 : 1;
+    this.#lastGapBars[asset] = bar;
+    if (this.#gapLengths[asset] < this.rules.delistAfter || this.#values[asset] === 0) return;
+    this.#cash += this.#values[asset] * (1 + this.rules.delistingReturn);
+    this.#values[asset] = 0;
+    this.events.push({ kind: "delisted", bar, asset });
+  }
+}

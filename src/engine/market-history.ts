@@ -1,0 +1,74 @@
+import { type Assets, type History, ObservedAssets } from "../estimate/assets.js";
+import { allocate, type Block } from "../numerics/workspace.js";
+import type { Market } from "./market.js";
+import type { Span } from "./schedule.js";
+
+/** The given columns of the market, as they were known at the span's last bar. */
+export function assetsIn(market: Market, span: Span, columns: readonly number[]): Assets {
+  const symbols =
+    columns.length === market.symbols.length ? market.symbols : columns.map((column) => market.symbols[column]);
+  return new ObservedAssets(symbols, new MarketHistory(market, span, columns));
+}
+
+class MarketHistory implements History {
+  #returns: Block | undefined;
+
+  constructor(
+    private readonly market: Market,
+    private readonly span: Span,
+    private readonly columns: readonly number[],
+  ) {}
+
+  dates(): string[] {
+    return this.market.dates.slice(this.span.first, this.span.last + 1);
+  }
+
+  returns(): Block {
+    this.#returns ??= this.#copyReturns();
+    return this.#returns;
+  }
+
+  prices(): Float64Array[] {
+    const { prices, symbols } = this.market;
+    const { first, last } = this.span;
+    return this.columns.map((column) => {
+      let known = first * symbols.length + column;
+      while (Number.isNaN(prices[known])) known -= symbols.length;
+      const series = new Float64Array(last - first + 1);
+      for (let bar = first; bar <= last; bar++) {
+        if (!Number.isNaN(prices[bar * symbols.length + column])) known = bar * symbols.length + column;
+        series[bar - first] = prices[known];
+      }
+      return series;
+    });
+  }
+
+  hasGaps(asset: number): boolean {
+    const { prices, symbols } = this.market;
+    for (let bar = this.span.first; bar <= this.span.last; bar++) {
+      if (Number.isNaN(prices[bar * symbols.length + this.columns[asset]])) return true;
+    }
+    return false;
+  }
+
+  subset(kept: readonly number[]): History {
+    const columns = kept.map((i) => this.columns[i]);
+    return new MarketHistory(this.market, this.span, columns);
+  }
+
+  #copyReturns(): Block {
+    const { columns } = this;
+    const { returns, symbols } = this.market;
+    const { first, last } = this.span;
+    const width = symbols.length;
+    const copy = allocate((last - first) * columns.length);
+    if (columns.length === width) {
+      copy.set(returns.subarray((first + 1) * width, (last + 1) * width));
+      return copy;
+    }
+    for (let bar = first + 1, at = 0; bar <= last; bar++) {
+      for (let i = 0; i < columns.length; i++) copy[at++] = returns[bar * width + columns[i]];
+    }
+    return copy;
+  }
+}

@@ -1,0 +1,40 @@
+import type { Panel } from "../data/panel.js";
+
+/** Prices on bars, with what every window needs worked out once. Threads share its arrays without copying. */
+export interface Market extends Panel {
+  /** Against the last known price, laid out like `prices`. Zero where there is no price or none before it. */
+  readonly returns: Float64Array;
+  /** How many of an asset's returns up to each bar are not zero, laid out like `prices`. */
+  readonly moves: Int32Array;
+  /** The bar of each asset's first price; past the end if it has none. */
+  readonly firstBars: Int32Array;
+}
+
+/** The market made of the given rows of a panel. */
+export function createMarket(panel: Panel, rows: readonly number[]): Market {
+  const width = panel.symbols.length;
+  const cells = rows.length * width;
+  const prices = new Float64Array(new SharedArrayBuffer(8 * cells));
+  const returns = new Float64Array(new SharedArrayBuffer(8 * cells));
+  const moves = new Int32Array(new SharedArrayBuffer(4 * cells));
+  const firstBars = new Int32Array(width).fill(rows.length);
+  const lastPrices = new Float64Array(width);
+  const moveCounts = new Int32Array(width);
+  const source = panel.prices;
+  for (let bar = 0; bar < rows.length; bar++) {
+    for (let i = 0, from = rows[bar] * width, at = bar * width; i < width; i++, from++, at++) {
+      const price = source[from];
+      prices[at] = price;
+      if (!Number.isNaN(price)) {
+        if (lastPrices[i] === 0) firstBars[i] = bar;
+        else if (price !== lastPrices[i]) {
+          returns[at] = price / lastPrices[i] - 1;
+          moveCounts[i]++;
+        }
+        lastPrices[i] = price;
+      }
+      moves[at] = moveCounts[i];
+    }
+  }
+  return { dates: rows.map((row) => panel.dates[row]), symbols: panel.symbols, prices, returns, moves, firstBars };
+}

@@ -1,0 +1,175 @@
+// A strategy with its keys: select assets -> estimate -> objective and constraints -> solver.
+import { InputError, RunError } from "../common/errors.js";
+import type { Warn } from "../common/warning.js";
+import type { Fundamentals } from "../data/fundamentals.js";
+import type { Assets } from "../estimate/assets.js";
+import { randomStream } from "../numerics/random.js";
+import {
+  buildConstraints,
+  type Constraints,
+  describeBreach,
+  type Holdings,
+} from "../optimize/constraints/constraints.js";
+import { makeFeasible, nearestFeasible } from "../optimize/constraints/feasibility.js";
+import type { Objective } from "../optimize/objectives/objective.js";
+import { type Optimizer, type OptimizerKeys, prepareOptimizer, type SolverName } from "../optimize/optimizer.js";
+import { prepareSelection, type Selection } from "../select/selection.js";
+import { readAllocation } from "./allocation.js";
+import type { AllocatingStrategy, Strategy } from "./strategy.js";
+import { parseStrategyKeys, type StrategyKeys } from "./strategy-keys.js";
+import { StrategyWindow } from "./window.js";
+
+/** What a decision rests on, besides the assets. */
+export interface Occasion {
+  date: string;
+  seed: number;
+  /** For one bar. */
+  riskFree: number;
+  periodsPerYear: number;
+  fundamentals: readonly Fundamentals[];
+  /** The weights now held, by symbol; given only to a policy that `needsHoldings`. */
+  holdings?: ReadonlyMap<string, number>;
+  warn: Warn;
+}
+
+/** One window, ready to be solved. It lives in the workspace. */
+export interface Posed extends Selection {
+  objective?: Objective;
+  optimum(): number | undefined;
+  /** Weights in the order of the selected assets. Each `run` has a random stream of its own. */
+  solve(run: number): { weights: Float64Array | "hold"; history: number[] };
+}
+
+export interface Policy {
+  keys: StrategyKeys;
+  solver: SolverName | undefined;
+  /** Its decisions depend on the earlier ones, so they are made in order, beside a ledger. */
+  needsHoldings: boolean;
+  pose(assets: Assets, occasion: Occasion): Posed;
+}
+
+export interface PolicySettings {
+  /** Load the exact solver even for a metaheuristic, to say how far it is from the optimum. */
+  measuresGap?: boolean;
+  /** Runs a user's code, for instance under a time limit. */
+  guard?: <Result>(call: () => Result) => Result;
+}
+
+export async function preparePolicy(
+  strategy: Strategy,
+  given: Readonly<Record<string, unknown>>,
+  { measuresGap = false, guard = (call) => call() }: PolicySettings = {},
+): Promise<Policy> {
+  const keys = parseStrategyKeys(strategy, given);
+  const { common, own } = keys;
+  const select = await prepareSelection(common);
+  const isOptimizing = "objective" in strategy;
+  const optimizer = isOptimizing
+    ? await prepareOptimizer(strategy.objective, { ...common, ...own } as unknown as OptimizerKeys, measuresGap)
+    : undefined;
+  if (!isOptimizing && strategy.adjustToConstraints && common.maxHoldings !== undefined) {
+    throw new InputError(
+      "maxHoldings needs a metaheuristic solver. Use select=momentum or select=sharpe with top instead.",
+    );
+  }
+  return {
+    keys,
+    solver: optimizer?.solver,
+    needsHoldings: common.maxTurnover !== undefined || !(isOptimizing || strategy.stateless),
+    pose(eligible, occasion) {
+      const selection = select(eligible, occasion);
+      const { assets } = selection;
+      if (assets.symbols.length === 0) {
+        occasion.warn("nothing-to-hold", "no asset was eligible and selected, so cash was held");
+        return { ...selection, optimum: () => undefined, solve: () => ({ weights: new Float64Array(0), history: [] }) };
+      }
+      const holdings = occasion.holdings && holdingsAmong(assets.symbols, occasion.holdings);
+      const setting = {
+        strategy,
+        keys,
+        assets,
+        occasion,
+        holdings,
+        constraints: buildConstraints(common, assets.symbols, holdings),
+      };
+      return {
+        ...selection,
+        ...(isOptimizing ? poseObjective(setting, optimizer as Optimizer) : poseAllocation(setting, strategy, guard)),
+      };
+    },
+  };
+}
+
+interface Setting {
+  strategy: Strategy;
+  keys: StrategyKeys;
+  assets: Assets;
+  occasion: Occasion;
+  holdings: Holdings | undefined;
+  constraints: Constraints;
+}
+
+type Solving = Omit<Posed, keyof Selection>;
+
+function poseObjective(setting: Setting, optimizer: Optimizer): Solving {
+  const { assets, keys, occasion } = setting;
+  const { seed, date, riskFree, periodsPerYear, warn } = occasion;
+  const constraints = makeFeasible(setting.constraints, warn);
+  const estimates = assets.estimates(keys.common);
+  const random = () => randomStream(seed, "scenarios", date);
+  const problem = { symbols: assets.symbols, estimates, constraints, riskFree, periodsPerYear, random, warn };
+  const objective = optimizer.pose(problem);
+  return {
+    objective,
+    optimum: () => optimizer.optimum(problem, objective),
+    solve(run) {
+      const solution = optimizer.solve(problem, objective, () => streamOf(setting, run));
+      requireWithin(objective.constraints ?? constraints, assets.symbols, solution.weights);
+      return solution;
+    },
+  };
+}
+
+function poseAllocation(
+  setting: Setting,
+  strategy: AllocatingStrategy,
+  guard: Required<PolicySettings>["guard"],
+): Solving {
+  const { assets, keys, occasion, holdings } = setting;
+  const constraints = strategy.adjustToConstraints
+    ? makeFeasible(setting.constraints, occasion.warn)
+    : setting.constraints;
+  return {
+    optimum: () => undefined,
+    solve(run) {
+      const random = () => streamOf(setting, run);
+      const window = new StrategyWindow({ ...occasion, assets, keys: keys.common, holdings, random });
+      let weights: Float64Array | "hold";
+      try {
+        weights = guard(() => readAllocation(strategy.allocate(window, keys.own), assets.symbols));
+      } finally {
+        StrategyWindow.close(window);
+      }
+      if (weights === "hold") return { weights, history: [] };
+      if (strategy.adjustToConstraints) weights = nearestFeasible(weights, constraints) ?? weights;
+      requireWithin(constraints, assets.symbols, weights);
+      return { weights, history: [] };
+    },
+  };
+}
+
+function streamOf({ occasion, strategy }: Setting, run: number) {
+  return randomStream(occasion.seed, strategy.name, occasion.date, run);
+}
+
+function requireWithin(constraints: Constraints, symbols: readonly string[], weights: Float64Array): void {
+  const breach = describeBreach(constraints, symbols, weights);
+  if (breach !== undefined) throw new RunError(`${breach}.`);
+}
+
+function holdingsAmong(symbols: readonly string[], held: ReadonlyMap<string, number>): Holdings {
+  const among = new Set(symbols);
+  let elsewhere = 0;
+  for (const [symbol, weight] of held) if (!among.has(symbol)) elsewhere += Math.abs(weight);
+  return { weights: Float64Array.from(symbols, (symbol) => held.get(symbol) ?? 0), elsewhere };
+}

@@ -1,0 +1,79 @@
+// The contract between the engine and a strategy, built in or a user's.
+import type * as z from "zod";
+import type { ObjectiveName } from "../optimize/optimizer.js";
+
+/** Seeded from the study's seed, the strategy's name and the decision date. */
+export interface RandomSource {
+  /** Uniform on [0, 1). */
+  (): number;
+  normal(): number;
+  /** A whole number from 0 to `bound - 1`. */
+  integer(bound: number): number;
+}
+
+/**
+ * All that is known at the close of the decision date. Every array is the strategy's own copy, in the order of
+ * `symbols`, and is made when first read. Figures are for one bar.
+ */
+export interface Window {
+  /** The assets that are eligible and have passed the strategy's `select` steps. */
+  readonly symbols: string[];
+  /** The decision date; empty when only moments were given. */
+  readonly date: string;
+  /** The date of each price. */
+  readonly dates: string[];
+  /** `prices[asset][bar]`, carried forward over gaps. */
+  readonly prices: Float64Array[];
+  /** `returns[asset][bar]`, one fewer than the prices. */
+  readonly returns: Float64Array[];
+  readonly mean: Float64Array;
+  /** `covariance[asset][asset]` */
+  readonly covariance: Float64Array[];
+  /** The weights now held. A `stateless` strategy may not read them. */
+  readonly holdings: Float64Array;
+  /** Whether anything is held, in `symbols` or not. A `stateless` strategy may not read it. */
+  readonly isInvested: boolean;
+  readonly riskFree: number;
+  readonly periodsPerYear: number;
+  readonly random: RandomSource;
+  /** Adds a warning to the result. Repeats are summed up. */
+  warn(message: string): void;
+}
+
+/**
+ * Weights in the order of `window.symbols`, or by symbol; what does not add up to 1 is cash. "hold" leaves the
+ * holdings as they are until the next decision.
+ */
+export type Allocation = ArrayLike<number> | Readonly<Record<string, number>> | "hold";
+
+interface StrategyBase {
+  name: string;
+  description?: string;
+  /** Other defaults for the keys that every strategy takes, such as `{ minWeight: -0.3 }`. */
+  defaults?: Readonly<Record<string, unknown>>;
+}
+
+/** A strategy that works out its own weights. */
+export interface AllocatingStrategy<Options extends z.ZodObject = z.ZodObject> extends StrategyBase {
+  /** A zod object of the strategy's own keys. */
+  options?: Options;
+  /** Promises that a decision depends on its window alone, which lets windows run on several threads. */
+  stateless?: boolean;
+  /** Moves the weights to the nearest fully invested portfolio within the constraints, rather than failing. */
+  adjustToConstraints?: boolean;
+  allocate(window: Window, options: z.output<Options>): Allocation;
+}
+
+/** A strategy that hands one of the built-in objectives to a solver. */
+export interface OptimizingStrategy extends StrategyBase {
+  objective: ObjectiveName;
+}
+
+export type Strategy<Options extends z.ZodObject = z.ZodObject> = AllocatingStrategy<Options> | OptimizingStrategy;
+
+/** Returns the strategy as it is, with types for `window` and for its options. */
+export function defineStrategy<Options extends z.ZodObject = z.ZodObject>(
+  strategy: Strategy<Options>,
+): Strategy<Options> {
+  return strategy;
+}

@@ -1,0 +1,20 @@
+import { defineStrategy, type Window } from "walkfolio/strategy";
+import * as z from "zod";
+
+export const weightsKey = z
+  .record(z.string(), z.number())
+  .meta({ description: "{SYMBOL: weight}; what does not add up to 1 is cash", symbols: true });
+
+export function availableWeights({ symbols, warn }: Window, weights: Record<string, number>): Record<string, number> {
+  const missing = Object.keys(weights).filter((symbol) => !symbols.includes(symbol));
+  if (missing.length > 0) warn(`the weight of ${missing.join(", ")} was held as cash, since it was not eligible`);
+  return Object.fromEntries(Object.entries(weights).filter(([symbol]) => symbols.includes(symbol)));
+}
+
+export default defineStrategy({
+  name: "fixed",
+  description: "the same weights at every rebalance, such as 60/40",
+  options: z.object({ weights: weightsKey }),
+  stateless: true,
+  allocate: (window, { weights }) => availableWeights(window, weights),
+});

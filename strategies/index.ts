@@ -1,0 +1,40 @@
+import type { Strategy } from "walkfolio/strategy";
+import buyAndHold from "./buy-and-hold.js";
+import clusterGaPso from "./cluster-ga-pso.js";
+import deMpt from "./de-mpt.js";
+import ew from "./ew.js";
+import fixed from "./fixed.js";
+import gmv from "./gmv.js";
+import hrp from "./hrp.js";
+import inverseVol from "./inverse-vol.js";
+import markowitz from "./markowitz.js";
+import maxDiversification from "./max-diversification.js";
+import maxSharpe from "./max-sharpe.js";
+import meanCvar from "./mean-cvar.js";
+import meanCvarPso from "./mean-cvar-pso.js";
+import meanVar from "./mean-var.js";
+import meanVarPso from "./mean-var-pso.js";
+import minCvar from "./min-cvar.js";
+import rp from "./rp.js";
+import rpPso from "./rp-pso.js";
+
+export const BUILT_IN_STRATEGIES: readonly Strategy[] = [
+  ew,
+  fixed,
+  buyAndHold,
+  inverseVol,
+  hrp,
+  gmv,
+  rp,
+  rpPso,
+  maxSharpe,
+  deMpt,
+  meanVar,
+  meanVarPso,
+  meanCvar,
+  meanCvarPso,
+  minCvar,
+  markowitz,
+  maxDiversification,
+  clusterGaPso,
+];

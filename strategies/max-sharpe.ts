@@ -1,0 +1,7 @@
+import { defineStrategy } from "walkfolio/strategy";
+
+export default defineStrategy({
+  name: "max-sharpe",
+  description: "greatest Sharpe ratio",
+  objective: "sharpe",
+});

@@ -1,0 +1,7 @@
+import { defineStrategy } from "walkfolio/strategy";
+
+export default defineStrategy({
+  name: "mean-var",
+  description: "mean against value at risk",
+  objective: "mean-var",
+});

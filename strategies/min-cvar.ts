@@ -1,0 +1,7 @@
+import { defineStrategy } from "walkfolio/strategy";
+
+export default defineStrategy({
+  name: "min-cvar",
+  description: "least CVaR",
+  objective: "cvar",
+});
