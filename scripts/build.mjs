@@ -28,7 +28,12 @@ async function compileKernels() {
 
 async function bundle() {
   await build({
-    entryPoints: { cli: "src/cli/main.ts" },
+    entryPoints: {
+      cli: "src/cli/main.ts",
+      index: "src/index.ts",
+      strategy: "src/strategy.ts",
+      worker: "src/study/threads/worker.ts",
+    },
     outdir: "dist",
     chunkNames: "chunks/[name]-[hash]",
     bundle: true,

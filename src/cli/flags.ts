@@ -3,7 +3,7 @@ import type * as z from "zod";
 import { defaultOf, flagOf, metaOf, parseOptions, valueFromText } from "../common/options.js";
 
 /** Gives the command one flag for each field of the schema. Defaults stay in the schema, so a config can set them. */
-export function addFlags(command: Command, schema: z.ZodObject): Command {
+export function addFlags(command: Command, schema: z.ZodObject, group?: (key: string) => string): Command {
   for (const [key, field] of Object.entries(schema.shape)) {
     const flag = flagOf(key, field);
     if (flag === undefined) continue;
@@ -12,6 +12,7 @@ export function addFlags(command: Command, schema: z.ZodObject): Command {
     const shown = value === undefined || fallback === undefined ? "" : ` (default: ${[fallback].flat().join(" ")})`;
     const argument = value === undefined ? "" : ` <${value}${list === "spaces" ? "..." : ""}>`;
     const option = new Option(flag + argument, description + shown);
+    if (group !== undefined) option.helpGroup(group(key));
     if (list !== undefined) {
       const split = (text: string) => (list === "comma" ? text.split(",").map((item) => item.trim()) : [text]);
       option.argParser((text: string, earlier: string[] = []) => [...earlier, ...split(text).filter(Boolean)]);

@@ -5,6 +5,17 @@ import { addCommands, type CommandEntry } from "./commands.js";
 import { printNote } from "./output.js";
 
 const COMMANDS: CommandEntry[] = [
+  { name: "backtest", summary: "walk strategies forward and compare them", load: () => import("./backtest.js") },
+  {
+    name: "optimize",
+    summary: "solve one window, and measure the gap to the optimum",
+    load: () => import("./optimize.js"),
+  },
+  { name: "frontier", summary: "trace a frontier over tau or target return", load: () => import("./frontier.js") },
+  { name: "sweep", summary: "backtest a grid of settings and rank them", load: () => import("./sweep.js") },
+  { name: "orders", summary: "turn the latest target into whole-lot trades", load: () => import("./orders.js") },
+  { name: "strategies", summary: "list the strategies, solvers and their keys", load: () => import("./strategies.js") },
+  { name: "demo", summary: "run five strategies on a simulated market", load: () => import("./demo.js") },
   { name: "data", summary: "fetch, import, check and list prices", load: () => import("./data/index.js") },
 ];
 

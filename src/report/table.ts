@@ -7,8 +7,6 @@ export interface TableLayout {
   width?: number;
 }
 
-const GAP = "  ";
-
 /** Lays out a plain-text table. A header may hold a line break. */
 export function renderTable(
   headers: readonly string[],
@@ -20,6 +18,9 @@ export function renderTable(
   const head = Array.from({ length: depth }, (_, line) => headerLines.map((lines) => lines.at(line - depth) ?? ""));
   const lines = [...head, ...rows].map((cells) => headers.map((_, column) => printable(cells[column] ?? "")));
   const widths = headers.map((_, column) => lines.reduce((most, cells) => Math.max(most, cells[column].length), 0));
+  // Narrow gaps are better than a table in two blocks.
+  const fitsWith = (gap: number) => widths.reduce((total, columnWidth) => total + gap + columnWidth, -gap) <= width;
+  const gap = !fitsWith(2) && fitsWith(1) ? 1 : 2;
   const rule = widths.map((columnWidth) => "-".repeat(columnWidth));
   lines.splice(depth, 0, rule);
 
@@ -28,18 +29,18 @@ export function renderTable(
   const renderLine = (cells: string[], columns: number[]) =>
     columns
       .map((column) => pad(cells[column], column))
-      .join(GAP)
+      .join(" ".repeat(gap))
       .trimEnd();
-  return splitIntoBlocks(widths, width)
+  return splitIntoBlocks(widths, gap, width)
     .map((columns) => lines.map((cells) => renderLine(cells, columns)).join("\n"))
     .join("\n\n");
 }
 
-function splitIntoBlocks(widths: readonly number[], available: number): number[][] {
+function splitIntoBlocks(widths: readonly number[], gap: number, available: number): number[][] {
   const blocks = [[0]];
   let used = widths[0];
   for (let column = 1; column < widths.length; column++) {
-    const needed = GAP.length + widths[column];
+    const needed = gap + widths[column];
     if (used + needed > available && blocks[blocks.length - 1].length > 1) {
       blocks.push([0]);
       used = widths[0];

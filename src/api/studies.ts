@@ -1,0 +1,54 @@
+// The library's studies. Each checks its options, runs, and writes the outputs that were asked for.
+import type * as z from "zod";
+import { parseOptions } from "../common/options.js";
+import { type BacktestResult, toBacktestResult } from "../study/backtest/result.js";
+import { runBacktest } from "../study/backtest/run-backtest.js";
+import {
+  backtestSchema,
+  frontierSchema,
+  type OutputConfig,
+  optimizeSchema,
+  sweepSchema,
+} from "../study/config/schema.js";
+import type { RunOptions } from "../study/context.js";
+import type { FrontierResult, OptimizeResult } from "../study/optimize/result.js";
+import { runFrontier } from "../study/optimize/run-frontier.js";
+import { runOptimize } from "../study/optimize/run-optimize.js";
+import type { Run } from "../study/run.js";
+import type { SweepResult } from "../study/sweep/result.js";
+import { runSweep } from "../study/sweep/run-sweep.js";
+import { writeOutputs } from "./outputs.js";
+
+export type BacktestOptions = z.input<typeof backtestSchema>;
+export type OptimizeOptions = z.input<typeof optimizeSchema>;
+export type FrontierOptions = z.input<typeof frontierSchema>;
+export type SweepOptions = z.input<typeof sweepSchema>;
+
+/** Walks strategies forward and compares them. A strategy that fails is marked so in the result; bad input throws. */
+export async function backtest(options: BacktestOptions, control: RunOptions = {}): Promise<BacktestResult> {
+  const config = parseOptions(backtestSchema, options);
+  return toBacktestResult(await deliver(await runBacktest(config, control), config));
+}
+
+/** Solves one window, and says how far each answer is from the optimum. */
+export async function optimize(options: OptimizeOptions, control: RunOptions = {}): Promise<OptimizeResult> {
+  const config = parseOptions(optimizeSchema, options);
+  return deliver(await runOptimize(config, control), config);
+}
+
+/** Traces a frontier over tau or over target returns. */
+export async function frontier(options: FrontierOptions, control: RunOptions = {}): Promise<FrontierResult> {
+  const config = parseOptions(frontierSchema, options);
+  return deliver(await runFrontier(config, control), config);
+}
+
+/** Backtests a grid of settings and ranks them. */
+export async function sweep(options: SweepOptions, control: RunOptions = {}): Promise<SweepResult> {
+  const config = parseOptions(sweepSchema, options);
+  return deliver(await runSweep(config, control), config);
+}
+
+async function deliver<Kind extends Run>(run: Kind, config: OutputConfig): Promise<Kind> {
+  await writeOutputs(run, config);
+  return run;
+}

@@ -1,0 +1,17 @@
+import type { Command } from "commander";
+import { renderCatalog } from "../report/terminal/catalog.js";
+import { buildCatalog } from "../study/strategies/catalog.js";
+import { readStrategies } from "../study/strategies/entry.js";
+import { print, printJson, terminalWidth } from "./output.js";
+
+export function configure(command: Command): void {
+  command
+    .argument("[NAME...]", "only these strategies or plugins")
+    .option("--json", "print the list as JSON")
+    .action(async (names: string[], { json }: { json?: boolean }) => {
+      const found = await readStrategies(names, { timeLimit: 60 });
+      const catalog = buildCatalog(names.length > 0 ? found.map(({ strategy }) => strategy) : undefined);
+      if (json) printJson(catalog);
+      else print(renderCatalog(catalog, terminalWidth()));
+    });
+}

@@ -1,0 +1,59 @@
+// What the commands that run a study share: flags from the schema, a config file under them, progress and Ctrl-C.
+import type { Command } from "commander";
+import type * as z from "zod";
+import { flagOf, parseOptions } from "../common/options.js";
+import { dataFields, outputFields } from "../study/config/schema.js";
+import type { RunContext } from "../study/context.js";
+import { SOURCE_KEYS } from "../study/load-data.js";
+import { addFlags, givenFlags } from "./flags.js";
+import { printNote } from "./output.js";
+import { createProgressBar } from "./progress.js";
+
+export function addStudyFlags(command: Command, schema: z.ZodObject, examples: readonly string[]): Command {
+  const groupOf = (key: string) =>
+    key in dataFields || key === "moments" ? "Data:" : key in outputFields ? "Output:" : "Study:";
+  return addFlags(command.argument("[CONFIG]", "a YAML or JSON study file; flags override it"), schema, groupOf)
+    .optionsGroup("Output:")
+    .option("--json", "print the result as JSON, and nothing else, on stdout")
+    .helpOption("-h, --help", "show this help")
+    .addHelpText(
+      "after",
+      `\nExamples:\n${examples.map((example) => `  walkfolio ${command.name()} ${example}`).join("\n")}`,
+    );
+}
+
+export async function readStudyConfig<Schema extends z.ZodObject>(
+  command: Command,
+  schema: Schema,
+): Promise<z.output<Schema>> {
+  const flags = givenFlags(command, schema);
+  const [path] = command.args;
+  const file = path === undefined ? {} : await (await import("../study/config/config-file.js")).readConfigFile(path);
+  const isSource = (key: string) => (SOURCE_KEYS as readonly string[]).includes(key);
+  const replacesSource = Object.keys(flags).some(isSource);
+  const kept = Object.entries(file).filter(([key]) => key in schema.shape && !(replacesSource && isSource(key)));
+  const nameKey = (key: string) =>
+    key in file && !(key in flags) ? `${path}: ${key}` : (flagOf(key, schema.shape[key]) ?? key);
+  return parseOptions(schema, { ...Object.fromEntries(kept), ...flags }, nameKey);
+}
+
+/** Runs a study with a progress bar, with Ctrl-C heard, and with whatever a plugin prints kept off stdout. */
+export async function runAttended<Result>(study: (context: RunContext) => Promise<Result>): Promise<Result> {
+  const bar = createProgressBar();
+  const onNote = (text: string) => {
+    bar.clear();
+    printNote(text);
+  };
+  process.on("SIGINT", () => {
+    onNote("Interrupted.");
+    process.exit(130);
+  });
+  const { write } = process.stdout;
+  process.stdout.write = process.stderr.write.bind(process.stderr);
+  try {
+    return await study({ onProgress: bar.update, onNote, heedsCtrlC: true });
+  } finally {
+    process.stdout.write = write;
+    bar.clear();
+  }
+}

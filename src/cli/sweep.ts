@@ -1,0 +1,17 @@
+import type { Command } from "commander";
+import { sweepSchema } from "../study/config/schema.js";
+import { runSweep } from "../study/sweep/run-sweep.js";
+import { present } from "./present.js";
+import { addStudyFlags, readStudyConfig, runAttended } from "./study-command.js";
+
+const EXAMPLES = [
+  "--demo --strategy gmv --grid lookback=60..240:60 --offsets 5",
+  "--demo --strategy mean-var --grid tau=0,1,5 --subsets 20",
+];
+
+export function configure(command: Command): void {
+  addStudyFlags(command, sweepSchema, EXAMPLES).action(async () => {
+    const config = await readStudyConfig(command, sweepSchema);
+    await present(await runAttended((context) => runSweep(config, context)), config, command);
+  });
+}

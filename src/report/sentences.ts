@@ -1,0 +1,71 @@
+// What a result says in plain words, for the terminal and the page alike.
+import { count, listSome } from "../common/text.js";
+import type { BacktestRun } from "../study/backtest/result.js";
+import type { DataSummary } from "../study/course.js";
+import type { SweepResult } from "../study/sweep/result.js";
+import { percent } from "./format.js";
+
+export const SIMULATED_NOTICE = "SIMULATED DATA: these prices are invented, and say nothing about real markets.";
+
+/** The level at which a difference counts as distinguishable. */
+export const SIGNIFICANCE = 0.05;
+
+export function describeWalk({ config, data, dates, windows }: BacktestRun): string {
+  const every = (interval: unknown) =>
+    typeof interval === "number" ? `every ${count(interval, "bar")}` : String(interval);
+  const [buy, sell] = [config.buyCostBps ?? config.costBps, config.sellCostBps ?? config.costBps];
+  const rules = [
+    config.expanding ? `a window growing from ${config.lookback} bars` : `lookback ${config.lookback}`,
+    config.rebalance === "never" ? "never rebalanced" : `rebalanced ${every(config.rebalance)}`,
+    config.optimize !== undefined && config.optimize !== config.rebalance && `re-solved ${every(config.optimize)}`,
+    config.band !== 0 && `only past a band of ${config.band}`,
+    `traded at the ${String(config.execution).replace("-", " ")}`,
+    buy === sell ? (buy === 0 ? "no costs" : `costs ${buy} bps`) : `costs ${buy} bps to buy and ${sell} to sell`,
+    config.riskFree !== 0 && `risk-free ${percent(2)(Number(config.riskFree))}`,
+  ].filter(Boolean);
+  const period = `${dates[0]} to ${dates.at(-1)}: ${count(dates.length, "return")} (${data.periodsPerYear} a year)`;
+  return `${period}, ${count(data.symbols.length, "asset")}, ${count(windows, "window")}; ${rules.join(", ")}.`;
+}
+
+export function describeWindow({ from, to, bars, symbols, periodsPerYear }: DataSummary): string {
+  const assets = count(symbols.length, "asset");
+  if (from === null) return `${assets}, from given moments. Figures are for the period of those moments.`;
+  return `${from} to ${to}: ${count(bars - 1, "return")}, ${assets}. Figures are in sample and for one bar (${periodsPerYear} a year).`;
+}
+
+/** Which Sharpe ratios can be told from the baseline's; undefined when none was tested. */
+export function describeComparison({ comparison, strategies }: BacktestRun): string | undefined {
+  const tests = strategies.flatMap(({ name, statistics: { versusBaseline } }) =>
+    versusBaseline ? [{ name, ...versusBaseline }] : [],
+  );
+  if (comparison === null || tests.length === 0) return undefined;
+  const namesWhere = (passes: (test: (typeof tests)[number]) => boolean) =>
+    tests.filter(passes).map(({ name }) => name);
+  const better = namesWhere((test) => test.adjustedPValue <= SIGNIFICANCE && test.difference > 0);
+  const worse = namesWhere((test) => test.adjustedPValue <= SIGNIFICANCE && test.difference < 0);
+  const { baseline } = comparison;
+  const level = `at the ${100 * SIGNIFICANCE}% level`;
+  if (better.length + worse.length === 0) {
+    return `No Sharpe ratio differs from that of ${baseline} by more than luck could explain (${level}).`;
+  }
+  const clauses = [
+    better.length > 0 && `higher for ${listSome(better)}`,
+    worse.length > 0 && `lower for ${listSome(worse)}`,
+  ];
+  const rest = better.length + worse.length < tests.length ? " The other differences could be luck." : "";
+  return `Compared with ${baseline}, the Sharpe ratio is distinguishably ${clauses.filter(Boolean).join(" and ")} (${level}).${rest}`;
+}
+
+export function describeSweep({ candidates, data }: SweepResult): string {
+  const ends = candidates.flatMap(({ trials }) => trials.flatMap((trial) => [trial.from, trial.to]));
+  const [from, ...later] = [...new Set(ends)].sort();
+  const to = later.at(-1) ?? from;
+  const size = `${count(candidates.length, "candidate")} x ${count(candidates[0].trials.length, "repeat")}`;
+  return `${size} on ${count(data.symbols.length, "asset")}, ${from} to ${to}. All candidates start when the longest lookback allows.`;
+}
+
+export function describeLuck({ deflatedSharpe, overfittingProbability, candidates }: SweepResult): string[] {
+  const deflated = `Deflated Sharpe ratio of the winner: ${percent(1)(deflatedSharpe)}. This is the confidence that its true Sharpe ratio is above what the luckiest of ${count(candidates.length, "candidate")} without skill would show; 95% is the usual bar.`;
+  const overfitting = `Probability of backtest overfitting: ${percent(1)(overfittingProbability)}. This is how often the best candidate in one half of the period is below the median in the other; 50% means that picking it is no better than chance.`;
+  return [...(deflatedSharpe === null ? [] : [deflated]), ...(overfittingProbability === null ? [] : [overfitting])];
+}

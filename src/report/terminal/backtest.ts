@@ -1,0 +1,94 @@
+import { listSome } from "../../common/text.js";
+import type { Exclusion } from "../../engine/eligibility.js";
+import type { MetricName } from "../../evaluate/metrics.js";
+import type { BacktestRun, StrategyRun } from "../../study/backtest/result.js";
+import { describeReason, groupByReason } from "../../study/warnings.js";
+import { decimal, METRIC_FORMATS, pValue } from "../format.js";
+import { describeComparison, describeWalk } from "../sentences.js";
+import { renderTable, wrap } from "../table.js";
+
+const COLUMNS: [MetricName, string][] = [
+  ["annualReturn", "Return"],
+  ["volatility", "Vol"],
+  ["sharpe", "Sharpe"],
+  ["sortino", "Sortino"],
+  ["sterling", "Sterling"],
+  ["maxDrawdown", "Max DD"],
+  ["var", "VaR"],
+  ["cvar", "CVaR"],
+  ["annualTurnover", "Turnover"],
+];
+const RELATIVE_COLUMNS: [MetricName, string][] = [
+  ["beta", "Beta"],
+  ["alpha", "Alpha"],
+  ["trackingError", "Tracking error"],
+  ["informationRatio", "Information ratio"],
+];
+
+export function backtestParagraphs(run: BacktestRun, width: number): string[] {
+  const { strategies } = run;
+  const shown = strategies.filter(({ status }) => status !== "failed");
+  const nameOf = ({ name, status, isBenchmark }: StrategyRun) =>
+    name + (isBenchmark ? " (benchmark)" : status === "ok" ? "" : ` (${status})`);
+  const table = (columns: typeof COLUMNS, rows: readonly StrategyRun[]) =>
+    renderTable(
+      ["Strategy", ...columns.map(([, header]) => header)],
+      rows.map((row) => [
+        nameOf(row),
+        ...columns.map(([metric]) => METRIC_FORMATS[metric].format(row.metrics[metric])),
+      ]),
+      { width },
+    );
+  const legend = "Return, volatility, the ratios and turnover are yearly. VaR and CVaR are one bar's loss at 95%.";
+  const comparison = describeComparison(run);
+  const hasBenchmark = strategies.some(({ isBenchmark }) => isBenchmark);
+  return [
+    wrap(describeWalk(run), width),
+    ...(shown.length > 0 ? [table(COLUMNS, shown), wrap(legend, width)] : []),
+    ...(hasBenchmark
+      ? [
+          table(
+            RELATIVE_COLUMNS,
+            shown.filter(({ isBenchmark }) => !isBenchmark),
+          ),
+        ]
+      : []),
+    ...(comparison ? [luckTable(run, width), wrap(comparison, width)] : []),
+    leftOut(run.excluded, run.windows, Number(run.config.maxStale), width),
+    strategies
+      .flatMap(({ name, error }) => (error ? [wrap(`Failed: ${name}, on ${error.date}.`, width)] : []))
+      .join("\n"),
+  ];
+}
+
+function luckTable({ strategies, comparison }: BacktestRun, width: number): string {
+  const two = decimal(2);
+  const rows = strategies
+    .filter(({ status }) => status === "ok")
+    .map(({ name, metrics, statistics: { sharpeInterval, versusBaseline, inSample } }) => [
+      name,
+      two(inSample.sharpe),
+      two(metrics.sharpe),
+      sharpeInterval ? `${two(sharpeInterval[0])} to ${two(sharpeInterval[1])}` : "n/a",
+      name === comparison?.baseline ? "baseline" : two(versusBaseline?.difference),
+      name === comparison?.baseline ? "" : pValue(versusBaseline?.adjustedPValue),
+    ]);
+  return renderTable(["Sharpe ratio", "In sample", "Delivered", "95% interval", "Difference", "p (Holm)"], rows, {
+    width,
+  });
+}
+
+export function leftOut(excluded: readonly Exclusion[], windows: number, maxStale: number, width: number): string {
+  return groupByReason(excluded)
+    .map(([reason, group]) => {
+      const names = group.map(({ symbol, windows: count }) =>
+        windows > 1 ? `${symbol} (${count} of ${windows} windows)` : symbol,
+      );
+      return wrap(
+        `Left out, ${describeReason(reason, maxStale)}: ${listSome(names, windows > 1 ? 3 : 8)}.`,
+        width,
+        "  ",
+      );
+    })
+    .join("\n");
+}

@@ -1,0 +1,36 @@
+import type { Catalog, KeyEntry } from "../../study/strategies/catalog.js";
+import { formatValue } from "../../study/strategies/spec.js";
+import { wrap } from "../table.js";
+
+const NAME_WIDTH = 26;
+
+export function renderCatalog({ strategies, solvers, searchKeys, commonKeys }: Catalog, width: number): string {
+  const line = (name: string, text: string) => {
+    const [first, ...rest] = wrap(text, Math.max(20, width - NAME_WIDTH)).split("\n");
+    return [`${wrap(name, width)} `.padEnd(NAME_WIDTH) + first, ...rest.map((more) => " ".repeat(NAME_WIDTH) + more)]
+      .join("\n")
+      .trimEnd();
+  };
+  const keyLines = (keys: readonly KeyEntry[]) =>
+    keys.map(({ name, default: fallback, description, choices }) =>
+      line(
+        `  ${name}${fallback === null ? "" : `=${formatValue(fallback)}`}`,
+        description + (choices ? ` (${choices.join(", ")})` : ""),
+      ),
+    );
+  return [
+    wrap("Write a strategy as NAME or NAME:key=value,key=value. Keys are shown with their defaults.", width),
+    "\nSTRATEGIES",
+    ...strategies.flatMap(({ name, description, objective, solver, keys }) => [
+      line(name, description),
+      ...(solver === null ? [] : [line(`  solver=${solver}`, objective ?? "")]),
+      ...keyLines(keys),
+    ]),
+    "\nKEYS OF EVERY STRATEGY",
+    ...keyLines(commonKeys),
+    "\nKEYS OF EVERY METAHEURISTIC",
+    ...keyLines(searchKeys),
+    "\nSOLVERS",
+    ...solvers.flatMap(({ name, description, keys }) => [line(name, description), ...keyLines(keys)]),
+  ].join("\n");
+}

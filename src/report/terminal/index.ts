@@ -1,0 +1,24 @@
+import type { Run } from "../../study/run.js";
+import { SIMULATED_NOTICE } from "../sentences.js";
+import { wrap } from "../table.js";
+import { backtestParagraphs } from "./backtest.js";
+import { frontierParagraphs, optimizeParagraphs } from "./optimize.js";
+import { sweepParagraphs } from "./sweep.js";
+
+export function renderForTerminal(run: Run, width: number): string {
+  const notice = run.data.isSimulated ? wrap(SIMULATED_NOTICE, width) : "";
+  return [notice, ...paragraphsOf(run, width)].filter(Boolean).join("\n\n");
+}
+
+function paragraphsOf(run: Run, width: number): string[] {
+  switch (run.kind) {
+    case "backtest":
+      return backtestParagraphs(run, width);
+    case "optimize":
+      return optimizeParagraphs(run, width);
+    case "frontier":
+      return frontierParagraphs(run, width);
+    case "sweep":
+      return sweepParagraphs(run, width);
+  }
+}

@@ -1,0 +1,40 @@
+import { count } from "../../common/text.js";
+import type { MetricName } from "../../evaluate/metrics.js";
+import { formatValue } from "../../study/strategies/spec.js";
+import type { SweepResult } from "../../study/sweep/result.js";
+import { METRIC_FORMATS } from "../format.js";
+import { describeLuck, describeSweep } from "../sentences.js";
+import { renderTable, wrap } from "../table.js";
+
+const MOST_SHOWN = 20;
+
+export function sweepParagraphs(sweep: SweepResult, width: number): string[] {
+  const { candidates, grid, rankBy } = sweep;
+  const keys = Object.keys(grid);
+  const isRepeated = candidates[0].trials.length > 1;
+  const { label, format } = METRIC_FORMATS[rankBy];
+  const companions: MetricName[] = isRepeated ? [] : ["sharpe", "annualReturn", "maxDrawdown"];
+  const others = companions.filter((metric) => metric !== rankBy);
+  const headers = [
+    "Rank  Strategy",
+    ...keys,
+    ...(isRepeated ? [`Median\n${label}`, "Worst", "Best", "Spread\n(sd)"] : [label]),
+    ...others.map((metric) => METRIC_FORMATS[metric].label.replace(" ", "\n")),
+  ];
+  const rows = candidates.slice(0, MOST_SHOWN).map(({ rank, strategy, values, score, metrics, trials }) => {
+    const trouble = trials.find(({ status }) => status !== "ok");
+    return [
+      `${String(rank).padStart(4)}  ${strategy}${trouble ? ` (${trouble.status})` : ""}`,
+      ...keys.map((key) => (Object.hasOwn(values, key) ? formatValue(values[key]) : "")),
+      ...(isRepeated ? [score.median, score.worst, score.best, score.sd] : [score.median]).map(format),
+      ...others.map((metric) => METRIC_FORMATS[metric].format(metrics[metric])),
+    ];
+  });
+  const hidden = candidates.length - rows.length;
+  return [
+    wrap(describeSweep(sweep), width),
+    renderTable(headers, rows, { width }) +
+      (hidden > 0 ? `\n${count(hidden, "more candidate")}: see --json, --out or --report.` : ""),
+    ...describeLuck(sweep).map((sentence) => wrap(sentence, width)),
+  ];
+}

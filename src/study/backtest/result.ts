@@ -1,0 +1,93 @@
+import type { Warning } from "../../common/warning.js";
+import type { Exclusion } from "../../engine/eligibility.js";
+import type { Metrics } from "../../evaluate/metrics.js";
+import type { VarBacktest } from "../../evaluate/statistics/backtest-var.js";
+import type { RecordedConfig } from "../config/recorded.js";
+import type { DataSummary } from "../course.js";
+
+/** What every kind of result starts with. */
+export interface ResultHeader<Kind extends string> {
+  schemaVersion: 1;
+  kind: Kind;
+  /** Of walkfolio. */
+  version: string;
+  config: RecordedConfig;
+  data: DataSummary;
+  warnings: Warning[];
+}
+
+/** `{ SYMBOL: value }`, without the zeros. */
+export type BySymbol = Record<string, number>;
+
+export interface RebalanceResult<Weights = BySymbol> {
+  decided: string;
+  executed: string;
+  /** The targets. */
+  weights: Weights;
+  /** What was bought (positive) and sold. These three are shares of the wealth before the trade. */
+  trades: Weights;
+  traded: number;
+  cost: number;
+}
+
+/** How far to trust a strategy's figures. Sharpe ratios and volatilities are yearly. */
+export interface StrategyStatistics {
+  sharpeInterval: [number, number] | null;
+  /** Of the Sharpe ratio less the baseline's. Null for the baseline itself, and where no test was possible. */
+  versusBaseline: {
+    difference: number;
+    interval: [number, number] | null;
+    pValue: number;
+    adjustedPValue: number;
+  } | null;
+  /** What the chosen weights did in their own windows, on average. */
+  inSample: { sharpe: number | null; volatility: number | null };
+  /** Of the normal 95% VaR that each window implied, against the returns that followed. */
+  varTest: VarBacktest | null;
+}
+
+export interface StrategyResult<Weights = BySymbol, Series = number[]> {
+  name: string;
+  /** A failed strategy has no returns and null metrics; a bankrupt one's returns end early, with -1. */
+  status: "ok" | "bankrupt" | "failed";
+  error: { date: string; message: string } | null;
+  isBenchmark: boolean;
+  metrics: Metrics;
+  statistics: StrategyStatistics;
+  /** Each asset's share of the variance in its windows, on average. */
+  riskContributions: Weights;
+  returns: Series;
+  rebalances: RebalanceResult<Weights>[];
+}
+
+export interface BacktestResult<Weights = BySymbol, Series = number[]> extends ResultHeader<"backtest"> {
+  excluded: Exclusion[];
+  /** How many times the strategies were solved. */
+  windows: number;
+  /** The bootstrap behind the intervals and tests; null when no strategy lasted to the end. */
+  comparison: { baseline: string; confidence: number; resamples: number; blockLength: number } | null;
+  /** The date of each return. */
+  dates: string[];
+  strategies: StrategyResult<Weights, Series>[];
+}
+
+/** A result as the engine makes it and the database keeps it: weights are arrays in the order of `data.symbols`. */
+export type BacktestRun = BacktestResult<Float64Array, Float64Array>;
+export type StrategyRun = BacktestRun["strategies"][number];
+
+export function bySymbol(symbols: readonly string[], values: Float64Array): BySymbol {
+  const entries: [string, number][] = [];
+  for (let i = 0; i < values.length; i++) if (values[i] !== 0) entries.push([symbols[i], values[i]]);
+  return Object.fromEntries(entries);
+}
+
+export function toBacktestResult(run: BacktestRun): BacktestResult {
+  const named = (values: Float64Array) => bySymbol(run.data.symbols, values);
+  const strategies = run.strategies.map((strategy) => ({
+    ...strategy,
+    riskContributions: named(strategy.riskContributions),
+    returns: Array.from(strategy.returns),
+    rebalances: strategy.rebalances.map((one) => ({ ...one, weights: named(one.weights), trades: named(one.trades) })),
+  }));
+  return { ...run, strategies };
+}

@@ -1,0 +1,88 @@
+// How far to trust each strategy's figures: promise against delivery, and luck against skill.
+import { InputError } from "../../common/errors.js";
+import { didYouMean } from "../../common/text.js";
+import type { Schedule } from "../../engine/schedule.js";
+import type { Course, Decision } from "../../engine/walk.js";
+import { beyondRounding, TAIL } from "../../evaluate/performance.js";
+import { backtestVar } from "../../evaluate/statistics/backtest-var.js";
+import { compareSharpeRatios } from "../../evaluate/statistics/compare-sharpe.js";
+import { finiteOrNull } from "../../numerics/descriptive.js";
+import { normalQuantile } from "../../numerics/normal.js";
+import { randomStream } from "../../numerics/random.js";
+import type { BacktestRun, StrategyRun, StrategyStatistics } from "./result.js";
+
+export function noStatistics(): StrategyStatistics {
+  return { sharpeInterval: null, versusBaseline: null, inSample: { sharpe: null, volatility: null }, varTest: null };
+}
+
+/** Each window's forecast stands for the returns from its trade until the next window's, and is weighted by them. */
+export function judgeForecasts(
+  course: Course,
+  schedule: Schedule,
+  decisions: readonly Decision[],
+  returns: Float64Array,
+) {
+  const { rounds } = schedule;
+  const zScore = normalQuantile(1 - TAIL);
+  const valuesAtRisk = new Float64Array(returns.length).fill(Number.NaN);
+  const riskContributions = new Float64Array(course.market.symbols.length);
+  let [bars, means, variances] = [0, 0, 0];
+  decisions.forEach(({ forecast }, i) => {
+    if (forecast === undefined || !(beyondRounding(forecast.volatility) > 0)) return;
+    const start = rounds[i].last - rounds[0].last;
+    const end = Math.min(returns.length, i + 1 < rounds.length ? rounds[i + 1].last - rounds[0].last : returns.length);
+    const length = Math.max(0, end - start);
+    valuesAtRisk.fill(zScore * forecast.volatility - forecast.mean, start, end);
+    bars += length;
+    means += length * forecast.mean;
+    variances += length * forecast.volatility ** 2;
+    for (let asset = 0; asset < riskContributions.length; asset++)
+      riskContributions[asset] += length * forecast.riskShares[asset];
+  });
+  if (bars === 0) return { statistics: noStatistics(), riskContributions };
+
+  const volatility = Math.sqrt((course.periodsPerYear * variances) / bars);
+  const sharpe = (course.periodsPerYear * (means / bars - course.riskFree)) / volatility;
+  const inSample = { sharpe: finiteOrNull(sharpe), volatility: finiteOrNull(volatility) };
+  return {
+    statistics: { ...noStatistics(), inSample, varTest: backtestVar(returns, valuesAtRisk, 1 - TAIL) },
+    riskContributions: riskContributions.map((share) => share / bars),
+  };
+}
+
+export function checkBaseline(baseline: string | undefined, names: readonly string[]): void {
+  if (baseline === undefined || names.includes(baseline)) return;
+  throw new InputError(
+    `--baseline ${baseline} is none of the strategies.${didYouMean(baseline, names) || ` Choose from ${names.join(", ")}.`}`,
+  );
+}
+
+/** Fills in the intervals and tests of the strategies that lasted to the end. */
+export function compareStrategies(
+  strategies: readonly StrategyRun[],
+  wanted: string | undefined,
+  course: Course,
+): BacktestRun["comparison"] {
+  const finishers = strategies.filter(({ status }) => status === "ok");
+  if (finishers.length === 0) return null;
+  const baseline = Math.max(
+    0,
+    finishers.findIndex(({ name }) => name === wanted),
+  );
+  const { series, ...method } = compareSharpeRatios({
+    excessReturns: finishers.map(({ returns }) =>
+      course.riskFree === 0 ? returns : returns.map((value) => value - course.riskFree),
+    ),
+    baseline,
+    periodsPerYear: course.periodsPerYear,
+    random: randomStream(course.seed, "bootstrap"),
+  });
+  series.forEach(({ interval, difference, differenceInterval, pValue, adjustedPValue }, i) => {
+    const isTested = difference !== null && pValue !== null && adjustedPValue !== null;
+    finishers[i].statistics.sharpeInterval = interval;
+    finishers[i].statistics.versusBaseline = isTested
+      ? { difference, interval: differenceInterval, pValue, adjustedPValue }
+      : null;
+  });
+  return { baseline: finishers[baseline].name, ...method };
+}

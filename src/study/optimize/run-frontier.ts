@@ -1,0 +1,141 @@
+import { InputError, RunError } from "../../common/errors.js";
+import { numberIn } from "../../common/options.js";
+import { packageVersion } from "../../common/package.js";
+import { listSome } from "../../common/text.js";
+import type { Warning } from "../../common/warning.js";
+import { recordConfig } from "../config/recorded.js";
+import type { FrontierConfig } from "../config/schema.js";
+import { expandRanges } from "../config/value-list.js";
+import type { RunContext } from "../context.js";
+import {
+  badStrategy,
+  checkNamedSymbols,
+  prepareEntry,
+  resolveStrategies,
+  type StrategyEntry,
+} from "../strategies/entry.js";
+import { WarningTally } from "../warnings.js";
+import { findPeak, spanFrontier } from "./frontier-grid.js";
+import { loadOneWindow, type OneWindow } from "./one-window.js";
+import type { FrontierCurve, FrontierPoint, FrontierResult } from "./result.js";
+import { solveAll } from "./solutions.js";
+import { attemptsIn, summarizeRuns } from "./summarize-runs.js";
+
+export async function runFrontier(config: FrontierConfig, context: RunContext): Promise<FrontierResult> {
+  const entries = await resolveStrategies(
+    config.strategies ?? [config.targetReturn ? "markowitz" : "mean-var"],
+    config,
+  );
+  const parameters = entries.map(parameterOf);
+  const unused = (["tau", "targetReturn"] as const).find((key) => config[key] && !parameters.includes(key));
+  if (unused)
+    throw new InputError(`No strategy here takes ${unused}. Use ${unused === "tau" ? "mean-var" : "markowitz"}.`);
+  const { window, data, excluded, warnings } = await loadOneWindow(config, context);
+  checkNamedSymbols(entries, data.symbols);
+
+  const tally = new WarningTally();
+  const strategies: FrontierCurve[] = [];
+  for (const entry of entries) strategies.push(await traceCurve(entry, window, config, context, tally));
+  return {
+    schemaVersion: 1,
+    kind: "frontier",
+    version: packageVersion(),
+    config: recordConfig(config, entries),
+    data,
+    warnings: [...warnings, ...tally.summary(1)],
+    excluded,
+    strategies,
+  };
+}
+
+function parameterOf({ strategy, label }: StrategyEntry): FrontierCurve["parameter"] {
+  const objective = "objective" in strategy ? strategy.objective : undefined;
+  if (objective === "mean-var") return "tau";
+  if (objective === "markowitz") return "targetReturn";
+  throw badStrategy(label, "it has no frontier. Use mean-var, mean-var-pso or markowitz, with any solver.");
+}
+
+async function traceCurve(
+  entry: StrategyEntry,
+  window: OneWindow,
+  config: FrontierConfig,
+  context: RunContext,
+  tally: WarningTally,
+): Promise<FrontierCurve> {
+  const { label } = entry;
+  const parameter = parameterOf(entry);
+  const criterion = parameter === "tau" ? "rvar" : "sharpe";
+  const score = (point: FrontierPoint) => point.statistics[criterion] ?? Number.NEGATIVE_INFINITY;
+  const solve = async (values: readonly number[]): Promise<(FrontierPoint & { warnings: Warning[] })[]> => {
+    const settings = { ...config, runs: 1, measuresGap: true };
+    const variants = await Promise.all(
+      values.map((value) =>
+        prepareEntry({ ...entry, keys: { ...entry.keys, [parameter]: value } }, settings, entry.strategy),
+      ),
+    );
+    const outcomes = await solveAll(
+      window,
+      variants,
+      settings,
+      values.length > 2 ? context : { ...context, onProgress: undefined },
+    );
+    return values.map((value, i) => {
+      const { error, weights, objective, optimum, gap, statistics } = summarizeRuns(entry, outcomes[i], "");
+      if (error) throw new RunError(`${label} failed at ${parameter} ${value}: ${error.message}`);
+      return { value, weights, objective, optimum, gap, statistics, warnings: attemptsIn(outcomes[i])[0].warnings };
+    });
+  };
+
+  const given = config[parameter] && numbersIn(config[parameter], parameter);
+  const solved = await solve(
+    given ?? (await spanFrontier(parameter, config.points, window.occasion.periodsPerYear, solve)),
+  );
+  const isOutOfReach = ({ warnings }: (typeof solved)[number]) =>
+    warnings.some(({ code }) => code === "target-unreachable");
+  const beyond = solved.filter(isOutOfReach);
+  if (beyond.length === solved.length)
+    throw badStrategy(label, `${beyond[0].warnings.at(-1)?.message}. Give lower targets.`);
+  if (beyond.length > 0) {
+    const message = `no portfolio reaches a return of ${listSome(beyond.map(({ value }) => String(value)))}, so the curve ends before`;
+    tally.add(label, "", [{ code: "target-unreachable", message }]);
+  }
+  const points: FrontierPoint[] = solved.filter((point) => !isOutOfReach(point));
+  for (const point of solved) if (!isOutOfReach(point)) tally.add(label, "", point.warnings);
+
+  const bestOf = () => points.reduce((best, point, i) => (score(point) > score(points[best]) ? i : best), 0);
+  if (given === undefined && points.length > 1) {
+    const near = bestOf();
+    const peak = await findPeak(
+      points[Math.max(0, near - 1)].value,
+      points[Math.min(points.length - 1, near + 1)].value,
+      score,
+      solve,
+    );
+    if (score(peak) > score(points[near]) + 1e-12)
+      points.splice(peak.value < points[near].value ? near : near + 1, 0, peak);
+  }
+  return {
+    name: label,
+    parameter,
+    criterion,
+    best: points[bestOf()].statistics[criterion] === null ? null : bestOf(),
+    points: points.map(({ value, weights, objective, optimum, gap, statistics }) => ({
+      value,
+      weights,
+      objective,
+      optimum,
+      gap,
+      statistics,
+    })),
+  };
+}
+
+function numbersIn(items: readonly (string | number)[], name: string): number[] {
+  const numbers = expandRanges(items, name).map((item) => {
+    const value = typeof item === "number" ? item : numberIn(String(item));
+    if (value === undefined)
+      throw new InputError(`${name} has "${item}", which is not a number or a range such as 0..2:0.1.`);
+    return value;
+  });
+  return [...new Set(numbers)].sort((a, b) => a - b);
+}

@@ -1,0 +1,84 @@
+import type { PortfolioStatistics } from "../../evaluate/portfolio-statistics.js";
+import { finiteOrNull } from "../../numerics/descriptive.js";
+import { spreadOf } from "../spread.js";
+import type { StrategyEntry } from "../strategies/entry.js";
+import type { OptimizedStrategy } from "./result.js";
+import type { Attempt, Outcome } from "./solutions.js";
+
+const NO_STATISTICS: PortfolioStatistics = {
+  mean: null,
+  volatility: null,
+  sharpe: null,
+  var: null,
+  historicalVar: null,
+  cvar: null,
+  rvar: null,
+  riskMse: null,
+  riskHhi: null,
+};
+
+/** A ratio this large has only the floor under its risk, and is undefined. */
+const UNBOUNDED = 1e7;
+
+export function attemptsIn(outcomes: readonly Outcome[]): Attempt[] {
+  return outcomes.filter((outcome): outcome is Attempt => !("failure" in outcome));
+}
+
+export function summarizeRuns(
+  { label, policy }: StrategyEntry,
+  outcomes: readonly Outcome[],
+  date: string,
+): OptimizedStrategy {
+  const failed = outcomes.find((outcome) => "failure" in outcome);
+  const attempts = failed ? [] : attemptsIn(outcomes);
+  const { sense, optimum = Number.NaN, hasAbsoluteGap } = attempts.at(0) ?? {};
+  const better = sense ?? "greatest";
+  const bounded = (value: number) => (value > UNBOUNDED && !attempts[0].statistics?.rvar ? null : finiteOrNull(value));
+  const gapOf = (value: number) =>
+    finiteOrNull(Math.abs(value - optimum) / (hasAbsoluteGap || value === optimum ? 1 : Math.abs(optimum)));
+
+  const sign = sense === "least" ? 1 : sense === "greatest" ? -1 : 0;
+  const best = attempts.toSorted((a, b) => sign * (a.objective - b.objective) || 0).at(0);
+  const values = attempts.map(({ objective }) => bounded(objective));
+  const longest = attempts.reduce((most, { history }) => Math.max(most, history.length), 0);
+  const progress = Array.from({ length: longest }, (_, iteration) => {
+    const reached = attempts.map(({ history }) => history[Math.min(iteration, history.length - 1)]);
+    return spreadOf(reached, better);
+  });
+  return {
+    name: label,
+    status: failed ? "failed" : "ok",
+    error: failed ? { date, message: failed.failure.message } : null,
+    solver: policy.solver ?? null,
+    sense: sense ?? null,
+    weights: best?.weights ?? {},
+    objective: best ? bounded(best.objective) : null,
+    optimum: best ? bounded(optimum) : null,
+    gap: best && bounded(optimum) !== null ? gapOf(best.objective) : null,
+    statistics: best?.statistics ?? NO_STATISTICS,
+    riskContributions: best?.riskContributions ?? {},
+    clustering: best?.clustering ?? null,
+    runs: {
+      count: attempts.length,
+      objective: spreadOf(values, better),
+      gap: spreadOf(
+        values.map((value) => (value === null ? null : gapOf(value))),
+        "least",
+      ),
+      seconds: spreadOf(
+        attempts.map(({ seconds }) => seconds),
+        "least",
+      ),
+      iterations: spreadOf(
+        attempts.map(({ history }) => (history.length > 0 ? history.length - 1 : null)),
+        "least",
+      ),
+      values,
+      convergence: {
+        best: progress.map((spread) => spread.best),
+        median: progress.map((spread) => spread.median),
+        worst: progress.map((spread) => spread.worst),
+      },
+    },
+  };
+}

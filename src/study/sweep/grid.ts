@@ -1,0 +1,105 @@
+// A sweep's grid: which keys vary, and the candidates that their values make with the strategies.
+import * as z from "zod";
+import { InputError } from "../../common/errors.js";
+import { parseOptions, symbolList } from "../../common/options.js";
+import { didYouMean, withThousands } from "../../common/text.js";
+import { commonKeys, ownSchemaOf } from "../../engine/strategy-keys.js";
+import { dataFields, type SweepConfig, walkFields } from "../config/schema.js";
+import { expandRanges } from "../config/value-list.js";
+import type { FoundStrategy, StrategyRecipe } from "../strategies/entry.js";
+import { formatValue, parseValue, splitAtCommas } from "../strategies/spec.js";
+
+const MOST_TRIALS = 1_000_000;
+
+const { timeLimit: _fixed, ...variable } = walkFields;
+const studyFields = { ...variable, from: dataFields.from, to: dataFields.to, symbols: symbolList.optional() };
+const studySchema = z.strictObject(studyFields);
+
+/** The study keys that a grid may vary. */
+export type CellSettings = z.output<typeof studySchema>;
+
+export type Grid = Record<string, unknown[]>;
+
+/** One strategy with one value of each key that bears on it. */
+export interface Candidate {
+  /** The strategy's label, without the grid's values. */
+  strategy: string;
+  values: Record<string, unknown>;
+  settings: CellSettings;
+  recipe: StrategyRecipe;
+}
+
+export function readGrid(given: SweepConfig["grid"] = {}): Grid {
+  const axes = Array.isArray(given) ? given.map(readAxis) : Object.entries(given);
+  const grid = new Map<string, unknown[]>();
+  for (const [written, listed] of axes) {
+    // A flag's spelling, such as cost-bps, is taken for the key's.
+    const key = written.replace(/-([a-z])/g, (_, letter: string) => letter.toUpperCase());
+    if (grid.has(key)) throw new InputError(`The grid has ${key} twice. List all its values once.`);
+    const values = expandRanges(Array.isArray(listed) ? listed : [listed], `The grid's ${key}`);
+    if (values.length === 0) throw new InputError(`The grid's ${key} has no values. Write ${key}=A,B.`);
+    grid.set(key, [...new Map(values.map((value) => [formatValue(value), value])).values()]);
+  }
+  return Object.fromEntries(grid);
+}
+
+function readAxis(text: string): [string, unknown[]] {
+  const equals = text.indexOf("=");
+  if (equals < 1) throw new InputError(`--grid ${text} is not KEY=VALUES. Write it like lookback=120,240.`);
+  return [text.slice(0, equals).trim(), splitAtCommas(text.slice(equals + 1)).map(parseValue)];
+}
+
+export function checkTrialCount(trials: number): void {
+  if (trials <= MOST_TRIALS) return;
+  throw new InputError(
+    `The sweep has ${withThousands(trials)} trials, over the limit of ${withThousands(MOST_TRIALS)}. Take fewer values, repeats or strategies.`,
+  );
+}
+
+/** A strategy key applies to the strategies that take it; the others are not repeated for it. */
+export function listCandidates(grid: Grid, config: SweepConfig, strategies: readonly FoundStrategy[]): Candidate[] {
+  const axes = Object.entries(grid);
+  const isStudyKey = (key: string) => Object.hasOwn(studyFields, key);
+  const base = Object.fromEntries(Object.entries(config).filter(([key]) => isStudyKey(key)));
+  const cells = combine(axes.filter(([key]) => isStudyKey(key))).map((values) => ({
+    values,
+    settings: parseOptions(studySchema, { ...base, ...values }, (key) => `The grid's ${key}`),
+  }));
+
+  const taken = new Set(Object.keys(studyFields));
+  const variants = strategies.flatMap(({ strategy, source, keys, label }) => {
+    const choices = combine(axes.filter(([key]) => !isStudyKey(key))).map((values) => {
+      const known = Object.keys({ ...commonKeys, ...ownSchemaOf(strategy, { ...keys, ...values }).shape });
+      for (const key of known) taken.add(key);
+      return Object.fromEntries(Object.entries(values).filter(([key]) => known.includes(key)));
+    });
+    const distinct = new Map(choices.map((values) => [JSON.stringify(values), values]));
+    return [...distinct.values()].map((values) => ({
+      values,
+      recipe: { source, label, keys: { ...keys, ...values } },
+    }));
+  });
+  const stray = axes.find(([key]) => !taken.has(key));
+  if (stray !== undefined) {
+    throw new InputError(
+      `The grid's ${stray[0]} is no key of the study or of its strategies.${didYouMean(stray[0], [...taken])}`,
+    );
+  }
+  checkTrialCount(cells.length * variants.length);
+  return cells.flatMap(({ values, settings }) =>
+    variants.map((variant) => ({
+      strategy: variant.recipe.label,
+      values: { ...values, ...variant.values },
+      settings,
+      recipe: variant.recipe,
+    })),
+  );
+}
+
+function combine(axes: readonly [string, unknown[]][]): Record<string, unknown>[] {
+  checkTrialCount(axes.reduce((product, [, values]) => product * values.length, 1));
+  return axes.reduce<Record<string, unknown>[]>(
+    (partial, [key, values]) => partial.flatMap((chosen) => values.map((value) => ({ ...chosen, [key]: value }))),
+    [{}],
+  );
+}

@@ -1,0 +1,160 @@
+// Lays a sweep's trials out in batches.
+import { InputError, messageOf } from "../../common/errors.js";
+import { expandSymbols } from "../../data/cache/symbol-lists.js";
+import type { Policy } from "../../engine/policy.js";
+import { checkIntervals, createSchedule } from "../../engine/schedule.js";
+import { courseOf } from "../course.js";
+import { secondsPerDecision } from "../threads/effort.js";
+import type { Candidate } from "./grid.js";
+import { barsIn, type Repeat, type Subset } from "./repeats.js";
+import type { Batch, Cut, TrialRunner } from "./trials.js";
+
+/** Long enough to share estimates, short enough to spread over threads and to lose little when killed. */
+const SECONDS_PER_BATCH = 0.25;
+
+export interface Trial {
+  candidate: number;
+  subset: number | null;
+  /** As `backtest` takes them, to run this trial alone. */
+  offset: number;
+  seed: number;
+}
+
+export interface PlannedBatch extends Batch {
+  seconds: number;
+  steps: number;
+}
+
+export interface SweepDesign {
+  candidates: readonly Candidate[];
+  policyOf(candidate: Candidate): Policy;
+  repeats: readonly Repeat[];
+  subsets: readonly Subset[];
+  offsets: number;
+  periodsPerYear: number;
+}
+
+/** A trial's id is its position: candidate by candidate, then repeat by repeat. */
+export function listTrials({ candidates, repeats, offsets, periodsPerYear }: SweepDesign): Trial[] {
+  const firstTradeOf = ({ settings }: Candidate) => settings.lookback + Number(settings.execution === "next-close");
+  // All start on the bar that the longest lookback allows: figures from different periods would not compare.
+  const start = candidates.reduce((latest, candidate) => Math.max(latest, firstTradeOf(candidate)), 0);
+  const cycle = candidates.reduce(
+    (longest, { settings }) => Math.max(longest, barsIn(settings.optimize ?? settings.rebalance, periodsPerYear)),
+    0,
+  );
+  if (offsets > Math.max(1, cycle)) {
+    throw new InputError(
+      `--offsets ${offsets} is more than the ${Math.floor(cycle)} bars between two decisions. Lower it.`,
+    );
+  }
+  return candidates.flatMap((candidate, index) =>
+    repeats.map(({ subset, offset, seed }) => ({
+      candidate: index,
+      subset,
+      offset: candidate.settings.offset + start - firstTradeOf(candidate) + Math.floor((offset * cycle) / offsets),
+      seed: candidate.settings.seed + seed,
+    })),
+  );
+}
+
+/** Batches for the trials that are still to do. It refuses a cell that cannot run before any cell has. */
+export function planBatches(
+  design: SweepDesign,
+  trials: readonly Trial[],
+  isDone: (id: number) => boolean,
+  runner: TrialRunner,
+): PlannedBatch[] {
+  const groups = new Map<
+    string,
+    Omit<Batch, "strategies"> & { members: Map<string, Batch["strategies"][number] & { policy: Policy }> }
+  >();
+  trials.forEach(({ candidate: index, subset, offset, seed }, id) => {
+    if (isDone(id)) return;
+    const candidate = design.candidates[index];
+    const {
+      from,
+      to,
+      symbols,
+      lookback,
+      expanding,
+      rebalance,
+      optimize,
+      execution,
+      maxStale,
+      periodsPerYear,
+      riskFree,
+      ...rest
+    } = candidate.settings;
+    const { seed: _seed, offset: _offset, ...trading } = rest;
+    const cut = cutOf(
+      { from, to, symbols: symbols && expandSymbols(symbols) },
+      subset === null ? undefined : design.subsets[subset],
+    );
+    const walk = {
+      lookback,
+      expanding,
+      offset,
+      rebalance,
+      optimize,
+      execution,
+      maxStale,
+      periodsPerYear,
+      riskFree,
+      seed,
+    };
+    const groupId = JSON.stringify([cut, walk]);
+    const group = groups.get(groupId) ?? { cut, walk, members: new Map() };
+    groups.set(groupId, group);
+
+    const { recipe } = candidate;
+    const policy = design.policyOf(candidate);
+    const memberId = JSON.stringify([recipe.label, recipe.keys, policy.needsHoldings && id]);
+    const member = group.members.get(memberId) ?? { recipe, policy, trials: [] };
+    group.members.set(memberId, member);
+    member.trials.push({ id, trading });
+  });
+
+  // In the order of their data, so that a thread seldom has to build another market.
+  const ordered = [...groups].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, group]) => group);
+  return ordered.flatMap(({ cut, walk, members }) => {
+    const { rounds, assets, bars } = measure(cut, walk, runner);
+    const batches: PlannedBatch[] = [];
+    for (const { policy, ...member } of members.values()) {
+      const seconds =
+        rounds * secondsPerDecision(policy, assets, walk.lookback) + member.trials.length * bars * (assets + 40) * 2e-9;
+      if ((batches.at(-1)?.seconds ?? Number.POSITIVE_INFINITY) + seconds > SECONDS_PER_BATCH) {
+        batches.push({ cut, walk, strategies: [], seconds: 0, steps: rounds });
+      }
+      const batch = batches[batches.length - 1];
+      batch.strategies.push(member);
+      batch.seconds += seconds;
+      batch.steps += member.trials.length;
+    }
+    return batches;
+  });
+}
+
+function cutOf(own: Cut, subset: Subset | undefined): Cut {
+  if (subset === undefined) return own;
+  return {
+    from: own.from !== undefined && own.from > subset.from ? own.from : subset.from,
+    to: own.to !== undefined && own.to < subset.to ? own.to : subset.to,
+    symbols: own.symbols?.filter((symbol) => subset.symbols.includes(symbol)) ?? subset.symbols,
+  };
+}
+
+function measure(cut: Cut, walk: Batch["walk"], runner: TrialRunner) {
+  try {
+    checkIntervals(walk);
+    const market = runner.marketFor(cut, walk.lookback);
+    const { rounds } = createSchedule(market.dates, walk);
+    courseOf(market, walk, []);
+    return { rounds: rounds.length, assets: market.symbols.length, bars: market.dates.length };
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(
+      `The cell with lookback ${walk.lookback} and rebalance ${walk.rebalance} cannot run. ${messageOf(error)}`,
+    );
+  }
+}

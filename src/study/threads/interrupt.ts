@@ -1,0 +1,32 @@
+// Stopping code that never yields. Only a script run through node:vm can be stopped from outside, along with all that
+// it calls, so these functions call `work` from a one-line script.
+import { createContext, type RunningScriptOptions, Script } from "node:vm";
+import { codeOf, RunError } from "../../common/errors.js";
+
+let door: { script: Script; context: { work?: () => unknown } } | undefined;
+
+function runStoppable<Result>(work: () => Result, options: RunningScriptOptions): Result {
+  door ??= { script: new Script("work()"), context: createContext({}) };
+  door.context.work = work;
+  return door.script.runInContext(door.context, { ...options, displayErrors: false });
+}
+
+export function withinTimeLimit<Result>(seconds: number, work: () => Result): Result {
+  if (seconds === 0) return work();
+  try {
+    return runStoppable(work, { timeout: Math.ceil(seconds * 1000) });
+  } catch (error) {
+    if (codeOf(error) !== "ERR_SCRIPT_EXECUTION_TIMEOUT") throw error;
+    throw new RunError(`it did not return within ${seconds} s. Look for an endless loop, or raise --time-limit.`);
+  }
+}
+
+/** Lets Ctrl-C reach the process's handlers in the middle of `work`. */
+export function untilCtrlC<Result>(work: () => Result): Result {
+  try {
+    return runStoppable(work, { breakOnSigint: true });
+  } catch (error) {
+    if (codeOf(error) === "ERR_SCRIPT_EXECUTION_INTERRUPTED") process.emit("SIGINT");
+    throw error;
+  }
+}
