@@ -1,0 +1,140 @@
+import fc from "fast-check";
+import { expect, it } from "vitest";
+import { backtest, optimize, sweep } from "../../src/index.js";
+import { randomStream } from "../../src/numerics/random.js";
+import { METAHEURISTICS } from "../../src/optimize/metaheuristics/index.js";
+import { SELECTION_STEPS } from "../../src/select/keys.js";
+import { BUILT_IN_STRATEGIES } from "../../strategies/index.js";
+import { runCli, tempFile } from "../support/cli.js";
+import { csvOf, randomTable } from "../support/markets.js";
+
+const QUICK = "population=12,iterations=12";
+const withKeys = ({ name, objective }) =>
+  name === "fixed" ? "fixed:weights={B:0.6,C:0.3}" : objective ? `${name}:${QUICK}` : name;
+
+/** Every strategy, solver, estimator, selection step and kind of VaR. */
+const EVERYTHING = [
+  ...BUILT_IN_STRATEGIES.map(withKeys),
+  ...Object.keys(METAHEURISTICS).map((solver) => `max-sharpe:solver=${solver},${QUICK}`),
+  ...SELECTION_STEPS.map((step) => `ew:select=${step}${["momentum", "sharpe"].includes(step) ? ",top=3" : ""}`),
+  ...["historical", "monte-carlo", "bootstrap"].map((method) => `mean-var-pso:var=${method},simulations=100,${QUICK}`),
+  ...[
+    "covariance=ewma",
+    "covariance=ledoit-wolf",
+    "returns=log",
+    "distribution=best",
+    "maxTurnover=0.2",
+    "minWeight=-0.2",
+  ].map((key) => `max-sharpe:${key}`),
+  `de-mpt:maxHoldings=3,${QUICK}`,
+];
+const STUDY = { lookback: 40, rebalance: 15, costBps: 10, riskFree: 0.03, strategies: EVERYTHING, workers: 1 };
+const market = (seed) => randomTable(seed, { assets: 8, bars: 110, ragged: true });
+const mapPrices = ({ dates, prices }, change) => ({
+  dates,
+  prices: Object.fromEntries(Object.entries(prices).map(([symbol, series]) => [symbol, change(series, symbol)])),
+});
+
+it("leaves earlier weights and returns bit-identical when the future is rewritten or cut off", async () => {
+  const timing = fc.record({
+    execution: fc.constantFrom("next-close", "same-close"),
+    rebalance: fc.constantFrom(7, 15, "monthly"),
+    expanding: fc.boolean(),
+    band: fc.constantFrom(0, 0.02),
+  });
+  const property = fc.asyncProperty(fc.nat(), fc.integer({ min: 45, max: 100 }), timing, async (seed, kept, keys) => {
+    const whole = market(seed);
+    const random = randomStream(seed);
+    const noise = () => (random.uniform() < 0.2 ? null : 50 + 100 * random.uniform());
+    const rewritten = mapPrices(whole, (series) => series.map((price, bar) => (bar < kept ? price : noise())));
+    const cut = { ...mapPrices(whole, (series) => series.slice(0, kept)), dates: whole.dates.slice(0, kept) };
+    const pastOf = async (priceTable, lastDecision) => {
+      const { dates, strategies } = await backtest({ ...STUDY, ...keys, priceTable });
+      const known = dates.filter((date) => date <= whole.dates[kept - 1]).length;
+      expect(strategies.filter(({ error }) => error)).toEqual([]);
+      return strategies.map(({ name, returns, rebalances }) => ({
+        name,
+        returns: returns.slice(0, known),
+        decisions: rebalances
+          .filter(({ decided }) => decided <= whole.dates[lastDecision])
+          .map(({ decided, weights }) => ({ decided, weights })),
+      }));
+    };
+    expect(await pastOf(rewritten, kept - 1)).toEqual(await pastOf(whole, kept - 1));
+    // A cut also removes the decisions that no return follows.
+    expect(await pastOf(cut, kept - 3)).toEqual(await pastOf(whole, kept - 3));
+  });
+  await fc.assert(property, { seed: 1, numRuns: 5, endOnFailure: true });
+});
+
+it("is bit-identical for any number of workers", async () => {
+  const priceTable = market(1);
+  const alone = await backtest({ ...STUDY, priceTable });
+  for (const workers of [2, 4]) expect(await backtest({ ...STUDY, priceTable, workers })).toEqual(alone);
+
+  const solved = async (workers) => {
+    const { strategies } = await optimize({ priceTable, strategies: EVERYTHING, runs: 2, workers });
+    return strategies.map((strategy) => ({ ...strategy, runs: { ...strategy.runs, seconds: null } }));
+  };
+  expect(await solved(3)).toEqual(await solved(1));
+
+  const grid = { lookback: [30, 40], costBps: [0, 20] };
+  const swept = (workers) =>
+    sweep({ ...STUDY, strategies: ["gmv", `de-mpt:${QUICK}`, "buy-and-hold"], priceTable, grid, seeds: 2, workers });
+  expect(await swept(3)).toEqual(await swept(1));
+});
+
+it("is bit-identical whichever strategies run beside it", async () => {
+  const priceTable = market(2);
+  const essence = ({ returns, rebalances, metrics, riskContributions, statistics }) => [
+    returns,
+    rebalances,
+    metrics,
+    riskContributions,
+    statistics.sharpeInterval,
+  ];
+  const together = (await backtest({ ...STUDY, priceTable })).strategies;
+  for (const [i, spec] of EVERYTHING.entries()) {
+    const [alone] = (await backtest({ ...STUDY, priceTable, strategies: [spec] })).strategies;
+    expect(essence(alone), spec).toEqual(essence(together[i]));
+  }
+});
+
+it("prints the same bytes in any time zone, and others for another seed", async () => {
+  const args = [
+    "backtest",
+    "--prices",
+    tempFile("p.csv", csvOf(market(3))),
+    "--lookback",
+    "40",
+    "--rebalance",
+    "weekly",
+    "--json",
+  ];
+  const zones = await Promise.all(
+    ["UTC", "Pacific/Kiritimati", "America/Los_Angeles"].map((TZ) => runCli(args, { env: { TZ } })),
+  );
+  expect(new Set(zones.map(({ stdout }) => stdout)).size).toBe(1);
+  const weightsOf = ({ stdout }) => JSON.parse(stdout).strategies[4].rebalances;
+  expect(weightsOf(await runCli([...args, "--seed", "2"]))).not.toEqual(weightsOf(zones[0]));
+});
+
+it("changes nothing beyond rounding when one asset's prices are scaled", async () => {
+  const strategies = BUILT_IN_STRATEGIES.map(({ name }) => name).filter(
+    (name) => !["fixed", "mean-cvar-pso"].includes(name),
+  );
+  const property = fc.asyncProperty(fc.nat(), fc.constantFrom(1e-4, 0.37, 9025), async (seed, scale) => {
+    const scaled = mapPrices(market(seed), (series, symbol) =>
+      series.map((price) => price && price * (symbol === "B" ? scale : 1)),
+    );
+    const [expected, actual] = await Promise.all(
+      [market(seed), scaled].map((priceTable) => backtest({ ...STUDY, strategies, priceTable })),
+    );
+    for (const [i, { name, returns }] of actual.strategies.entries()) {
+      const worst = Math.max(...returns.map((value, bar) => Math.abs(value - expected.strategies[i].returns[bar])));
+      // A search finds weights only to about the square root of the rounding in its objective.
+      expect(worst, name).toBeLessThan(/pso|de-/.test(name) ? 1e-6 : 1e-11);
+    }
+  });
+  await fc.assert(property, { seed: 1, numRuns: 3, endOnFailure: true });
+});
