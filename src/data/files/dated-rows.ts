@@ -9,6 +9,8 @@ import { WidthCheck } from "./width-check.js";
 
 /** Text that starts as a date does, and so is a damaged date rather than a remark. */
 const DAMAGED_DATE = /^\W?\d+([-/.]|$)(?! )|^\W?\d{4}\S|^\S{0,4}[-/.]\d\d?[-/.]\d/;
+/** Yahoo's history page lists dividends and splits between the prices. */
+const EVENT = /^[\d.:/]+ (Dividend|Stock Splits?)$/;
 const MOST_TOTALS = 12;
 
 /**
@@ -40,6 +42,7 @@ export function* datedRows(grid: Grid, header: Header, warnings: Warning[] = [])
     }
     if (knownDates.size < 20_000) knownDates.add(date);
     hasStarted = true;
+    if (EVENT.test(textAt(row, dateColumn + 1)) && !hasFigures(row)) continue;
     widths.check(row);
     yield row;
   }
@@ -57,6 +60,8 @@ export function* datedRows(grid: Grid, header: Header, warnings: Warning[] = [])
 
 function isRemark(row: Row, { rows }: Header): boolean {
   const filled = row.cells.filter((cell) => !isMissing(cell)).map(String);
-  if (filled.length === 0 || filled[0].startsWith("# ") || (filled.length === 1 && !/\d/.test(filled[0]))) return true;
+  if (filled.length === 0 || filled[0].startsWith("# ")) return true;
+  // A ticker alone in its row heads the table of another symbol.
+  if (filled.length === 1 && !/\d|^[A-Z.^=-]+$/.test(filled[0])) return true;
   return rows.some((other) => row.cells.every((cell, column) => cell === (other.cells[column] ?? "")));
 }

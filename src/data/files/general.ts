@@ -22,7 +22,9 @@ export async function readAnyFile(source: Source, fileSymbol: string, request: R
   const columns = series.map(({ column }) => column);
   const rows = (rowWarnings: Warning[]) => (series.length > 0 ? datedRows(grid, header, rowWarnings) : []);
 
-  const pointIsUsual = grid.bareCommas && header.sample.every((row) => /^\d{4}-/.test(textAt(row, header.dateColumn)));
+  const hasIsoDates = header.sample.every((row) => /^\d{4}-/.test(textAt(row, header.dateColumn)));
+  const isEnglish = /date|time|^$/i.test(header.headings[header.dateColumn] ?? "");
+  const pointIsUsual = grid.bareCommas && hasIsoDates && isEnglish;
   const decimal = chooseDecimalMark(grid.name, rows([]), columns, { ...request, pointIsUsual });
   const job: Job = {
     source: grid.name,

@@ -47,16 +47,17 @@ export function findLayout(source: string, header: Header, fileSymbol: string, r
   }
   const isAskedFor = (heading: string) => heading.toLowerCase() === request.column?.toLowerCase();
   if (columns.length > 0 && (namesFields(headings) || headings.some(isAskedFor))) {
-    return { series: [choose(fileSymbol, columns)], warnings: [] };
+    // Beside a lone Close, the other headings may have been meant as symbols.
+    const unknown = headings.filter((heading) => roleOf(heading) === undefined);
+    const isLone = request.column === undefined && headings.filter(isField).length === 1;
+    return { series: [choose(fileSymbol, columns)], warnings: ignoredColumns(source, isLone ? unknown : []) };
   }
   return wideLayout(source, header, columns, request);
 }
 
 export function ignoredColumns(source: string, headings: readonly string[]): Warning[] {
   if (headings.length === 0) return [];
-  return [
-    { code: "ignored-columns", message: `Left out columns of ${source} that hold no series: ${listSome(headings)}.` },
-  ];
+  return [{ code: "ignored-columns", message: `Left out these columns of ${source}: ${listSome(headings)}.` }];
 }
 
 function wideLayout(source: string, header: Header, columns: readonly Column[], request: ReadRequest): Layout {

@@ -48,6 +48,7 @@ test.each([
   ],
   ["dates half swapped by Excel", "Date,A\n2024-11-01,1\n2024-12-01,2\n15/01/2024,3\n2024-01-02,4", /row 2: .*swapped/],
   ["other columns halfway down", `${START}Date,B,A${END}`, /row 3: "Date" is not a date/],
+  ["stacked tables", "A\nDate,Close\n2024-01-11,1\nMSFT\nDate,Close\n2024-01-12,9", /row 4: "MSFT" is not a date/],
   ["a missing symbol", "date,symbol,price\n2024-01-11,A,1\n2024-01-12,,2", /row 3: the symbol is missing/],
   ["no header", "2024-01-11,1,2\n2024-01-12,1,2", /row 1: the data has no header/],
   ["no rows", "Date,A\n", /has a header but no rows/],

@@ -43,7 +43,7 @@ test.each([
   ["Yahoo", `Date,Open,High,Low,Close,Adj Close,Volume\n${D1},1,9,1,3,9025,70\n${D2},1,9,1,3,9100,70`, "Adj Close"],
   [
     "Yahoo's page",
-    `Date\tOpen\tClose*\tAdj Close**\nJan 15, 2024\t1\t3\t9,100.00\nJan 12, 2024\t1\t3\t9,025.00`,
+    `Date\tOpen\tClose*\tAdj Close**\nJan 15, 2024\t1\t3\t9,100.00\nJan 12, 2024\t0.24 Dividend\nJan 12, 2024\t1\t3\t9,025.00`,
     "Adj Close**",
   ],
   ["yfinance", `Price,Close,High\nTicker,X,X\nDate,,\n${D1},9025,1\n${D2},9100,1`, "Close"],
@@ -140,6 +140,11 @@ test.each([
   const result = await read(content);
   expect(plain(result.panel)).toEqual({ dates, A: [1, 2] });
   expect(codes(result)).toEqual([code]);
+});
+
+test("headings beside a lone Close are named, in case they are symbols", async () => {
+  const { warnings } = await read(`Date,AAPL,MSFT,Close\n${D1},1,2,3`);
+  expect(warnings).toMatchObject([{ code: "ignored-columns", message: expect.stringContaining("AAPL, MSFT") }]);
 });
 
 test("symbols that differ only in case are flagged", async () => {

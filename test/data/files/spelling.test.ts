@@ -95,7 +95,7 @@ test("one number anywhere in the file settles the decimal mark", async () => {
   expect((await table(`date;symbol;price\n${filler}${D1};Z;12.5`)).S0).toEqual([9.025]);
 });
 
-test.each([`Date;A\n${D1};9.025`, `Date,A\n${D1},"9.025"`, `Date,A\n${D1},9.025\n${D2},995`])(
+test.each([`Date;A\n${D1};9.025`, `Tanggal,A\n${D1},9.025`, `Date,A\n${D1},"9.025"`, `Date,A\n${D1},9.025\n${D2},995`])(
   "an unsettled decimal mark is asked for",
   async (content) => {
     expect(await refusal(read(content))).toMatch(/row 2: "9.025" could be 9.025 or 9025.*--decimal/);
