@@ -2,7 +2,7 @@
 //   node bench/read-files.mjs [FILE...]     made-up panels of 431 and 4,310 stocks, or the files named
 //   node bench/read-files.mjs --large       5,000 stocks over 30 years
 import { execFileSync } from "node:child_process";
-import { appendFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { appendFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -45,6 +45,18 @@ function writePanel(folder, stocks, bars) {
   const symbols = Array.from({ length: stocks }, (_, i) => `S${i}`);
   const forms = Object.entries(FORMS).map(([name, form]) => ({ ...form, path: join(folder, `${stocks}-${name}`) }));
   for (const { path, header } of forms) writeFileSync(path, header(symbols));
+  const perSymbol = join(folder, `${stocks}-folder`);
+  const pending = [];
+  const flush = () => {
+    for (const [i, symbol] of symbols.entries()) {
+      const lines = pending.map(([date, prices]) => `${date}${`,${prices[i]}`.repeat(5)},1000\n`);
+      appendFileSync(join(perSymbol, `${symbol}.csv`), lines.join(""));
+    }
+    pending.length = 0;
+  };
+  mkdirSync(perSymbol);
+  for (const symbol of symbols)
+    writeFileSync(join(perSymbol, `${symbol}.csv`), "Date,Open,High,Low,Close,Adj Close,Volume\n");
   let state = 1;
   let levels = symbols.map(() => 100);
   for (let bar = 0; bar < bars; bar++) {
@@ -55,10 +67,11 @@ function writePanel(folder, stocks, bars) {
     });
     const prices = levels.map((level) => level.toPrecision(7));
     for (const { path, row } of forms) appendFileSync(path, row(date, prices, symbols));
+    if (pending.push([date, prices]) === 500 || bar === bars - 1) flush();
   }
   const [wide, ...others] = forms.map(({ path }) => path);
   writeFileSync(`${wide}.gz`, gzipSync(readFileSync(wide)));
-  return [wide, `${wide}.gz`, ...others];
+  return [wide, `${wide}.gz`, ...others, perSymbol];
 }
 
 function measure(program, path) {
@@ -66,7 +79,6 @@ function measure(program, path) {
   const best = (key) => Math.min(...runs.map((run) => run[key]));
   return {
     file: basename(path),
-    MB: Math.round(statSync(path).size / 1e5) / 10,
     cells: runs[0].cells,
     "read ms": Math.round(best("read")),
     "check ms": Math.round(best("check")),

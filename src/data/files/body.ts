@@ -1,5 +1,6 @@
 import type { DateCell } from "./date-order.js";
-import { quoted, type Row, rowFault, textAt } from "./grid.js";
+import { keptText } from "./date-spelling.js";
+import { detached, quoted, type Row, rowFault, textAt } from "./grid.js";
 import type { Header } from "./header.js";
 import { symbolIn } from "./headings.js";
 import { countsRows, type Layout } from "./layout.js";
@@ -86,7 +87,7 @@ export class RowDates {
   indexOf(row: Row): number {
     const known = this.#indices.get(textAt(row, this.#column));
     if (known !== undefined) return known;
-    const text = detached(textAt(row, this.#column));
+    const text = keptText(textAt(row, this.#column));
     this.#indices.set(text, this.cells.length);
     return this.cells.push({ text, row: row.number }) - 1;
   }
@@ -114,9 +115,4 @@ function refuseUnnamedValues(source: string, row: Row, unnamed: readonly number[
       `${quoted(cell)} is in column ${column + 1}, which has no name. Head it with its symbol, or remove it`,
     );
   }
-}
-
-/** A piece cut from a string keeps the whole string alive, and in the end the whole file. A copy does not. */
-function detached(text: string): string {
-  return Buffer.from(text, "utf16le").toString("utf16le");
 }

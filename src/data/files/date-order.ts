@@ -27,9 +27,9 @@ export function readDates(
 ): { dates: string[]; notes: string[] } {
   const all = cells.map((cell): Spelled => {
     const spelling = spellingOf(cell.text);
-    const readings = spelling?.kind === "open" ? Object.values(spelling.dates) : [spelling?.date];
-    if (!spelling || !readings.some(Boolean)) throw notADate(source, cell);
-    return { ...cell, spelling, date: spelling.kind === "open" ? undefined : spelling.date };
+    const exists = spelling?.kind === "open" ? Object.values(spelling.dates).some(Boolean) : spelling?.date;
+    if (!spelling || !exists) throw notADate(source, cell);
+    return { text: cell.text, row: cell.row, spelling, date: spelling.kind === "open" ? undefined : spelling.date };
   });
   const notes = all.some(({ spelling }) => spelling.kind === "timestamp") ? ["Read Unix times as dates in UTC."] : [];
 
@@ -109,6 +109,7 @@ function refuseNumbersAmongDates(source: string, all: readonly Spelled[]): void 
   const periods = all.filter(isPeriod);
   if (periods.length > 0 && periods.length < all.length / 2) throw notADate(source, periods[0]);
   const isBare = ({ text }: Spelled) => /^[\d.,]+$/.test(text) && !/\..*\./.test(text);
+  if (!all.some(isBare)) return;
   const written = all.flatMap((cell) => (isBare(cell) ? [] : dayNumber(cell.date as string)));
   if (written.length <= all.length / 2) return;
   const [first, last] = [written.reduce((a, b) => Math.min(a, b)), written.reduce((a, b) => Math.max(a, b))];

@@ -1,4 +1,6 @@
 import { dateOfDay, isDate } from "../../common/dates.js";
+import { detached } from "./grid.js";
+import { LIMITS } from "./limits.js";
 import type { DateOrder } from "./options.js";
 
 /** What the text of one cell allows. An order or a date is undefined where no such day exists. */
@@ -29,9 +31,27 @@ const WEEKDAY =
 /** 1970-01-01 as an Excel serial. */
 const SERIAL_OF_DAY_ZERO = 25_569;
 
+/** The files of a folder repeat the same dates. Each is worked out, and held in memory, once. */
+const remembered = new Map<string, { text: string; spelling: Spelling }>();
+
 /** How a cell is spelled as a date, if it has the form of one. A time of day and an offset are dropped unread. */
 export function spellingOf(cell: string): Spelling | undefined {
+  const known = remembered.get(cell);
+  if (known) return known.spelling;
   if (cell.length > 80 || !/\d/.test(cell)) return undefined;
+  const text = detached(cell);
+  const spelling = workOut(text);
+  if (remembered.size === LIMITS.dates) remembered.clear();
+  if (spelling) remembered.set(text, { text, spelling });
+  return spelling;
+}
+
+/** A date's text in a form that can be kept without keeping the file. */
+export function keptText(cell: string): string {
+  return remembered.get(cell)?.text ?? detached(cell);
+}
+
+function workOut(cell: string): Spelling | undefined {
   if (/^\d{4}-\d\d-\d\d$/.test(cell)) return { kind: "iso", date: isDate(cell) && cell >= "1000" ? cell : undefined };
   const text = cell
     .replace(/\s+/g, " ")

@@ -21,7 +21,6 @@ export function* datedRows(grid: Grid, header: Header, warnings: Warning[] = [])
   const { dateColumn } = header;
   const headerEnd = header.rows[header.rows.length - 1].number;
   const widths = new WidthCheck(grid.name, header);
-  const knownDates = new Set<string>();
   let undated: Row[] = [];
   let hasStarted = false;
   const refuse = (row: Row) => notADate(grid.name, { text: textAt(row, dateColumn), row: row.number });
@@ -30,7 +29,7 @@ export function* datedRows(grid: Grid, header: Header, warnings: Warning[] = [])
   for (const row of grid.rows()) {
     if (row.number <= headerEnd) continue;
     const date = textAt(row, dateColumn);
-    if (!knownDates.has(date) && spellingOf(date) === undefined) {
+    if (spellingOf(date) === undefined) {
       if (DAMAGED_DATE.test(date)) throw refuse(row);
       if (!isRemark(row, header) && undated.length < 1000) undated.push(row);
       continue;
@@ -40,7 +39,6 @@ export function* datedRows(grid: Grid, header: Header, warnings: Warning[] = [])
       if (stray) throw refuse(stray);
       undated = [];
     }
-    if (knownDates.size < 20_000) knownDates.add(date);
     hasStarted = true;
     if (EVENT.test(textAt(row, dateColumn + 1)) && !hasFigures(row)) continue;
     widths.check(row);

@@ -1,9 +1,10 @@
 import { isUtf8 } from "node:buffer";
+import { StringDecoder } from "node:string_decoder";
 import { InputError } from "../../common/errors.js";
 import { LIMITS, tooLarge } from "./limits.js";
 import type { Source } from "./source.js";
 
-const CHUNK_BYTES = 1 << 18;
+const CHUNK_BYTES = 1 << 14;
 
 const OTHER_FORMATS: [start: RegExp, what: string][] = [
   [/^\xd0\xcf.\xe0/, "an old .xls or a password-protected workbook"],
@@ -28,12 +29,11 @@ export function encodingOf({ name, bytes }: Source): string {
 
 /** The lines, without their ends. They are decoded piece by piece: a file may be longer than any string. */
 export function* linesOf({ name, bytes }: Source, encoding: string): Generator<string> {
-  const decoder = new TextDecoder(encoding);
+  const decode = decoderFor(encoding);
   let rest = "";
   for (let start = 0; start < bytes.length; start += CHUNK_BYTES) {
-    // Only in a stream does Node 20 decode Windows-1252 as such rather than as Latin-1.
-    const piece = decoder.decode(bytes.subarray(start, start + CHUNK_BYTES), { stream: true });
-    rest += piece;
+    const piece = decode(bytes.subarray(start, start + CHUNK_BYTES));
+    rest += start === 0 ? piece.replace(/^\ufeff/, "") : piece;
     if (rest.length > LIMITS.lineBytes)
       throw tooLarge(`A line of ${name}`, LIMITS.lineBytes, "Check that it is a table");
     if (!/[\r\n]/.test(piece)) continue;
@@ -44,5 +44,14 @@ export function* linesOf({ name, bytes }: Source, encoding: string): Generator<s
     yield* lines;
   }
   // DOS programs end a file with Ctrl-Z.
-  yield (rest + decoder.decode()).replace("\x1a", "");
+  yield rest.replace("\x1a", "");
+}
+
+function decoderFor(encoding: string): (piece: Buffer) => string {
+  // TextDecoder is several times slower on UTF-8 in pieces.
+  const utf8 = new StringDecoder();
+  if (encoding === "utf-8") return (piece) => utf8.write(piece);
+  // Only in a stream does Node 20 decode Windows-1252 as such rather than as Latin-1.
+  const decoder = new TextDecoder(encoding);
+  return (piece) => decoder.decode(piece, { stream: true });
 }

@@ -1,12 +1,13 @@
 import { parse } from "csv-parse/sync";
 import { encodingOf, linesOf } from "./decode.js";
 import { type Grid, type Row, rowFault } from "./grid.js";
-import { checkColumnCount } from "./limits.js";
+import { checkColumnCount, LIMITS } from "./limits.js";
 import type { Source } from "./source.js";
 
 /** A comma comes last: it also stands inside numbers, dates and titles. */
 const DELIMITERS = ["\t", ";", "|", ","];
 const SEPARATOR_LINE = /^"?sep=(.)"?[,;\t]*$/i;
+const QUOTING = { record_delimiter: "\n", relax_column_count: true, relax_quotes: true };
 const SAMPLE_LINES = 200;
 const BATCH_CHARACTERS = 1 << 16;
 const MOST_LINES_IN_A_CELL = 50;
@@ -25,9 +26,8 @@ export function delimitedGrid(source: Source): Grid {
     codePageAssumed: encoding === "windows-1252",
     *rows() {
       let number = 0;
-      for (const cells of recordsOf(linesOf(source, encoding), delimiter, (fault) =>
-        rowFault(source.name, number + 1, fault),
-      )) {
+      const fail = (fault: string) => rowFault(source.name, number + 1, fault);
+      for (const cells of recordsOf(linesOf(source, encoding), delimiter, fail)) {
         checkColumnCount(source.name, cells.length);
         const row: Row = { number: ++number, cells: cells.map(clean) };
         if (row.cells.some((cell) => cell !== "") && !(declared && number === 1)) yield row;
@@ -81,10 +81,9 @@ function* recordsOf(lines: Iterable<string>, delimiter: string, fail: (fault: st
   if (batch !== "") yield* flush();
 }
 
-const QUOTING = { record_delimiter: "\n", relax_column_count: true, relax_quotes: true };
-
 /** Without spaces around it, invisible marks, or the `="0005"` that keeps Excel from dropping zeros. */
 function clean(cell: string): string {
+  if (cell.length > LIMITS.cellLength) return clean(cell.trim().slice(0, LIMITS.cellLength));
   const first = cell.charCodeAt(0);
   const last = cell.charCodeAt(cell.length - 1);
   if (cell === "" || (first > 32 && first < 127 && first !== 61 && last > 32 && last < 127)) return cell;

@@ -47,3 +47,8 @@ export function quoted(cell: Cell): string {
   const text = String(cell);
   return `"${text.length > 40 ? `${text.slice(0, 37)}...` : text}"`;
 }
+
+/** A piece cut from a string keeps the whole string alive, and in the end the whole file. A copy does not. */
+export function detached(text: string): string {
+  return Buffer.from(text, "utf16le").toString("utf16le");
+}

@@ -12,6 +12,8 @@ export const LIMITS = {
   /** A table that is read whole, such as holdings or fundamentals. */
   recordCells: 10_000_000,
   lineBytes: 16 * MEGABYTE,
+  /** Longer text is prose, and is cut here so that no pattern runs long on it. */
+  cellLength: 500,
   numberLength: 100,
   columns: 200_000,
   symbols: 50_000,

@@ -64,6 +64,7 @@ function plainSymbols(line: Buffer, source: string): string[] | undefined {
   checkColumnCount(source, cells.length);
   const [date, ...headings] = cells.map((cell) => cell.replace(/^"(.*)"$/, "$1"));
   const isPlain = (heading: string) =>
+    heading.length <= LIMITS.cellLength &&
     /^[!-~]([ -~]*[!-~])?$/.test(heading) &&
     !/[";|]|^\d+[-/.,]\d|^\d{8}|\d\d[-/ ,]+\d\d|^=/.test(heading) &&
     (roleOf(heading) === undefined || (mayBeTicker(heading) && cells.length > 4));

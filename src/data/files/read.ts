@@ -49,13 +49,16 @@ async function readFiles(paths: readonly string[], request: ReadRequest): Promis
   if (paths.length === 0) throw new InputError("Name a file to read.");
   const files: Readings[] = [];
   let values = 0;
+  // Thousands of files would otherwise each hold their own copy of every date.
+  const dates = new Map<string, string>();
+  const shared = (date: string) => dates.get(date) ?? (dates.set(date, date) && date);
   for (const path of listFiles(paths)) {
     const source = await loadSource(path);
     // Piped data has no name of its own.
     const symbol = path !== "-" ? symbolOfFile(path) : request.symbols?.length === 1 ? request.symbols[0] : "stdin";
     const file =
       readPlainWide(source, request) ?? (await (await import("./general.js")).readAnyFile(source, symbol, request));
-    files.push(file);
+    files.push(files.length === 0 ? file : { ...file, dates: file.dates.map(shared) });
     values += file.values.length;
     checkValueCount(file.source, values);
   }

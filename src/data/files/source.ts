@@ -5,7 +5,6 @@ import { codeOf, InputError } from "../../common/errors.js";
 import { describeFileError } from "../../common/files.js";
 import { LIMITS, MEGABYTE, tooLarge } from "./limits.js";
 
-export const STANDARD_INPUT = "standard input";
 const DATA_FILE = /\.(csv|tsv|txt|xlsx|xlsm)(\.gz)?$/i;
 /** Prices shrink some 3 to 30 times. Far more than that is a file made to exhaust memory. */
 const MOST_EXPANSION = 200;
@@ -29,7 +28,7 @@ export function listFiles(paths: readonly string[]): string[] {
 }
 
 export async function loadSource(path: string): Promise<Source> {
-  const name = path === "-" ? STANDARD_INPUT : path;
+  const name = path === "-" ? "standard input" : path;
   const bytes = await readBytes(path, name);
   return { name, bytes: bytes[0] === 0x1f && bytes[1] === 0x8b ? gunzip(bytes, name) : bytes };
 }

@@ -84,5 +84,7 @@ function cellOf(value: unknown): Cell {
   if (typeof value === "number") return value;
   // Date arithmetic in a sheet can leave midnight a hair short.
   if (value instanceof Date) return new Date(value.getTime() + 500).toJSON()?.slice(0, 10) ?? "#DATE";
-  return String(value ?? "").trim();
+  return String(value ?? "")
+    .trim()
+    .slice(0, LIMITS.cellLength);
 }

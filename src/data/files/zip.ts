@@ -3,7 +3,7 @@ import { gunzipSync } from "node:zlib";
 const END_OF_DIRECTORY = Buffer.from("PK\x05\x06", "latin1");
 const GZIP_HEADER = Buffer.from([0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0]);
 
-export interface ZipEntry {
+interface ZipEntry {
   path: string;
   size: number;
   /** Throws if the content does not match the entry's size and checksum. */

@@ -56,6 +56,7 @@ test.each([
   ["one column", "Date A\n2024-01-11 1", /only one column/],
   ["no dates", "A,B\n45000,2\n45001,3", /no column of dates/],
   ["dates across the top", "Symbol,2024-01-11,2024-01-12,2024-01-15\nA,1,2,3\nB,1,2,3", /Transpose/],
+  ["an endless number", `Date,A\n2024-01-11,${"1".repeat(1_000_000)}x`, /row 2: A is "1{37}..."/],
   ["a web page", "<!DOCTYPE html><html>Too many requests", /is a web page/],
   ["JSON", '{"chart": null}', /is JSON/],
   ["an old workbook", Buffer.from("d0cf11e0a1b11ae1", "hex"), /old .xls/],

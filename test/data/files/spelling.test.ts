@@ -10,6 +10,7 @@ const utf16 = (text) => Buffer.from(text, "utf16le");
 
 test.each([
   ["UTF-8 with a mark", `\ufeff${CLEAN}`],
+  ["UTF-8 with a mark before a quote", `\ufeff${CLEAN.replace("Date", '"Date"')}`],
   ["UTF-16", utf16(`\ufeff${CLEAN}`)],
   ["UTF-16, big-endian", utf16(`\ufeff${CLEAN}`).swap16()],
   ["UTF-16 without a mark", utf16(CLEAN)],
