@@ -5,6 +5,7 @@ import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "nod
 import { join } from "node:path";
 import asc from "assemblyscript/asc";
 import { build } from "esbuild";
+import { buildPage } from "./build-page.mjs";
 
 const manifest = JSON.parse(readFileSync("package.json", "utf8"));
 
@@ -71,5 +72,6 @@ function writeDeclarations() {
 rmSync("dist", { recursive: true, force: true });
 await compileKernels();
 await bundle();
+await buildPage();
 writeLicences();
 if (!process.argv.includes("--quick")) writeDeclarations();

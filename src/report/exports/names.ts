@@ -1,0 +1,17 @@
+/** Every file that `out` may get, without `.csv`. It stands alone so that a check of the paths loads nothing else. */
+export const EXPORT_NAMES = [
+  "about",
+  "clusters",
+  "convergence",
+  "frontier",
+  "metrics",
+  "returns",
+  "risk",
+  "runs",
+  "subsets",
+  "trades",
+  "trials",
+  "weights",
+] as const;
+
+export type ExportName = (typeof EXPORT_NAMES)[number];
