@@ -28,6 +28,7 @@ test.each([
   ["yfinance, closes only", `Ticker,A,B\nDate,,\n${D1},1.5,20\n${D2},2.5,21`],
   ["yfinance, with row numbers", `Price,Date,Close,Close\nTicker,,A,B\n0,${D1},1.5,20\n1,${D2},2.5,21`],
   ["long, under a title", `,,Prices\nTicker,Date,Close\nA,${D1},1.5\nA,${D2},2.5\nB,${D1},20\nB,${D2},21`],
+  ["yfinance, dates last", `Close,Close,Price\nA,B,Ticker\n,,Date\n1.5,20,${D1}\n2.5,21,${D2}`],
   ["Bloomberg", `,A,B\nDates,PX_LAST,PX_LAST\n${D1},1.5,20\n${D2},2.5,21`],
   ["quantmod", `Index,A.Close,A.Adjusted,B.Close,B.Adjusted\n${D1},9,1.5,9,20\n${D2},9,2.5,9,21`],
   ["flattened levels", `Date,Adj Close_A,Adj Close_B,Close_A,Close_B\n${D1},1.5,20,9,9\n${D2},2.5,21,9,9`],
