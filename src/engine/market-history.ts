@@ -1,4 +1,6 @@
 import { type Assets, type History, ObservedAssets } from "../estimate/assets.js";
+import { sampleCovarianceMatrix } from "../estimate/covariance.js";
+import { type CoreSums, covarianceAround, sumCore } from "../estimate/shared-covariance.js";
 import { allocate, type Block } from "../numerics/workspace.js";
 import type { Market } from "./market.js";
 import type { Span } from "./schedule.js";
@@ -9,6 +11,12 @@ export function assetsIn(market: Market, span: Span, columns: readonly number[])
     columns.length === market.symbols.length ? market.symbols : columns.map((column) => market.symbols[column]);
   return new ObservedAssets(symbols, new MarketHistory(market, span, columns));
 }
+
+/** With fewer assets, a covariance costs less than the bookkeeping of a shared core. */
+const ASSETS_WORTH_A_CORE = 64;
+
+/** The core last summed. Whether it is found here changes only the time, not one bit of the result. */
+const lastCores = new WeakMap<Market, { id: string; sums: CoreSums }>();
 
 class MarketHistory implements History {
   #returns: Block | undefined;
@@ -26,6 +34,21 @@ class MarketHistory implements History {
   returns(): Block {
     this.#returns ??= this.#copyReturns();
     return this.#returns;
+  }
+
+  covariance(mean: Block): Block {
+    const { market, span, columns } = this;
+    const returns = this.returns();
+    if (span.core === undefined || columns.length < ASSETS_WORTH_A_CORE) return sampleCovarianceMatrix(returns, mean);
+    const [start, end] = [span.core.first - span.first, span.core.last - span.first];
+    const id = `${span.core.first} ${span.core.last} ${columns}`;
+    let core = lastCores.get(market);
+    if (core?.id !== id) {
+      lastCores.delete(market);
+      core = { id, sums: sumCore(returns, columns.length, start, end, core?.sums) };
+      lastCores.set(market, core);
+    }
+    return covarianceAround(core.sums, returns, mean, start, end);
   }
 
   prices(): Float64Array[] {
@@ -53,7 +76,7 @@ class MarketHistory implements History {
 
   subset(kept: readonly number[]): History {
     const columns = kept.map((i) => this.columns[i]);
-    return new MarketHistory(this.market, this.span, columns);
+    return new MarketHistory(this.market, { first: this.span.first, last: this.span.last }, columns);
   }
 
   #copyReturns(): Block {

@@ -20,6 +20,8 @@ export interface Timing {
 export interface Span {
   first: number;
   last: number;
+  /** Bars that it has in common with its neighbours, whose sums can be reused. */
+  core?: Span;
 }
 
 /** One solve, at the last bar of its window, and the bars at which its targets are traded to. */
@@ -60,7 +62,22 @@ export function createSchedule(dates: readonly string[], timing: Timing): Schedu
     else rounds.push({ first: expanding ? 0 : bar - lookback + 1, last: bar, rebalances: [bar] });
     previous = bar;
   }
+  markCores(rounds, lookback, typeof optimize === "number" ? optimize : TYPICAL_BARS[optimize]);
   return { rounds, delay, firstTrade: firstDecision + delay };
+}
+
+const TYPICAL_BARS = { weekly: 5, monthly: 21, quarterly: 63, yearly: 252, never: Number.POSITIVE_INFINITY };
+
+/** A core follows from its first round alone, so neither later data nor the division among threads can move it. */
+function markCores(rounds: readonly Round[], lookback: number, step: number): void {
+  if (6 * step > lookback) return;
+  // This balances the bars outside the core, which every window sums, against how often the core is summed anew.
+  const reach = step * (Math.round(Math.sqrt(lookback / step)) - 1);
+  let core: Span | undefined;
+  for (const round of rounds) {
+    if (core === undefined || round.last > core.last + reach) core = { first: round.first + reach, last: round.last };
+    round.core = core;
+  }
 }
 
 /** Refuses a re-solving interval that the rebalancing interval could not keep. */

@@ -1,6 +1,7 @@
 import { InputError } from "../common/errors.js";
 import { columnsOf } from "../numerics/vectors.js";
 import type { Block } from "../numerics/workspace.js";
+import { sampleCovarianceMatrix } from "./covariance.js";
 import { type DistributionFit, fitDistribution } from "./distributions/fit.js";
 import { type Estimates, givenEstimates, logReturns, SampleEstimates } from "./estimates.js";
 import type { EstimatorKeys } from "./keys.js";
@@ -11,6 +12,8 @@ export interface History {
   dates(): string[];
   /** Simple returns, one row a bar. A bar without a price has a return of zero. */
   returns(): Block;
+  /** The sample covariance of those returns, given their mean. */
+  covariance(mean: Block): Block;
   /** Each asset's prices, carried forward over gaps, in new arrays. */
   prices(): Float64Array[];
   hasGaps(asset: number): boolean;
@@ -47,7 +50,9 @@ export class ObservedAssets implements Assets {
       const sample = keys.returns === "log" ? logReturns(this.past.returns()) : this.past.returns();
       const fits = keys.distribution && fitEach(sample, this.symbols.length, keys.distribution);
       const moments = fits?.map((fit) => ({ mean: fit?.mean ?? null, variance: fit?.variance ?? null }));
-      estimates = new SampleEstimates(this.symbols, sample, keys, moments);
+      const covarianceOf = (mean: Block) =>
+        keys.returns === "log" ? sampleCovarianceMatrix(sample, mean) : this.past.covariance(mean);
+      estimates = new SampleEstimates(this.symbols, sample, covarianceOf, keys, moments);
       this.#estimates.set(id, estimates);
     }
     return estimates;

@@ -7,7 +7,6 @@ import {
   exponentialCovariance,
   findTwins,
   ledoitWolfIntensity,
-  sampleCovarianceMatrix,
   shrinkTowardsIdentity,
   withVariances,
 } from "./covariance.js";
@@ -45,6 +44,7 @@ export class SampleEstimates implements Estimates {
   constructor(
     private readonly symbols: readonly string[],
     private readonly sample: Block,
+    private readonly sampleCovariance: (mean: Block) => Block,
     private readonly keys: EstimatorKeys,
     private readonly fits?: readonly FittedMoments[],
   ) {}
@@ -79,7 +79,7 @@ export class SampleEstimates implements Estimates {
     if (bars < 2) throw new InputError("a covariance needs at least 3 prices. Give a longer window.");
     const warnings: Warning[] = [];
     const mean = this.#getSampleMean();
-    const plain = sampleCovarianceMatrix(sample, mean);
+    const plain = this.sampleCovariance(mean);
 
     const twins = findTwins(plain, assets);
     if (twins !== undefined) {

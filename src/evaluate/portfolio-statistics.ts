@@ -4,7 +4,7 @@ import { normalQuantile } from "../numerics/normal.js";
 import { dot, sum } from "../numerics/vectors.js";
 import { allocate, copyOf } from "../numerics/workspace.js";
 import type { Scorer } from "../optimize/objectives/objective.js";
-import { cvarScorer, scenariosOf, varianceScorer, varScorer } from "../optimize/objectives/scoring.js";
+import { cvarScorer, varScorer, volatilityScorer } from "../optimize/objectives/scoring.js";
 import { meanSquaredDistance, riskContributions } from "../optimize/risk-contributions.js";
 import { beyondRounding } from "./performance.js";
 
@@ -47,10 +47,9 @@ export function describePortfolio(
   const covariance = estimates.covariance(quiet);
   const interest = (1 - sum(weights)) * riskFree;
   const mean = dot(weights, estimates.mean(quiet)) + interest;
-  const volatility = beyondRounding(Math.sqrt(score(varianceScorer(covariance, size, 1))));
+  const volatility = beyondRounding(score(volatilityScorer(covariance, size, 1)));
   const normalVar = normalQuantile(confidence) * volatility - mean;
   const returns = estimates.returns();
-  const scenarios = returns && scenariosOf(returns, size);
   const shares = volatility > 0 ? riskContributions(covariance, weights) : undefined;
   return {
     statistics: {
@@ -58,8 +57,8 @@ export function describePortfolio(
       volatility: finiteOrNull(volatility),
       sharpe: finiteOrNull((mean - riskFree) / volatility),
       var: finiteOrNull(normalVar),
-      historicalVar: scenarios ? finiteOrNull(score(varScorer(scenarios, confidence, 1)) - interest) : null,
-      cvar: scenarios ? finiteOrNull(score(cvarScorer(scenarios, confidence, 1)) - interest) : null,
+      historicalVar: returns ? finiteOrNull(score(varScorer(returns, size, confidence, 1)) - interest) : null,
+      cvar: returns ? finiteOrNull(score(cvarScorer(returns, size, confidence, 1)) - interest) : null,
       rvar: normalVar > 0 ? finiteOrNull((mean - riskFree) / normalVar) : null,
       riskMse: shares ? meanSquaredDistance(shares, riskBudgets ?? new Float64Array(size).fill(1 / size)) : null,
       riskHhi: shares ? dot(shares, shares) : null,

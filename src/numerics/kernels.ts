@@ -1,22 +1,6 @@
 // Typed doors to the WebAssembly kernels in assembly/. Matrices are row-major, and sizes follow from the lengths.
-import { KERNEL_BYTES } from "./kernel-bytes.generated.js";
-import type { Random } from "./random.js";
-import { allocate, type Block, filled, memory, withWorkspace } from "./workspace.js";
-
-type KernelName =
-  | "combineRows"
-  | "dotRows"
-  | "fillUniform"
-  | "multiplyPacked"
-  | "pack"
-  | "pairRows"
-  | "projectRows"
-  | "rescaleRows"
-  | "symmetricProduct"
-  | "tailRisks";
-
-const wasm = new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(KERNEL_BYTES, "base64")), { env: { memory } })
-  .exports as Record<KernelName, (...addressesAndSizes: number[]) => void>;
+import { wasm } from "./wasm.js";
+import { allocate, type Block, filled, withWorkspace } from "./workspace.js";
 
 /** out = matrix x vector */
 export function dotRows(matrix: Block, vector: Block, out: Block): Block {
@@ -53,14 +37,37 @@ export function centeredProduct(matrix: Block, center: Block, scale: number): Bl
   return out;
 }
 
-/** Prepares `right` (depth x columns) for many products: out = left x right. */
-export function multiplierBy(right: Block, columns: number): (left: Block, out: Block) => Block {
+/** Prepares `right` (depth x columns) for many products: out = left x right. A lower triangle takes half the work. */
+export function multiplierBy(
+  right: Block,
+  columns: number,
+  isLowerTriangle = false,
+): (left: Block, out: Block) => Block {
   const depth = right.length / columns;
   const packed = pack(right, depth, filled(columns, 0));
   return (left, out) => {
-    wasm.multiplyPacked(left.byteOffset, left.length / depth, depth, packed.byteOffset, columns, out.byteOffset);
+    wasm.multiplyPacked(
+      left.byteOffset,
+      left.length / depth,
+      depth,
+      packed.byteOffset,
+      columns,
+      out.byteOffset,
+      +isLowerTriangle,
+    );
     return out;
   };
+}
+
+/** Prepares a symmetric matrix M for out[i] = x'Mx, where x is row i of `count` rows. */
+export function quadraticFormOf(matrix: Block, size: number, count: number): (rows: Block, out: Block) => Block {
+  const triangle = filled(size * size, 0);
+  for (let i = 0; i < size; i++) {
+    for (let j = 0; j <= i; j++) triangle[i * size + j] = (i === j ? 1 : 2) * matrix[i * size + j];
+  }
+  const multiply = multiplierBy(triangle, size, true);
+  const products = allocate(count * size);
+  return (rows, out) => pairRows(rows, multiply(rows, products), out);
 }
 
 /** Moves each row to the nearest point that adds up to 1 within the bounds. */
@@ -71,29 +78,4 @@ export function projectRows(rows: Block, lower: Block, upper: Block): void {
 /** Clamps each row to the bounds and scales it to add up to 1. */
 export function rescaleRows(rows: Block, lower: Block, upper: Block): void {
   wasm.rescaleRows(rows.byteOffset, rows.length / lower.length, lower.length, lower.byteOffset, upper.byteOffset);
-}
-
-/** A function that fills blocks with uniform numbers, from a generator seeded by `random`. */
-export function uniformFiller(random: Random): (out: Block) => Block {
-  const state = allocate(8);
-  const words = new Uint32Array(state.buffer, state.byteOffset, 16);
-  for (let i = 0; i < words.length; i++) words[i] = random.integer(2 ** 32);
-  return (out) => {
-    wasm.fillUniform(state.byteOffset, out.byteOffset, out.length);
-    return out;
-  };
-}
-
-/**
- * For each row of `weights`, looks at the `keep` lowest values of weights x series (one series a row), and writes
- * three numbers to `out`: their sum, their highest and their second highest.
- */
-export function lowestValues(weights: Block, series: Block, length: number, keep: number, out: Block): Block {
-  const assets = series.length / length;
-  withWorkspace(() => {
-    const scratch = allocate(3 * length + 8).byteOffset;
-    const rows = weights.length / assets;
-    wasm.tailRisks(weights.byteOffset, rows, assets, series.byteOffset, length, keep, scratch, out.byteOffset);
-  });
-  return out;
 }

@@ -19,10 +19,10 @@ declare const inWorkspace: unique symbol;
 /** Numbers that the kernels can reach. They are valid until the enclosing `withWorkspace` returns. */
 export type Block = Float64Array & { readonly [inWorkspace]: true };
 
-/** A block with whatever the memory held before. It is followed by at least one spare number, which kernels may overwrite. */
+/** A block with whatever the memory held before. It is followed by four spare numbers, which kernels may overwrite. */
 export function allocate(length: number): Block {
   const start = top;
-  const end = start + Math.ceil((length * 8 + 8) / ALIGNMENT) * ALIGNMENT;
+  const end = start + Math.ceil((length * 8 + 32) / ALIGNMENT) * ALIGNMENT;
   if (end > capacity) grow(end);
   top = end;
   return new Float64Array(buffer, start, length) as Block;

@@ -1,4 +1,5 @@
 import fc from "fast-check";
+import { Matrix, covariance as matrixCovariance } from "ml-matrix";
 import { expect, it } from "vitest";
 import { backtest, optimize, sweep } from "../../src/index.js";
 import { randomStream } from "../../src/numerics/random.js";
@@ -137,4 +138,30 @@ it("changes nothing beyond rounding when one asset's prices are scaled", async (
     }
   });
   await fc.assert(property, { seed: 1, numRuns: 3, endOnFailure: true });
+});
+
+it("gives wide windows, which share the sums of their common bars, the plain covariance on any thread", async () => {
+  const priceTable = randomTable(4, { assets: 70, bars: 260, ragged: true });
+  // An outlier that passes through the windows must leave no trace once it is gone.
+  priceTable.prices.S1[30] *= 1e6;
+  let worst = 0;
+  const allocate = ({ returns, covariance }) => {
+    const expected = matrixCovariance(new Matrix(returns.map((series) => [...series])).transpose());
+    for (const [i, row] of covariance.entries()) {
+      for (const [j, value] of row.entries()) {
+        worst = Math.max(worst, Math.abs(value - expected.get(i, j)) / Math.sqrt(row[i] * covariance[j][j]));
+      }
+    }
+    return {};
+  };
+  for (const timing of [{ rebalance: 7 }, { rebalance: "weekly", expanding: true }]) {
+    const study = { priceTable, lookback: 100, ...timing };
+    expect((await backtest({ ...study, strategies: [{ name: "spy", allocate }] })).strategies[0].status).toBe("ok");
+    const [alone, threaded] = [1, 5].map((workers) => backtest({ ...study, strategies: ["gmv", "rp"], workers }));
+    expect(await threaded).toEqual(await alone);
+    const cut = await backtest({ ...study, strategies: ["rp"], to: priceTable.dates[170] });
+    expect(cut.strategies[0].returns).toEqual((await alone).strategies[1].returns.slice(0, cut.dates.length));
+  }
+  expect(worst).toBeGreaterThan(0);
+  expect(worst).toBeLessThan(1e-13);
 });

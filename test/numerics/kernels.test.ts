@@ -2,6 +2,8 @@ import fc from "fast-check";
 import { Matrix } from "ml-matrix";
 import { describe, expect, it } from "vitest";
 import * as kernels from "../../src/numerics/kernels.js";
+import { lowestValueFinder } from "../../src/numerics/lowest-values.js";
+import { crossDifferences, keepCheaper, moveParticles, uniformFiller } from "../../src/numerics/population-kernels.js";
 import { randomStream } from "../../src/numerics/random.js";
 import { allocate, copyOf, filled, withWorkspace } from "../../src/numerics/workspace.js";
 
@@ -55,20 +57,86 @@ describe("against ml-matrix", () => {
       expectClose(kernels.pairRows(block(matrix), block(other), allocate(rows)), matrix.mmul(other.transpose()).diag());
     }));
 
-  it("finds the lowest values that sorting finds, ties included", () =>
+  it("takes quadratic forms", () =>
+    forShapes((rows, columns, _, draw) => {
+      const [points, half] = [draw(rows, columns), draw(columns, columns)];
+      const symmetric = half.clone().add(half.transpose()).div(columns);
+      const forms = kernels.quadraticFormOf(block(symmetric), columns, rows)(block(points), allocate(rows));
+      expectClose(forms, points.mmul(symmetric).mmul(points.transpose()).diag());
+    }));
+
+  it("finds the lowest values that sorting finds, for rows far apart, close together and tied", () =>
     forShapes((rows, assets, eighths, draw, random) => {
       const length = 8 * eighths - random.integer(8);
-      const keep = 1 + random.integer(length);
-      const [weights, series] = [draw(rows, assets).round(), draw(assets, length).round()];
-      const lowest = kernels.lowestValues(block(weights), block(series), length, keep, allocate(3 * rows));
-      weights
-        .mmul(series)
-        .to2DArray()
-        .forEach((path, row) => {
-          const kept = path.sort((a, b) => a - b).slice(0, keep);
-          expectClose(lowest.subarray(3 * row, 3 * row + 2), [kept.reduce((a, b) => a + b), kept.at(-1)]);
-          if (keep > 1) expectClose([lowest[3 * row + 2]], [kept.at(-2)]);
-        });
+      const keep = 1 + random.integer(Math.ceil(length * random.uniform()));
+      const scenarios = draw(length, assets).round().div(32);
+      const findLowest = lowestValueFinder(block(scenarios), assets, keep, rows);
+      const center = draw(1, assets);
+      for (const weights of [
+        draw(rows, assets).round(),
+        ...[0.3, 0.03, 0.003, 0.03].map((spread) => draw(rows, assets).mul(spread).addRowVector(center)),
+      ]) {
+        const expected = weights
+          .mmul(scenarios.transpose())
+          .to2DArray()
+          .flatMap((path) => {
+            const kept = path.sort((a, b) => a - b).slice(0, keep);
+            return [kept.reduce((a, b) => a + b), kept.at(-1), kept.at(-2) ?? kept[0]];
+          });
+        expectClose(findLowest(block(weights)), expected);
+      }
+    }));
+});
+
+describe("populations", () => {
+  it("moves particles by the textbook formula", () =>
+    forShapes((rows, columns, _, draw) => {
+      const [x, v, own, r1, r2] = Array.from({ length: 5 }, () => draw(rows, columns));
+      const leader = draw(1, columns);
+      const [positions, velocities] = [block(x), block(v)];
+      const draws = copyOf([...r1.to1DArray(), ...r2.to1DArray()]);
+      moveParticles(positions, velocities, block(own), block(leader), draws, {
+        inertia: 0.7,
+        cognitive: 1.5,
+        social: 2,
+      });
+      const pull = Matrix.sub(own, x).mul(r1).mul(1.5).add(x.clone().neg().addRowVector(leader).mul(r2).mul(2));
+      const expected = v.mul(0.7).add(pull);
+      expectClose(velocities, expected.to1DArray());
+      expectClose(positions, x.add(expected).to1DArray());
+    }));
+
+  it("breeds each trial from three other members, in at least one place", () =>
+    forShapes((extra, columns, _, __, random) => {
+      // Member i is 4^i throughout, so a + (b - c) / 8 shows which three were taken.
+      const rows = 4 + (extra % 5);
+      const members = copyOf(Array.from({ length: rows * columns }, (_, at) => 4 ** Math.floor(at / columns)));
+      const rates = copyOf(Array.from({ length: rows }, (_, row) => row % 2));
+      const trials = allocate(members.length);
+      crossDifferences(
+        members,
+        trials,
+        filled(rows, 0.125),
+        rates,
+        uniformFiller(random)(allocate(rows * (columns + 4))),
+      );
+      for (let row = 0; row < rows; row++) {
+        const others = [...rates.keys()].filter((i) => i !== row).map((i) => 4 ** i);
+        const mutants = others.flatMap((a) =>
+          others.flatMap((b) => others.flatMap((c) => (new Set([a, b, c]).size === 3 ? a + (b - c) / 8 : []))),
+        );
+        const changed = trials.subarray(row * columns, (row + 1) * columns).filter((value) => value !== 4 ** row);
+        expect(changed).toHaveLength(rates[row] === 1 ? columns : 1);
+        expect(new Set(changed).size).toBe(1);
+        expect(mutants).toContain(changed[0]);
+      }
+    }));
+
+  it("keeps the cheaper of each two rows", () =>
+    withWorkspace(() => {
+      const kept = { weights: filled(9, 0), costs: copyOf([1, 1, 1]) };
+      keepCheaper({ weights: copyOf([1, 2, 3, 4, 5, 6, 7, 8, 9]), costs: copyOf([0, 2, 1]) }, kept);
+      expect([...kept.weights, ...kept.costs]).toEqual([1, 2, 3, 0, 0, 0, 7, 8, 9, 0, 1, 1]);
     }));
 });
 
@@ -111,7 +179,7 @@ describe("repair", () => {
 });
 
 it("fills blocks with uniform numbers that follow from the seed", () => {
-  const draw = (seed) => withWorkspace(() => [...kernels.uniformFiller(randomStream(seed))(allocate(20_001))]);
+  const draw = (seed) => withWorkspace(() => [...uniformFiller(randomStream(seed))(allocate(20_001))]);
   const values = draw(1);
   const counts = new Array(10).fill(0);
   for (const value of values) counts[Math.floor(10 * value)]++;

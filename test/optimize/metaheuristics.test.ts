@@ -16,8 +16,8 @@ describe.each(SOLVERS.filter((solver) => solver !== "random"))("%s", (solver) =>
     ["gmv", 4.808484308e-5],
     ["mean-cvar", 0.173186215],
   ])("nears the optimum of %s", async (name, optimum) => {
-    const { objective, gap } = await solve({ name, solver });
-    expect(Math.abs(objective / optimum - 1)).toBeLessThan(2e-3);
+    const { objective, gap, runs } = await solve({ name, solver }, { runs: 5 });
+    expect(Math.abs(runs.objective.median / optimum - 1)).toBeLessThan(2e-3);
     expect(gap).toBeCloseTo(Math.abs(objective / optimum - 1), 8);
   });
 

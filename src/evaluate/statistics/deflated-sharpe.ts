@@ -36,7 +36,17 @@ function expectedMaximum(count: number): number {
 /** The plain moment ratios, with a kurtosis of 3 for a normal distribution. Undefined for a flat series. */
 export function skewnessAndKurtosis(returns: Float64Array): { skewness: number; kurtosis: number } | undefined {
   const centre = mean(returns);
-  const [second, third, fourth] = [2, 3, 4].map((power) => mean(returns.map((x) => (x - centre) ** power)));
+  let second = 0;
+  let third = 0;
+  let fourth = 0;
+  const share = 1 / returns.length;
+  for (let i = 0; i < returns.length; i++) {
+    const deviation = returns[i] - centre;
+    const square = deviation * deviation;
+    second += share * square;
+    third += share * square * deviation;
+    fourth += share * square * square;
+  }
   if (!(Math.sqrt(second) > FLAT_DEVIATION)) return undefined;
   return { skewness: third / second ** 1.5, kurtosis: fourth / second ** 2 };
 }

@@ -1,8 +1,10 @@
 // AssemblyScript, compiled to WebAssembly by `npm run build`. Every argument of type usize is a byte address.
 // Matrices are row-major f64. No kernel allocates, and none uses fused or relaxed arithmetic, so every
 // machine computes the same bits.
+
+export { crossDifferences, keepCheaper, moveParticles } from "./population";
 export { multiplyPacked, pack, symmetricProduct } from "./product";
 export { projectRows, rescaleRows } from "./projection";
 export { fillUniform } from "./random";
-export { tailRisks } from "./tail";
+export { groupScenarios, lowestValues } from "./tail";
 export { combineRows, dotRows, pairRows } from "./vectors";

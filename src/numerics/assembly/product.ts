@@ -75,6 +75,7 @@ export function multiplyPacked(
   packed: usize,
   columns: usize,
   out: usize,
+  isLowerTriangle: bool,
 ): void {
   for (let row: usize = 0; row < rows; ) {
     // Rows left over go one at a time, as a tile of four equal rows.
@@ -84,8 +85,17 @@ export function multiplyPacked(
       const corner = out + ((row * columns + column) << 3);
       const width = min<usize>(4, columns - column);
       const isWhole = height === 4 && width === 4;
-      const panel = packed + ((column * depth) << 3);
-      tile(left + ((row * depth) << 3), rowStep, 8, panel, depth, isWhole ? corner : TILE, isWhole ? columns << 3 : 32);
+      const skipped = isLowerTriangle ? column : 0;
+      const panel = packed + ((column * depth) << 3) + (skipped << 5);
+      tile(
+        left + ((row * depth + skipped) << 3),
+        rowStep,
+        8,
+        panel,
+        depth - skipped,
+        isWhole ? corner : TILE,
+        isWhole ? columns << 3 : 32,
+      );
       if (isWhole) continue;
       for (let i: usize = 0; i < height; i++) {
         for (let j: usize = 0; j < width; j++) {

@@ -1,111 +1,157 @@
-import { combineRows } from "./vectors";
+// The lowest values of weights x scenarios, without sorting and mostly without computing the others.
+//
+// Scenarios lie in groups of 16, one asset after another within a group. A candidate's value in a scenario is within
+// |scenario| x |candidate - reference| of a reference portfolio's, so a whole group is passed over when that bound
+// keeps it above the lowest values found so far. The nearer the candidates and the earlier the bad scenarios, the
+// more groups are passed over; the answer is the same either way.
+import { multiplyAdd } from "./vectors";
 
-/** The value of the given rank (from 0) among `count` values, which are reordered. Partitions without branching. */
-function selectRank(values: usize, count: usize, rank: usize): f64 {
-  const wanted = values + (rank << 3);
-  let start = values;
-  let end = values + (count << 3);
-  while (true) {
-    const pivot = load<f64>(wanted);
-    let below = start;
-    for (let at = start; at < end; at += 8) {
-      const value = load<f64>(at);
-      store<f64>(at, load<f64>(below));
-      store<f64>(below, value);
-      below += usize(value < pivot) << 3;
-    }
-    if (wanted < below) {
-      end = below;
-      continue;
-    }
-    let equal = below;
-    for (let at = below; at < end; at += 8) {
-      const value = load<f64>(at);
-      store<f64>(at, load<f64>(equal));
-      store<f64>(equal, value);
-      equal += usize(!(value > pivot)) << 3;
-    }
-    if (wanted < equal) return pivot;
-    start = equal;
+const GROUP_BYTES: usize = 128;
+const VALUES = memory.data(128);
+
+/** Lists the weights that are not zero, each as its value and the offset of its asset in a group. Returns the end. */
+function listHeld(weights: usize, assets: usize, list: usize): usize {
+  let end = list;
+  for (let asset: usize = 0; asset < assets; asset++) {
+    const weight = load<f64>(weights + (asset << 3));
+    store<f64>(end, weight);
+    store<usize>(end, asset * GROUP_BYTES, 8);
+    end += usize(weight !== 0) << 4;
   }
+  return end;
 }
 
-/** Lists the addresses of the path's values that are at most `limit`, and returns how many there are. */
-function listAtMost(path: usize, length: usize, limit: f64, list: usize): usize {
-  const limits = f64x2.splat(limit);
-  const end = path + (length << 3);
-  let next = list;
-  let at = path;
-  for (; at + 64 <= end; at += 64) {
-    const first = i16x8.narrow_i32x4_s(f64x2.gt(v128.load(at), limits), f64x2.gt(v128.load(at, 16), limits));
-    const second = i16x8.narrow_i32x4_s(f64x2.gt(v128.load(at, 32), limits), f64x2.gt(v128.load(at, 48), limits));
-    // Two bits a value; one of each pair is kept.
-    let hits = ~i8x16.bitmask(i8x16.narrow_i16x8_s(first, second)) & 0x5555;
-    for (; hits !== 0; hits &= hits - 1, next += 4) store<usize>(next, at + (usize(ctz(hits)) << 2));
+/** Writes the 16 values of one group to `out`, and returns the least. */
+function valueGroup(group: usize, list: usize, listEnd: usize, out: usize): f64 {
+  let s0 = f64x2.splat(0);
+  let s1 = s0;
+  let s2 = s0;
+  let s3 = s0;
+  let s4 = s0;
+  let s5 = s0;
+  let s6 = s0;
+  let s7 = s0;
+  for (let entry = list; entry < listEnd; entry += 16) {
+    const weight = v128.load64_splat(entry);
+    const at = group + load<usize>(entry, 8);
+    s0 = multiplyAdd(s0, weight, v128.load(at));
+    s1 = multiplyAdd(s1, weight, v128.load(at, 16));
+    s2 = multiplyAdd(s2, weight, v128.load(at, 32));
+    s3 = multiplyAdd(s3, weight, v128.load(at, 48));
+    s4 = multiplyAdd(s4, weight, v128.load(at, 64));
+    s5 = multiplyAdd(s5, weight, v128.load(at, 80));
+    s6 = multiplyAdd(s6, weight, v128.load(at, 96));
+    s7 = multiplyAdd(s7, weight, v128.load(at, 112));
   }
-  for (; at < end; at += 8) {
-    store<usize>(next, at);
-    next += usize(!(load<f64>(at) > limit)) << 2;
-  }
-  return (next - list) >> 2;
+  v128.store(out, s0);
+  v128.store(out, s1, 16);
+  v128.store(out, s2, 32);
+  v128.store(out, s3, 48);
+  v128.store(out, s4, 64);
+  v128.store(out, s5, 80);
+  v128.store(out, s6, 96);
+  v128.store(out, s7, 112);
+  const least = f64x2.pmin(
+    f64x2.pmin(f64x2.pmin(s0, s1), f64x2.pmin(s2, s3)),
+    f64x2.pmin(f64x2.pmin(s4, s5), f64x2.pmin(s6, s7)),
+  );
+  return f64x2.extract_lane(f64x2.pmin(least, i64x2.shuffle(least, least, 1, 0)), 0);
 }
 
-/** Cuts the list down to the addresses of its `keep` lowest values. */
-function keepLowest(list: usize, count: usize, keep: usize, values: usize): void {
-  for (let i: usize = 0; i < count; i++) store<f64>(values + (i << 3), load<f64>(load<usize>(list + (i << 2))));
-  const edge = selectRank(values, count, keep - 1);
-  let tiesWanted = keep;
-  for (let i: usize = 0; i < keep; i++) tiesWanted -= usize(load<f64>(values + (i << 3)) < edge);
-  let next = list;
-  for (let i: usize = 0; i < count; i++) {
-    const address = load<usize>(list + (i << 2));
-    const value = load<f64>(address);
-    const takesTie = usize(value === edge) & usize(tiesWanted > 0);
-    tiesWanted -= takesTie;
-    store<usize>(next, address);
-    next += (usize(value < edge) | takesTie) << 2;
+/** Puts `value` at `start` of a heap whose highest is first, and lets it sink. Minus infinity follows the heap. */
+function sink(heap: usize, bytes: usize, start: usize, value: f64): void {
+  let at = start;
+  for (let child = at + at + 8; child < bytes; child = at + at + 8) {
+    child += usize(load<f64>(heap + child, 8) > load<f64>(heap + child)) << 3;
+    const higher = load<f64>(heap + child);
+    if (!(higher > value)) break;
+    store<f64>(heap + at, higher);
+    at = child;
+  }
+  store<f64>(heap + at, value);
+}
+
+/** Copies the scenarios (rows of `source`) into groups in the given order, with the greatest length in each group. */
+export function groupScenarios(
+  source: usize,
+  length: usize,
+  assets: usize,
+  order: usize,
+  groups: usize,
+  lengths: usize,
+): void {
+  for (let place: usize = 0; place < ((length + 15) & ~15); place++) {
+    // The last group is filled up with repeats, which are never counted.
+    const from = source + ((usize(i32(load<f64>(order + (min(place, length - 1) << 3)))) * assets) << 3);
+    const to = groups + (place >> 4) * assets * GROUP_BYTES + ((place & 15) << 3);
+    let squares: f64 = 0;
+    for (let asset: usize = 0; asset < assets; asset++) {
+      const value = load<f64>(from + (asset << 3));
+      store<f64>(to + asset * GROUP_BYTES, value);
+      squares += value * value;
+    }
+    const slot = lengths + ((place >> 4) << 3);
+    store<f64>(slot, (place & 15) === 0 ? sqrt(squares) : max(load<f64>(slot), sqrt(squares)));
   }
 }
 
 /**
- * For each row of weights, finds the `keep` lowest values of weights x series (assets x length) and writes three
- * numbers to `out`: their sum, their highest and their second highest. `scratch` holds 3 x length + 8 numbers.
- *
- * Nothing is sorted. Where the last candidate was lowest this one has `keep` values, so the highest of those is a
- * threshold that lets through all that is wanted and little else.
+ * For each row of weights, writes three numbers about its `keep` lowest values to `out`: their sum, their highest
+ * and their second highest. `scratch` holds 2 x (assets + length) + 64 numbers.
  */
-export function tailRisks(
+export function lowestValues(
   weights: usize,
   rows: usize,
   assets: usize,
-  series: usize,
+  reference: usize,
+  groups: usize,
+  lengths: usize,
   length: usize,
   keep: usize,
   scratch: usize,
   out: usize,
 ): void {
-  const path = scratch;
-  const values = path + ((length + 2) << 3);
-  const list = values + ((length + 2) << 3);
-  for (let i: usize = 0; i < keep; i++) store<usize>(list + (i << 2), path + (i << 3));
+  const groupCount = (length + 15) >> 4;
+  const groupStep = assets * GROUP_BYTES;
+  const list = scratch;
+  const floors = list + ((assets + 1) << 4);
+  const heap = floors + (groupCount << 3);
+  const heapBytes = keep << 3;
+  let listEnd = listHeld(reference, assets, list);
+  for (let g: usize = 0; g < groupCount; g++)
+    store<f64>(floors + (g << 3), valueGroup(groups + g * groupStep, list, listEnd, VALUES));
+  store<f64>(heap + heapBytes, f64.NEGATIVE_INFINITY);
+
   for (let row: usize = 0; row < rows; row++) {
-    combineRows(series, assets, length, weights + ((row * assets) << 3), path);
-    let limits = f64x2.splat(f64.NEGATIVE_INFINITY);
-    for (let i: usize = 0; i < keep; i++) limits = f64x2.pmax(limits, v128.load64_splat(load<usize>(list + (i << 2))));
-    const count = listAtMost(path, length, f64x2.extract_lane(limits, 0), list);
-    if (count > keep) keepLowest(list, count, keep, values);
+    const candidate = weights + ((row * assets) << 3);
+    listEnd = listHeld(candidate, assets, list);
+    let squares: f64 = 0;
+    for (let at: usize = 0; at < assets << 3; at += 8) {
+      const apart = load<f64>(candidate + at) - load<f64>(reference + at);
+      squares += apart * apart;
+    }
+    const distance = sqrt(squares);
+
+    // The heap fills from its end, so that scenarios in ascending order leave it nearly in order.
+    let unfilled = heapBytes;
+    for (let g: usize = 0; g < groupCount; g++) {
+      if (unfilled === 0 && load<f64>(floors + (g << 3)) - distance * load<f64>(lengths + (g << 3)) > load<f64>(heap))
+        continue;
+      const least = valueGroup(groups + g * groupStep, list, listEnd, VALUES);
+      if (unfilled === 0 && least >= load<f64>(heap)) continue;
+      const end = VALUES + (min<usize>(16, length - (g << 4)) << 3);
+      let at = VALUES;
+      for (; unfilled > 0 && at < end; at += 8) {
+        unfilled -= 8;
+        sink(heap, heapBytes, unfilled, load<f64>(at));
+      }
+      for (; at < end; at += 8) if (load<f64>(at) < load<f64>(heap)) sink(heap, heapBytes, 0, load<f64>(at));
+    }
 
     let sum: f64 = 0;
-    let highest = f64x2.splat(f64.NEGATIVE_INFINITY);
-    let second = highest;
-    for (let i: usize = 0; i < keep; i++) {
-      const value = v128.load64_splat(load<usize>(list + (i << 2)));
-      sum += f64x2.extract_lane(value, 0);
-      second = f64x2.pmax(second, f64x2.pmin(highest, value));
-      highest = f64x2.pmax(highest, value);
-    }
+    for (let at: usize = 0; at < heapBytes; at += 8) sum += load<f64>(heap + at);
     store<f64>(out + row * 24, sum);
-    store<f64>(out + row * 24, f64x2.extract_lane(highest, 0), 8);
-    store<f64>(out + row * 24, f64x2.extract_lane(second, 0), 16);
+    store<f64>(out + row * 24, load<f64>(heap), 8);
+    store<f64>(out + row * 24, keep > 1 ? max(load<f64>(heap, 8), load<f64>(heap, 16)) : load<f64>(heap), 16);
   }
 }

@@ -13,6 +13,8 @@ const batKeys = {
   pulseRate: probabilityKey(0.5, "its final chance of flying on rather than searching near the best"),
   pulseGrowth: factorKey(0.9, "how fast that chance is approached (gamma)"),
   walkScale: factorKey(0.1, "reach of the search near the best, at full loudness"),
+  walkDecades: factorKey(3, "orders of magnitude over which that reach varies at random; 0 keeps it fixed"),
+  walkShare: probabilityKey(0.15, "chance that this search moves a weight; 1 moves them all"),
   repair: repairKey("project"),
 };
 
@@ -26,14 +28,16 @@ function startBats(search: Search, keys: z.output<z.ZodObject<typeof batKeys>>, 
   const pulseRates = filled(count, 0);
   const draws = allocate(count * size);
   return (iteration: number) => {
-    const reach = (keys.walkScale * sum(loudness)) / count;
+    const longestReach = (keys.walkScale * sum(loudness)) / count;
     search.fillUniform(draws);
     for (let row = 0; row < count; row++) {
       const frequency = keys.minFrequency + (keys.maxFrequency - keys.minFrequency) * random.uniform();
       const staysNear = random.uniform() >= pulseRates[row];
+      const reach = longestReach * 0.1 ** (keys.walkDecades * random.uniform());
       for (let i = 0, at = row * size; i < size; i++, at++) {
         velocities[at] += frequency * (best[i] - bats.weights[at]);
-        trials.weights[at] = staysNear ? best[i] + reach * (2 * draws[at] - 1) : bats.weights[at] + velocities[at];
+        const step = draws[at] < keys.walkShare ? reach * ((2 * draws[at]) / keys.walkShare - 1) : 0;
+        trials.weights[at] = staysNear ? best[i] + step : bats.weights[at] + velocities[at];
       }
     }
     if (mutationRate > 0) mutate(search, trials.weights, mutationRate, mutationScale);

@@ -1,57 +1,34 @@
+import { crossDifferences, keepCheaper, type Population } from "../../numerics/population-kernels.js";
 import { allocate, type Block, filled } from "../../numerics/workspace.js";
 import { factorKey, probabilityKey, repairKey } from "./keys.js";
-import { defineMetaheuristic, type Population, type Search } from "./search.js";
+import { defineMetaheuristic, type Search } from "./search.js";
 
 /** DE/rand/1/bin, with a scale and a crossover rate for each member. */
 class Evolution {
   readonly #members: Population;
   readonly #trials: Population;
   readonly #draws: Block;
-  readonly #picks: Block;
 
   constructor(private readonly search: Search) {
     this.#members = search.scatter();
     this.#trials = search.allocate();
-    this.#draws = allocate(search.count * search.size);
-    this.#picks = allocate(4 * search.count);
+    this.#draws = allocate(search.count * (search.size + 4));
   }
 
-  breed(scales: Block, crossoverRates: Block): void {
-    const { count, size, fillUniform } = this.search;
-    const members = this.#members.weights;
-    const trials = this.#trials.weights;
-    const draws = fillUniform(this.#draws);
-    const picks = fillUniform(this.#picks);
-    for (let row = 0; row < count; row++) {
-      // Three different distances around the ring of members, none of them zero.
-      const first = (picks[4 * row] * (count - 1)) | 0;
-      let second = (picks[4 * row + 1] * (count - 2)) | 0;
-      let third = (picks[4 * row + 2] * (count - 3)) | 0;
-      second += +(second >= first);
-      third += +(third >= Math.min(first, second));
-      third += +(third >= Math.max(first, second));
-      const base = ((row + 1 + first) % count) * size;
-      const plus = ((row + 1 + second) % count) * size;
-      const minus = ((row + 1 + third) % count) * size;
-      const scale = scales[row];
-      const rate = crossoverRates[row];
-      // One weight always crosses over.
-      draws[row * size + ((picks[4 * row + 3] * size) | 0)] = -1;
-      for (let i = 0, at = row * size; i < size; i++, at++) {
-        // Arithmetic in place of a branch that the processor could not predict.
-        const crosses = +(draws[at] < rate);
-        const mutant = members[base + i] + scale * (members[plus + i] - members[minus + i]);
-        trials[at] = crosses * mutant + (1 - crosses) * members[at];
-      }
-    }
-    this.search.evaluate(this.#trials);
+  /** Each member breeds a trial, which replaces it unless it is worse. */
+  advance(scales: Block, crossoverRates: Block): void {
+    crossDifferences(
+      this.#members.weights,
+      this.#trials.weights,
+      scales,
+      crossoverRates,
+      this.search.fillUniform(this.#draws),
+    );
+    keepCheaper(this.search.evaluate(this.#trials), this.#members);
   }
 
-  /** Replaces a member by its trial if that is no worse, and says whether it did. */
-  select(row: number): boolean {
-    if (this.#trials.costs[row] > this.#members.costs[row]) return false;
-    this.search.copy(this.#trials, row, this.#members, row);
-    return true;
+  wasReplaced(row: number): boolean {
+    return this.#trials.costs[row] === this.#members.costs[row];
   }
 }
 
@@ -59,16 +36,13 @@ export const de = defineMetaheuristic({
   description: "differential evolution, DE/rand/1/bin",
   keys: {
     scale: factorKey(0.5, "weight of the difference vector (F)"),
-    crossoverRate: probabilityKey(0.9, "chance that a weight comes from the mutant (CR)"),
+    crossoverRate: probabilityKey(0.6, "chance that a weight comes from the mutant (CR)"),
     repair: repairKey("rescale"),
   },
   start(search, { scale, crossoverRate }) {
     const evolution = new Evolution(search);
     const [scales, rates] = [filled(search.count, scale), filled(search.count, crossoverRate)];
-    return () => {
-      evolution.breed(scales, rates);
-      for (let row = 0; row < search.count; row++) evolution.select(row);
-    };
+    return () => evolution.advance(scales, rates);
   },
 });
 
@@ -88,9 +62,9 @@ export const deAdaptive = defineMetaheuristic({
         triedScales[row] = random.uniform() < adaptationRate ? 0.1 + 0.9 * random.uniform() : scales[row];
         triedRates[row] = random.uniform() < adaptationRate ? random.uniform() : rates[row];
       }
-      evolution.breed(triedScales, triedRates);
+      evolution.advance(triedScales, triedRates);
       for (let row = 0; row < count; row++) {
-        if (!evolution.select(row)) continue;
+        if (!evolution.wasReplaced(row)) continue;
         scales[row] = triedScales[row];
         rates[row] = triedRates[row];
       }

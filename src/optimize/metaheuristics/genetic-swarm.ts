@@ -7,13 +7,13 @@ import { defineMetaheuristic, ranker } from "./search.js";
 export const gaPso = defineMetaheuristic({
   description: "the better half stays; copies of it fly as particles, cross over and mutate",
   keys: {
-    inertia: inertiaKey(0.8),
-    ...pullKeys(2),
+    inertia: inertiaKey(0.6),
+    ...pullKeys(1.5),
     crossoverRate: probabilityKey(0.6, "chance that a copy is crossed with its neighbour"),
     ...mutationKeys(0.2, 0.02),
     repair: repairKey("project"),
   },
-  start(search, { inertia, cognitive, social, crossoverRate, mutationRate, mutationScale }) {
+  start(search, { crossoverRate, mutationRate, mutationScale, ...pulls }) {
     const { count, size, random } = search;
     const half = count >> 1;
     const rank = ranker(count);
@@ -28,7 +28,7 @@ export const gaPso = defineMetaheuristic({
     return () => {
       const order = rank(all.positions.costs);
       for (let row = 0; row < half; row++) transfer(all, order[row], copies, row);
-      copies.fly(inertia, cognitive, social);
+      copies.fly(pulls);
 
       const { weights } = copies.positions;
       uncrossed.set(weights);

@@ -1,6 +1,7 @@
+import { keepCheaper, moveParticles, type Population, type Pulls } from "../../numerics/population-kernels.js";
 import { allocate, type Block, filled } from "../../numerics/workspace.js";
 import { factorKey, probabilityKey, repairKey } from "./keys.js";
-import { defineMetaheuristic, type Population, type Search } from "./search.js";
+import { defineMetaheuristic, type Search } from "./search.js";
 
 export function pullKeys(strength: number) {
   return {
@@ -43,49 +44,34 @@ export class Swarm {
   }
 
   scatter(): this {
-    this.search.scatter(this.positions);
-    this.#remember();
+    keepCheaper(this.search.scatter(this.positions), this.ownBests);
     return this;
   }
 
-  fly(inertia: number, cognitive: number, social: number): void {
-    const { size, best } = this.search;
-    const { velocities } = this;
-    const positions = this.positions.weights;
-    const ownBests = this.ownBests.weights;
-    const draws = this.search.fillUniform(this.#draws);
-    for (let start = 0; start < positions.length; start += size) {
-      for (let i = 0, at = start; i < size; i++, at++) {
-        const position = positions[at];
-        const pull =
-          cognitive * draws[2 * at] * (ownBests[at] - position) + social * draws[2 * at + 1] * (best[i] - position);
-        const velocity = inertia * velocities[at] + pull;
-        velocities[at] = velocity;
-        positions[at] = position + velocity;
-      }
-    }
+  fly(pulls: Pulls): void {
+    const { best, fillUniform } = this.search;
+    moveParticles(
+      this.positions.weights,
+      this.velocities,
+      this.ownBests.weights,
+      best,
+      fillUniform(this.#draws),
+      pulls,
+    );
   }
 
   land(): void {
-    this.search.evaluate(this.positions);
-    this.#remember();
-  }
-
-  #remember(): void {
-    const { positions, ownBests, search } = this;
-    for (let row = 0; row < positions.costs.length; row++) {
-      if (positions.costs[row] < ownBests.costs[row]) search.copy(positions, row, ownBests, row);
-    }
+    keepCheaper(this.search.evaluate(this.positions), this.ownBests);
   }
 }
 
 export const pso = defineMetaheuristic({
   description: "particle swarm with inertia",
   keys: { inertia: inertiaKey(0.7), ...pullKeys(1.5), repair: repairKey("project") },
-  start(search, { inertia, cognitive, social }) {
+  start(search, pulls) {
     const swarm = new Swarm(search).scatter();
     return () => {
-      swarm.fly(inertia, cognitive, social);
+      swarm.fly(pulls);
       swarm.land();
     };
   },
@@ -93,11 +79,11 @@ export const pso = defineMetaheuristic({
 
 export const psoMutation = defineMetaheuristic({
   description: "particle swarm with normal mutation",
-  keys: { inertia: inertiaKey(0.7), ...pullKeys(1.5), ...mutationKeys(0.1, 0.01), repair: repairKey("project") },
-  start(search, { inertia, cognitive, social, mutationRate, mutationScale }) {
+  keys: { inertia: inertiaKey(0.7), ...pullKeys(1.5), ...mutationKeys(0.03, 0.01), repair: repairKey("project") },
+  start(search, { mutationRate, mutationScale, ...pulls }) {
     const swarm = new Swarm(search).scatter();
     return () => {
-      swarm.fly(inertia, cognitive, social);
+      swarm.fly(pulls);
       mutate(search, swarm.positions.weights, mutationRate, mutationScale);
       swarm.land();
     };
@@ -111,7 +97,7 @@ export const psoConstriction = defineMetaheuristic({
     const swarm = new Swarm(search).scatter();
     return (iteration) => {
       const constriction = 0.25 * Math.cos((Math.PI * iteration) / search.iterations) + 5 / 8;
-      swarm.fly(constriction, constriction * cognitive, constriction * social);
+      swarm.fly({ inertia: constriction, cognitive: constriction * cognitive, social: constriction * social });
       swarm.land();
     };
   },

@@ -1,6 +1,6 @@
 import type * as z from "zod";
 import { RunError } from "../../common/errors.js";
-import { uniformFiller } from "../../numerics/kernels.js";
+import { type Population, uniformFiller } from "../../numerics/population-kernels.js";
 import type { Random } from "../../numerics/random.js";
 import { copyRow } from "../../numerics/vectors.js";
 import { allocate, type Block } from "../../numerics/workspace.js";
@@ -11,12 +11,6 @@ import { createRepair, type Repair, type RepairMethod } from "./repair.js";
 
 /** Costs from here up mark candidates that break a constraint or have no score; they rank by how badly. */
 export const UNUSABLE = 1e100;
-
-/** Rows of weights, with a cost for each. Lower is better, whatever the objective's sense. */
-export interface Population {
-  weights: Block;
-  costs: Block;
-}
 
 /** What every metaheuristic shares: repair, scoring, random numbers and the best portfolio so far. */
 export class Search {
@@ -57,7 +51,7 @@ export class Search {
     for (let start = 0; start < weights.length; start += this.size) {
       let total = 0;
       for (let at = start; at < start + this.size; at++) {
-        weights[at] = Number.MIN_VALUE - Math.log(1 - weights[at]);
+        weights[at] = -Math.log(weights[at]);
         total += weights[at];
       }
       for (let at = start; at < start + this.size; at++) weights[at] /= total;
@@ -75,16 +69,18 @@ export class Search {
     this.#scorerFor(costs.length)(weights, costs);
     const sign = this.objective.sense === "least" ? 1 : -1;
     let bestRow = -1;
+    let { bestCost } = this;
     for (let row = 0; row < costs.length; row++) {
       let cost = sign * costs[row];
       if (breaches !== undefined && breaches[row] > 0) cost = UNUSABLE * (1 + breaches[row]);
       else if (!(cost < UNUSABLE)) cost = UNUSABLE;
       costs[row] = cost;
-      if (cost < this.bestCost) {
-        this.bestCost = cost;
+      if (cost < bestCost) {
+        bestCost = cost;
         bestRow = row;
       }
     }
+    this.bestCost = bestCost;
     if (bestRow >= 0) copyRow(weights, bestRow, this.best, 0, this.size);
     return population;
   }

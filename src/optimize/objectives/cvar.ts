@@ -1,16 +1,16 @@
 import { loadLinearSolver, minimizeCvar } from "../exact/cvar-programme.js";
 import { defineObjective, type Objective, type Problem } from "./objective.js";
-import { confidenceKey, cvarScorer, LEAST_RISK, meanRiskScorer, requireReturns, scenariosOf } from "./scoring.js";
+import { confidenceKey, cvarScorer, ratioScorer, requireReturns } from "./scoring.js";
 import { hasPositiveExcess } from "./sharpe.js";
 
 function leastCvar(problem: Problem, confidence: number) {
   const returns = requireReturns(problem, "CVaR");
-  const scenarios = scenariosOf(returns, problem.symbols.length);
+  const size = problem.symbols.length;
   return {
     sense: "least",
-    scorer: (count) => cvarScorer(scenarios, confidence, count),
+    scorer: (count) => cvarScorer(returns, size, confidence, count),
     exact: (excess?: Float64Array) => ({
-      weights: minimizeCvar(returns, (1 - confidence) * scenarios.length, problem.constraints, excess),
+      weights: minimizeCvar(returns, ((1 - confidence) * returns.length) / size, problem.constraints, excess),
       isGlobal: true,
     }),
   } satisfies Objective;
@@ -20,10 +20,9 @@ function meanOverCvar(problem: Problem, confidence: number): Objective {
   const { riskFree } = problem;
   const risk = leastCvar(problem, confidence);
   const mean = problem.estimates.mean(problem.warn);
-  const ratio = (portfolioMean: number, loss: number) => (portfolioMean - riskFree) / Math.max(loss, LEAST_RISK);
   return {
     sense: "greatest",
-    scorer: (count) => meanRiskScorer(mean, count, risk.scorer(count), ratio),
+    scorer: (count) => ratioScorer(mean, riskFree, risk.scorer(count), count),
     exact: () => risk.exact(mean.map((value) => value - riskFree)),
     substitute: hasPositiveExcess(problem, mean, "least CVaR") ? undefined : risk,
   };

@@ -3,7 +3,7 @@ import { InputError } from "../../common/errors.js";
 import { canReachMean, highestMean, withLeastMean } from "../constraints/reach.js";
 import { EfficientFrontier } from "../exact/efficient-frontier.js";
 import { defineObjective, type Objective, type Problem } from "./objective.js";
-import { meanRiskScorer, varianceScorer } from "./scoring.js";
+import { tradeOffScorer, varianceScorer } from "./scoring.js";
 import { leastVariance } from "./variance.js";
 
 const DEFAULT_RISK_AVERSION = 3;
@@ -29,10 +29,9 @@ export const markowitz = defineObjective({
 function utility({ estimates, constraints, warn }: Problem, riskAversion: number): Objective {
   const mean = estimates.mean(warn);
   const covariance = estimates.covariance(warn);
-  const value = (portfolioMean: number, variance: number) => portfolioMean - (riskAversion / 2) * variance;
   return {
     sense: "greatest",
-    scorer: (count) => meanRiskScorer(mean, count, varianceScorer(covariance, mean.length, count), value),
+    scorer: (count) => tradeOffScorer(mean, 1, varianceScorer(covariance, mean.length, count), riskAversion / 2, count),
     exact: () => ({
       weights: new EfficientFrontier(mean, covariance, constraints, warn).at(1 / riskAversion).weights,
       isGlobal: true,

@@ -4,7 +4,7 @@ import { copyRow } from "../../numerics/vectors.js";
 import { allocate, type Block } from "../../numerics/workspace.js";
 import { EfficientFrontier } from "../exact/efficient-frontier.js";
 import { defineObjective, type Objective, type Problem } from "./objective.js";
-import { confidenceKey, meanRiskScorer, requireReturns, scenariosOf, varianceScorer, varScorer } from "./scoring.js";
+import { confidenceKey, requireReturns, tradeOffScorer, varScorer, volatilityScorer } from "./scoring.js";
 
 export const meanVar = defineObjective({
   description: "greatest 2 tau x mean - VaR",
@@ -21,11 +21,11 @@ export const meanVar = defineObjective({
       noExactSolver: `${method} VaR is not convex`,
       create(problem) {
         const mean = problem.estimates.mean(problem.warn);
-        const scenarios = scenariosOf(draw(problem), mean.length);
-        const utility = (portfolioMean: number, valueAtRisk: number) => 2 * tau * portfolioMean - valueAtRisk;
+        const scenarios = draw(problem);
         return {
           sense: "greatest",
-          scorer: (count) => meanRiskScorer(mean, count, varScorer(scenarios, confidence, count), utility),
+          scorer: (count) =>
+            tradeOffScorer(mean, 2 * tau, varScorer(scenarios, mean.length, confidence, count), 1, count),
         };
       },
     };
@@ -37,10 +37,9 @@ function withNormalVar({ estimates, constraints, warn }: Problem, tau: number, z
   const mean = estimates.mean(warn);
   const covariance = estimates.covariance(warn);
   const reward = 2 * tau + 1;
-  const utility = (portfolioMean: number, variance: number) => reward * portfolioMean - zScore * Math.sqrt(variance);
   return {
     sense: "greatest",
-    scorer: (count) => meanRiskScorer(mean, count, varianceScorer(covariance, mean.length, count), utility),
+    scorer: (count) => tradeOffScorer(mean, reward, volatilityScorer(covariance, mean.length, count), zScore, count),
     exact() {
       const frontier = new EfficientFrontier(mean, covariance, constraints, warn);
       const weights = frontier.where((tolerance, { variance }) => tolerance * zScore - reward * Math.sqrt(variance));

@@ -2,7 +2,7 @@ import { type Block, copyOf } from "../../numerics/workspace.js";
 import { canReachMean } from "../constraints/reach.js";
 import { EfficientFrontier } from "../exact/efficient-frontier.js";
 import { defineObjective, type Objective, type Problem } from "./objective.js";
-import { LEAST_RISK, meanRiskScorer, varianceScorer } from "./scoring.js";
+import { ratioScorer, volatilityScorer } from "./scoring.js";
 import { leastVariance } from "./variance.js";
 
 /** Whether some portfolio beats the risk-free rate. If none does, a ratio would be highest for the riskiest one. */
@@ -15,10 +15,9 @@ export function hasPositiveExcess({ constraints, riskFree, warn }: Problem, mean
 /** The greatest (reward - hurdle) / sd. */
 function rewardToVolatility({ estimates, constraints, warn }: Problem, reward: Block, hurdle: number): Objective {
   const covariance = estimates.covariance(warn);
-  const ratio = (mean: number, variance: number) => (mean - hurdle) / Math.max(Math.sqrt(variance), LEAST_RISK);
   return {
     sense: "greatest",
-    scorer: (count) => meanRiskScorer(reward, count, varianceScorer(covariance, reward.length, count), ratio),
+    scorer: (count) => ratioScorer(reward, hurdle, volatilityScorer(covariance, reward.length, count), count),
     exact: () => ({
       weights: new EfficientFrontier(reward, covariance, constraints, warn).tangency(hurdle),
       isGlobal: true,

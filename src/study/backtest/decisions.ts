@@ -1,6 +1,6 @@
 // Makes every strategy's decisions, on as many threads as are worth starting.
 import { Account, type AccountRules } from "../../engine/account.js";
-import type { Schedule } from "../../engine/schedule.js";
+import type { Round, Schedule } from "../../engine/schedule.js";
 import { type Course, type Decision, type Failure, walk } from "../../engine/walk.js";
 import type { RunContext } from "../context.js";
 import { badStrategy, prepareEntry, recipeOf, type StrategyEntry, type StrategyRecipe } from "../strategies/entry.js";
@@ -41,7 +41,7 @@ export async function decideAll(
     ({ policy }) => rounds.length * secondsPerDecision(policy, plan.course.market.symbols.length, last - first),
   );
   const seconds = efforts.reduce((total, effort) => total + effort);
-  const { stretches, pinned } = divide(entries, rounds.length, threadsFor(seconds, workers), seconds);
+  const { stretches, pinned } = divide(entries, rounds, threadsFor(seconds, workers), seconds);
   const payload = (): Payload => {
     const recipes = entries.map((entry) => (staysOnMainThread(entry) ? undefined : recipeOf(entry)));
     return { ...plan, stretches, recipes, timeLimit };
@@ -72,15 +72,20 @@ function staysOnMainThread({ policy, source }: StrategyEntry): boolean {
 }
 
 /** Strategies that must go in order share one stretch. The others go together in short ones, sharing estimates. */
-function divide(entries: readonly StrategyEntry[], rounds: number, threads: number, seconds: number) {
+function divide(entries: readonly StrategyEntry[], rounds: readonly Round[], threads: number, seconds: number) {
   const all = [...entries.keys()];
   const inOrder = threads === 1 ? all : all.filter((i) => staysOnMainThread(entries[i]));
   const free = all.filter((i) => !inOrder.includes(i));
-  const stretches: Stretch[] = inOrder.length > 0 ? [{ strategies: inOrder, start: 0, end: rounds }] : [];
+  const stretches: Stretch[] = inOrder.length > 0 ? [{ strategies: inOrder, start: 0, end: rounds.length }] : [];
   const pinned = stretches.length;
-  const length = Math.ceil(rounds / Math.max(4 * threads, seconds / 0.02));
-  for (let start = 0; free.length > 0 && start < rounds; start += length) {
-    stretches.push({ strategies: free, start, end: Math.min(rounds, start + length) });
+  const length = Math.ceil(rounds.length / Math.max(4 * threads, seconds / 0.02));
+  // Rounds that share a core stay together, unless there are too few to keep the threads busy.
+  const mayEndAt = (end: number) =>
+    !rounds[end].core || rounds[end].core !== rounds[end - 1].core || rounds.length < 16 * threads;
+  for (let start = 0, end = 0; free.length > 0 && start < rounds.length; start = end) {
+    end = Math.min(rounds.length, start + length);
+    while (end < rounds.length && !mayEndAt(end)) end++;
+    stretches.push({ strategies: free, start, end });
   }
   return { stretches, pinned };
 }

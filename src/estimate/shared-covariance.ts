@@ -1,0 +1,40 @@
+// Neighbouring windows share most of their returns. That core is multiplied out once, and each window adds its own
+// few bars. Nothing is ever subtracted, so an outlier that has left the window leaves no rounding behind.
+import { centeredProduct } from "../numerics/kernels.js";
+import { allocate, type Block, withWorkspace } from "../numerics/workspace.js";
+import { columnMeans } from "./covariance.js";
+
+/** The mean of some bars, and the sums of products of their deviations from it. */
+export interface CoreSums {
+  mean: Float64Array;
+  scatter: Float64Array;
+}
+
+/** Of the rows of `returns` from `start` up to `end`. `reused` lends its memory, if it is of the right size. */
+export function sumCore(returns: Block, assets: number, start: number, end: number, reused?: CoreSums): CoreSums {
+  return withWorkspace(() => {
+    const rows = returns.subarray(start * assets, end * assets) as Block;
+    const mean = columnMeans(rows, assets);
+    const scatter = reused?.mean.length === assets ? reused.scatter : new Float64Array(assets * assets);
+    scatter.set(centeredProduct(rows, mean, 1));
+    return { mean: new Float64Array(mean), scatter };
+  });
+}
+
+/** The sample covariance of `returns`, whose rows from `start` up to `end` are summed up in `core`. */
+export function covarianceAround(core: CoreSums, returns: Block, mean: Block, start: number, end: number): Block {
+  const assets = mean.length;
+  const bars = returns.length / assets;
+  const others = allocate((bars - (end - start) + 1) * assets);
+  others.set(returns.subarray(0, start * assets));
+  others.set(returns.subarray(end * assets), start * assets);
+  // One more row stands for how far the core's mean is from the window's.
+  const weight = Math.sqrt(end - start);
+  for (let i = 0; i < assets; i++) others[others.length - assets + i] = mean[i] + weight * (core.mean[i] - mean[i]);
+
+  const covariance = centeredProduct(others, mean, 1);
+  const { scatter } = core;
+  const scale = 1 / (bars - 1);
+  for (let i = 0; i < covariance.length; i++) covariance[i] = scale * (covariance[i] + scatter[i]);
+  return covariance;
+}

@@ -1,0 +1,23 @@
+import { KERNEL_BYTES } from "./kernel-bytes.generated.js";
+import { memory } from "./workspace.js";
+
+type KernelName =
+  | "combineRows"
+  | "crossDifferences"
+  | "dotRows"
+  | "fillUniform"
+  | "groupScenarios"
+  | "keepCheaper"
+  | "lowestValues"
+  | "moveParticles"
+  | "multiplyPacked"
+  | "pack"
+  | "pairRows"
+  | "projectRows"
+  | "rescaleRows"
+  | "symmetricProduct";
+
+/** The kernels of assembly/, as this thread's instance. They take byte addresses, so only numerics/ calls them. */
+export const wasm = new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(KERNEL_BYTES, "base64")), {
+  env: { memory },
+}).exports as Record<KernelName, (...addressesAndSizes: number[]) => void>;
