@@ -18,6 +18,7 @@ import type { Run } from "../study/run.js";
 import type { SweepResult } from "../study/sweep/result.js";
 import { runSweep } from "../study/sweep/run-sweep.js";
 import { writeOutputs } from "./outputs.js";
+import { checkpointsIn, keepRun } from "./saving.js";
 
 export type BacktestOptions = z.input<typeof backtestSchema>;
 export type OptimizeOptions = z.input<typeof optimizeSchema>;
@@ -27,28 +28,31 @@ export type SweepOptions = z.input<typeof sweepSchema>;
 /** Walks strategies forward and compares them. A strategy that fails is marked so in the result; bad input throws. */
 export async function backtest(options: BacktestOptions, control: RunOptions = {}): Promise<BacktestResult> {
   const config = parseOptions(backtestSchema, options);
-  return toBacktestResult(await deliver(await runBacktest(config, control), config));
+  return toBacktestResult(await deliver(await runBacktest(config, control), config, control));
 }
 
 /** Solves one window, and says how far each answer is from the optimum. */
 export async function optimize(options: OptimizeOptions, control: RunOptions = {}): Promise<OptimizeResult> {
   const config = parseOptions(optimizeSchema, options);
-  return deliver(await runOptimize(config, control), config);
+  return deliver(await runOptimize(config, control), config, control);
 }
 
 /** Traces a frontier over tau or over target returns. */
 export async function frontier(options: FrontierOptions, control: RunOptions = {}): Promise<FrontierResult> {
   const config = parseOptions(frontierSchema, options);
-  return deliver(await runFrontier(config, control), config);
+  return deliver(await runFrontier(config, control), config, control);
 }
 
 /** Backtests a grid of settings and ranks them. */
 export async function sweep(options: SweepOptions, control: RunOptions = {}): Promise<SweepResult> {
   const config = parseOptions(sweepSchema, options);
-  return deliver(await runSweep(config, control), config);
+  const checkpoints = config.save ? checkpointsIn(config.db, control) : undefined;
+  return deliver(await runSweep(config, control, checkpoints), config, control);
 }
 
-async function deliver<Kind extends Run>(run: Kind, config: OutputConfig): Promise<Kind> {
+async function deliver<Kind extends Run>(run: Kind, config: OutputConfig, { onNote }: RunOptions): Promise<Kind> {
+  const note = config.save ? await keepRun(run, config) : undefined;
+  if (note) onNote?.(note);
   await writeOutputs(run, config);
   return run;
 }

@@ -15,6 +15,8 @@ const COMMANDS: CommandEntry[] = [
   { name: "sweep", summary: "backtest a grid of settings and rank them", load: () => import("./sweep.js") },
   { name: "orders", summary: "turn the latest target into whole-lot trades", load: () => import("./orders.js") },
   { name: "strategies", summary: "list the strategies, solvers and their keys", load: () => import("./strategies.js") },
+  { name: "runs", summary: "list, show and remove saved runs", load: () => import("./runs/index.js") },
+  { name: "report", summary: "redraw a saved run, or compare several", load: () => import("./report.js") },
   { name: "demo", summary: "run five strategies on a simulated market", load: () => import("./demo.js") },
   { name: "data", summary: "fetch, import, check and list prices", load: () => import("./data/index.js") },
 ];

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { writeOutputs } from "../api/outputs.js";
+import { keepRun } from "../api/saving.js";
 import { listSome } from "../common/text.js";
 import { renderForTerminal } from "../report/terminal/index.js";
 import { toBacktestResult } from "../study/backtest/result.js";
@@ -13,10 +14,16 @@ export function printRun(run: Run, asJson: boolean): void {
   else print((run.warnings.length > 0 && process.stdout.isTTY ? "\n" : "") + renderForTerminal(run, terminalWidth()));
 }
 
-/** Prints before it writes files, so that a write that fails does not cost the result. */
+/** Saves first, since that may add a warning. Prints before it writes files, so that a failed write costs no result. */
 export async function present(run: Run, config: OutputConfig, command: Command): Promise<void> {
+  const note = config.save === false ? undefined : await keepRun(run, config);
   printRun(run, command.opts().json === true);
+  if (note) printNote(note);
   if (hasFailures(run)) process.exitCode = 1;
+  await writeFiles(run, config);
+}
+
+export async function writeFiles(run: Run, config: OutputConfig): Promise<void> {
   const written = await writeOutputs(run, config);
   if (written.length > 0) printNote(`Wrote ${listSome(written, 8)}.`);
 }

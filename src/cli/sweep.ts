@@ -1,5 +1,7 @@
 import type { Command } from "commander";
+import { checkpointsIn } from "../api/saving.js";
 import { sweepSchema } from "../study/config/schema.js";
+import type { RunContext } from "../study/context.js";
 import { runSweep } from "../study/sweep/run-sweep.js";
 import { present } from "./present.js";
 import { addStudyFlags, readStudyConfig, runAttended } from "./study-command.js";
@@ -12,6 +14,8 @@ const EXAMPLES = [
 export function configure(command: Command): void {
   addStudyFlags(command, sweepSchema, EXAMPLES).action(async () => {
     const config = await readStudyConfig(command, sweepSchema);
-    await present(await runAttended((context) => runSweep(config, context)), config, command);
+    const checkpoints = (context: RunContext) =>
+      config.save === false ? undefined : checkpointsIn(config.db, context);
+    await present(await runAttended((context) => runSweep(config, context, checkpoints(context))), config, command);
   });
 }

@@ -1,5 +1,5 @@
 import { packageVersion } from "../../common/package.js";
-import { count } from "../../common/text.js";
+import { count, withThousands } from "../../common/text.js";
 import type { Warning } from "../../common/warning.js";
 import { expandSymbols } from "../../data/cache/symbol-lists.js";
 import { listExclusions } from "../../engine/eligibility.js";
@@ -24,6 +24,8 @@ export interface Checkpoint {
   /** The trials that an earlier run of the same sweep finished. */
   finished: readonly TrialResult[];
   add(results: readonly TrialResult[]): void;
+  /** A finished sweep's trials are forgotten. */
+  close(isFinished: boolean): void;
 }
 
 /** `sweepId` is equal only for sweeps that must give equal results. */
@@ -62,35 +64,44 @@ export async function runSweep(
   };
   const trials = listTrials(design);
 
-  const header = { version: packageVersion(), config: { ...recordConfig(config, strategies), grid }, data: summary };
+  const { grid: _asWritten, ...settings } = config;
+  const header = { version: packageVersion(), config: { ...recordConfig(settings, strategies), grid }, data: summary };
   // Nothing tells whether a strategy given as an object is still the same code.
   const isPortable = strategies.every(({ source }) => source.kind !== "object");
-  const sweepId = digestOf([header, await pluginHashes(strategies)]);
+  const lists = grid.symbols && candidates.map(({ settings }) => expandSymbols(settings.symbols ?? []));
+  const sweepId = digestOf([header, config.timeLimit, lists, await pluginHashes(strategies)]);
   const checkpoint = isPortable ? await openCheckpoint?.(sweepId) : undefined;
   const results = new Array<TrialResult>(trials.length);
   for (const result of checkpoint?.finished ?? []) results[result.id] = result;
-  if (checkpoint?.finished.length)
-    context.onNote?.(`Resuming: ${checkpoint.finished.length} of ${count(trials.length, "trial")} were done.`);
+  const resumed = results.filter(Boolean).length;
+  if (resumed > 0)
+    context.onNote?.(`Resuming: ${withThousands(resumed)} of ${count(trials.length, "trial")} were done.`);
 
-  const runner = new TrialRunner(data);
-  const batches = planBatches(design, trials, (id) => results[id] !== undefined, runner);
-  const accept = (finished: readonly TrialResult[]) => {
-    for (const result of finished) results[result.id] = result;
-    checkpoint?.add(finished);
-  };
-  await runLocally({ data, batches, runner, isPortable }, config.workers, context, accept);
+  let isFinished = false;
+  try {
+    const runner = new TrialRunner(data);
+    const batches = planBatches(design, trials, (id) => results[id] !== undefined, runner);
+    const accept = (finished: readonly TrialResult[]) => {
+      for (const result of finished) results[result.id] = result;
+      checkpoint?.add(finished);
+    };
+    await runLocally({ data, batches, runner, isPortable }, config.workers, context, accept);
 
-  const { warnings: raised, ...ranking } = rankCandidates(candidates, trials, results, config.rankBy);
-  return {
-    schemaVersion: 1,
-    kind: "sweep",
-    ...header,
-    warnings: [...warnings, ...raised],
-    grid,
-    rankBy: config.rankBy,
-    subsets,
-    ...ranking,
-  };
+    const { warnings: raised, ...ranking } = rankCandidates(candidates, trials, results, config.rankBy);
+    isFinished = true;
+    return {
+      schemaVersion: 1,
+      kind: "sweep",
+      ...header,
+      warnings: [...warnings, ...raised],
+      grid,
+      rankBy: config.rankBy,
+      subsets,
+      ...ranking,
+    };
+  } finally {
+    checkpoint?.close(isFinished);
+  }
 }
 
 async function pluginHashes(strategies: readonly Candidate["recipe"][]): Promise<string[]> {

@@ -1,0 +1,39 @@
+// A study's use of the database. SQLite is loaded only when needed, and no failure of it costs the result.
+import { messageOf } from "../common/errors.js";
+import type { OutputConfig } from "../study/config/schema.js";
+import type { RunOptions } from "../study/context.js";
+import type { Run } from "../study/run.js";
+import type { OpenCheckpoint } from "../study/sweep/run-sweep.js";
+
+function sentenceOf(error: unknown): string {
+  return messageOf(error)
+    .split("\n")[0]
+    .replace(/[.:]?$/, ".");
+}
+
+/** Saves the run and returns a note with its id, or adds a warning to the run. */
+export async function keepRun(run: Run, config: OutputConfig): Promise<string | undefined> {
+  try {
+    const { saveRun } = await import("../study/saved/save-run.js");
+    return `Saved as run ${await saveRun(run, config)}.`;
+  } catch (error) {
+    run.warnings.push({ code: "not-saved", message: `The run was not saved. ${sentenceOf(error)}` });
+    return undefined;
+  }
+}
+
+export function checkpointsIn(db: string | undefined, { onNote }: RunOptions): OpenCheckpoint {
+  let isTold = false;
+  const tell = (error: unknown) => {
+    if (!isTold) onNote?.(`If this sweep is stopped, it may have to start again. ${sentenceOf(error)}`);
+    isTold = true;
+  };
+  return async (sweepId) => {
+    try {
+      return (await import("../study/saved/checkpoint.js")).openCheckpoint(db, sweepId, tell);
+    } catch (error) {
+      tell(error);
+      return undefined;
+    }
+  };
+}

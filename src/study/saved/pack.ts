@@ -1,0 +1,48 @@
+// A run as the database keeps it: a JSON outline, and a backtest's arrays beside it as little-endian doubles.
+import { endianness } from "node:os";
+import type { PackedResult } from "../../data/store/runs.js";
+import type { BacktestResult } from "../backtest/result.js";
+import type { Run } from "../run.js";
+
+/** Where an array lies among the numbers. */
+type Place = [start: number, length: number];
+
+export function packRun(run: Run): PackedResult {
+  if (run.kind !== "backtest") return { outline: JSON.stringify(run), numbers: Buffer.alloc(0) };
+  // Rebalances between two solves share one array of targets.
+  const places = new Map<Float64Array, Place>();
+  let length = 0;
+  const outline = mapArrays(run, (array: Float64Array) => {
+    const known = places.get(array);
+    if (known) return known;
+    const place: Place = [length, array.length];
+    places.set(array, place);
+    length += array.length;
+    return place;
+  });
+  const numbers = new Float64Array(length);
+  for (const [array, [start]] of places) numbers.set(array, start);
+  return { outline: JSON.stringify(outline), numbers: swapIfBigEndian(numbers.buffer) };
+}
+
+export function unpackRun({ outline, numbers }: PackedResult): Run {
+  const run = JSON.parse(outline) as BacktestResult<Place, Place> | Exclude<Run, { kind: "backtest" }>;
+  if (run.kind !== "backtest") return run;
+  const all = new Float64Array(swapIfBigEndian(new Uint8Array(numbers).buffer).buffer);
+  return mapArrays(run, ([start, length]: Place) => all.subarray(start, start + length));
+}
+
+function swapIfBigEndian(buffer: ArrayBuffer): Buffer {
+  const bytes = Buffer.from(buffer);
+  return endianness() === "BE" ? bytes.swap64() : bytes;
+}
+
+function mapArrays<From, To>(run: BacktestResult<From, From>, map: (array: From) => To): BacktestResult<To, To> {
+  const strategies = run.strategies.map((strategy) => ({
+    ...strategy,
+    riskContributions: map(strategy.riskContributions),
+    returns: map(strategy.returns),
+    rebalances: strategy.rebalances.map((one) => ({ ...one, weights: map(one.weights), trades: map(one.trades) })),
+  }));
+  return { ...run, strategies };
+}
