@@ -1,10 +1,13 @@
 -- Saved runs and unfinished sweeps. docs/saved-runs.md describes each column.
 
 -- Equal results are kept once. The digest also shows a changed byte, which SQLite would not notice.
+-- Small parts are written in half the time of one large value.
 CREATE TABLE run_results (
-  digest  TEXT PRIMARY KEY,
-  outline TEXT NOT NULL,
-  numbers BLOB NOT NULL
+  digest TEXT NOT NULL,
+  field  TEXT NOT NULL,
+  part   INTEGER NOT NULL,
+  data   BLOB NOT NULL,
+  PRIMARY KEY (digest, field, part)
 ) STRICT;
 
 -- AUTOINCREMENT, so that the id of a removed run never names another.
@@ -17,12 +20,11 @@ CREATE TABLE runs (
   assets      INTEGER NOT NULL,
   first_date  TEXT,
   last_date   TEXT,
-  result      TEXT NOT NULL REFERENCES run_results,
+  result      TEXT NOT NULL,
   config      TEXT NOT NULL
 ) STRICT;
 
 CREATE INDEX runs_by_study ON runs (study, fingerprint);
-CREATE INDEX runs_by_result ON runs (result);
 
 CREATE TABLE sweep_checkpoints (
   sweep       TEXT NOT NULL,

@@ -17,7 +17,7 @@ import { runOptimize } from "../study/optimize/run-optimize.js";
 import type { Run } from "../study/run.js";
 import type { SweepResult } from "../study/sweep/result.js";
 import { runSweep } from "../study/sweep/run-sweep.js";
-import { writeOutputs } from "./outputs.js";
+import { checkOutputs, writeOutputs } from "./outputs.js";
 import { checkpointsIn, keepRun } from "./saving.js";
 
 export type BacktestOptions = z.input<typeof backtestSchema>;
@@ -28,24 +28,28 @@ export type SweepOptions = z.input<typeof sweepSchema>;
 /** Walks strategies forward and compares them. A strategy that fails is marked so in the result; bad input throws. */
 export async function backtest(options: BacktestOptions, control: RunOptions = {}): Promise<BacktestResult> {
   const config = parseOptions(backtestSchema, options);
+  checkOutputs(config);
   return toBacktestResult(await deliver(await runBacktest(config, control), config, control));
 }
 
 /** Solves one window, and says how far each answer is from the optimum. */
 export async function optimize(options: OptimizeOptions, control: RunOptions = {}): Promise<OptimizeResult> {
   const config = parseOptions(optimizeSchema, options);
+  checkOutputs(config);
   return deliver(await runOptimize(config, control), config, control);
 }
 
 /** Traces a frontier over tau or over target returns. */
 export async function frontier(options: FrontierOptions, control: RunOptions = {}): Promise<FrontierResult> {
   const config = parseOptions(frontierSchema, options);
+  checkOutputs(config);
   return deliver(await runFrontier(config, control), config, control);
 }
 
 /** Backtests a grid of settings and ranks them. */
 export async function sweep(options: SweepOptions, control: RunOptions = {}): Promise<SweepResult> {
   const config = parseOptions(sweepSchema, options);
+  checkOutputs(config);
   const checkpoints = config.save ? checkpointsIn(config.db, control) : undefined;
   return deliver(await runSweep(config, control, checkpoints), config, control);
 }

@@ -1,7 +1,9 @@
 import type { Command } from "commander";
 import * as z from "zod";
+import { checkOutputs } from "../api/outputs.js";
 import { InputError } from "../common/errors.js";
 import { withDatabase } from "../data/store/database.js";
+import { databasePath } from "../data/store/location.js";
 import { outputFields } from "../study/config/schema.js";
 import type { Run } from "../study/run.js";
 import { mergeBacktests } from "../study/saved/merge.js";
@@ -18,11 +20,13 @@ export function configure(command: Command): void {
     .action(async () => {
       const options = parseFlags(command, schema);
       const ids = readIds(command.args);
+      const isBare = !options.report && !options.out && !options.json;
+      const outputs = isBare ? { report: `walkfolio-run-${ids.join("-")}.html` } : options;
+      checkOutputs({ ...outputs, db: databasePath(options.db) });
       const runs = await withDatabase(options.db, { create: false }, (store) => ids.map((id) => loadRun(store, id)));
       const run = runs.length === 1 ? runs[0] : mergeBacktests(runs.map((one, i) => asBacktest(ids[i], one)));
       printRun(run, options.json);
-      const isBare = !options.report && !options.out && !options.json;
-      await writeFiles(run, isBare ? { report: `walkfolio-run-${ids.join("-")}.html` } : options);
+      await writeFiles(run, outputs);
     });
 }
 

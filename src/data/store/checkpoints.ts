@@ -1,5 +1,5 @@
 import type { Database } from "better-sqlite3";
-import { digestOfParts } from "./runs.js";
+import { digestOfPieces } from "./runs-results.js";
 
 /** A sweep that has finished no trial for this long is taken to be given up. */
 const ABANDONED_AFTER_MS = 30 * 86_400_000;
@@ -17,7 +17,7 @@ export function readCheckpoint(db: Database, sweep: string): string[] {
       "SELECT digest, trials FROM sweep_checkpoints WHERE sweep = ?",
     )
     .all(sweep)
-    .filter(({ digest, trials }) => digestOfParts(trials) === digest)
+    .filter(({ digest, trials }) => digestOfPieces([trials]) === digest)
     .map(({ trials }) => trials);
 }
 
@@ -26,7 +26,7 @@ export function extendCheckpoint(db: Database, sweep: string, parts: readonly Ch
     "REPLACE INTO sweep_checkpoints (sweep, first_trial, saved_at, digest, trials) VALUES (?, ?, ?, ?, ?)",
   );
   for (const { firstTrial, trials } of parts)
-    insert.run(sweep, firstTrial, now.toISOString(), digestOfParts(trials), trials);
+    insert.run(sweep, firstTrial, now.toISOString(), digestOfPieces([trials]), trials);
 }
 
 export function deleteCheckpoint(db: Database, sweep: string): void {

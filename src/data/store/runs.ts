@@ -1,7 +1,7 @@
-import { createHash } from "node:crypto";
 import type { Database } from "better-sqlite3";
 import type { Store } from "./database.js";
 import { explainFault } from "./faults.js";
+import { type PackedResult, writeResult } from "./runs-results.js";
 
 /** What is known of a run without reading its result. */
 export interface RunEntry {
@@ -14,32 +14,18 @@ export interface RunEntry {
   assets: number;
   from: string | null;
   to: string | null;
+  /** The digest of its result. */
+  result: string;
   /** JSON. */
   config: string;
 }
 
-export interface PackedResult {
-  outline: string;
-  numbers: Uint8Array;
-}
-
 const ENTRY = `SELECT id, saved_at AS savedAt, kind, study, fingerprint, assets, first_date AS "from",
-  last_date AS "to", config FROM runs`;
-
-export function digestOfParts(...parts: (string | Uint8Array)[]): string {
-  const hash = createHash("sha256");
-  for (const part of parts) hash.update(part);
-  return hash.digest("hex").slice(0, 32);
-}
+  last_date AS "to", result, config FROM runs`;
 
 /** Returns the run's id. */
-export function insertRun(db: Database, entry: Omit<RunEntry, "id">, { outline, numbers }: PackedResult): number {
-  const digest = digestOfParts(outline, numbers);
-  // SQLite leaves alone the pages that would not change, and a damaged copy is made whole.
-  db.prepare(
-    `INSERT INTO run_results (digest, outline, numbers) VALUES (?, ?, ?)
-     ON CONFLICT DO UPDATE SET outline = excluded.outline, numbers = excluded.numbers`,
-  ).run(digest, outline, numbers);
+export function insertRun(db: Database, entry: Omit<RunEntry, "id" | "result">, result: PackedResult): number {
+  const digest = writeResult(db, result);
   const insert = db.prepare(
     `INSERT INTO runs (saved_at, kind, study, fingerprint, assets, first_date, last_date, result, config)
      VALUES (:savedAt, :kind, :study, :fingerprint, :assets, :from, :to, :digest, :config)`,
@@ -61,16 +47,6 @@ export function readRunOnOtherData(db: Database, study: string, fingerprint: str
   return db
     .prepare<[string, string], RunEntry>(`${ENTRY} WHERE study = ? AND fingerprint != ? ORDER BY id DESC LIMIT 1`)
     .get(study, fingerprint);
-}
-
-/** Undefined when the result is not as it was written. */
-export function readResult(db: Database, id: number): PackedResult | undefined {
-  const row = db
-    .prepare<[number], PackedResult & { digest: string }>(
-      "SELECT digest, outline, numbers FROM runs JOIN run_results ON digest = result WHERE id = ?",
-    )
-    .get(id);
-  return row && digestOfParts(row.outline, row.numbers) === row.digest ? row : undefined;
 }
 
 export function deleteRuns(db: Database, ids: readonly number[]): void {

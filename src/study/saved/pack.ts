@@ -1,6 +1,6 @@
 // A run as the database keeps it: a JSON outline, and a backtest's arrays beside it as little-endian doubles.
 import { endianness } from "node:os";
-import type { PackedResult } from "../../data/store/runs.js";
+import type { PackedResult } from "../../data/store/runs-results.js";
 import type { BacktestResult } from "../backtest/result.js";
 import type { Run } from "../run.js";
 
@@ -8,7 +8,7 @@ import type { Run } from "../run.js";
 type Place = [start: number, length: number];
 
 export function packRun(run: Run): PackedResult {
-  if (run.kind !== "backtest") return { outline: JSON.stringify(run), numbers: Buffer.alloc(0) };
+  if (run.kind !== "backtest") return { outline: [Buffer.from(JSON.stringify(run))], numbers: [] };
   // Rebalances between two solves share one array of targets.
   const places = new Map<Float64Array, Place>();
   let length = 0;
@@ -20,21 +20,23 @@ export function packRun(run: Run): PackedResult {
     length += array.length;
     return place;
   });
-  const numbers = new Float64Array(length);
-  for (const [array, [start]] of places) numbers.set(array, start);
-  return { outline: JSON.stringify(outline), numbers: swapIfBigEndian(numbers.buffer) };
+  const numbers = [...places.keys()].map(({ buffer, byteOffset, byteLength }) =>
+    swapIfBigEndian(new Uint8Array(buffer, byteOffset, byteLength)),
+  );
+  return { outline: [Buffer.from(JSON.stringify(outline))], numbers };
 }
 
 export function unpackRun({ outline, numbers }: PackedResult): Run {
-  const run = JSON.parse(outline) as BacktestResult<Place, Place> | Exclude<Run, { kind: "backtest" }>;
+  const text = Buffer.concat(outline).toString();
+  const run = JSON.parse(text) as BacktestResult<Place, Place> | Exclude<Run, { kind: "backtest" }>;
   if (run.kind !== "backtest") return run;
-  const all = new Float64Array(swapIfBigEndian(new Uint8Array(numbers).buffer).buffer);
+  // The copy starts on a boundary of 8 bytes.
+  const all = new Float64Array(new Uint8Array(swapIfBigEndian(Buffer.concat(numbers))).buffer);
   return mapArrays(run, ([start, length]: Place) => all.subarray(start, start + length));
 }
 
-function swapIfBigEndian(buffer: ArrayBuffer): Buffer {
-  const bytes = Buffer.from(buffer);
-  return endianness() === "BE" ? bytes.swap64() : bytes;
+function swapIfBigEndian(bytes: Uint8Array): Uint8Array {
+  return endianness() === "BE" ? Buffer.from(bytes).swap64() : bytes;
 }
 
 function mapArrays<From, To>(run: BacktestResult<From, From>, map: (array: From) => To): BacktestResult<To, To> {

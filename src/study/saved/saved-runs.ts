@@ -3,12 +3,13 @@ import type { Database } from "better-sqlite3";
 import { InputError, messageOf } from "../../common/errors.js";
 import { deleteAbandonedCheckpoints } from "../../data/store/checkpoints.js";
 import type { Store } from "../../data/store/database.js";
-import { compact, deleteRuns, type RunEntry, readResult, readRunEntries, readRunEntry } from "../../data/store/runs.js";
+import { compact, deleteRuns, type RunEntry, readRunEntries, readRunEntry } from "../../data/store/runs.js";
+import { readResult } from "../../data/store/runs-results.js";
 import type { RecordedConfig } from "../config/recorded.js";
 import type { Run } from "../run.js";
 import { unpackRun } from "./pack.js";
 
-export interface ListedRun extends Omit<RunEntry, "config" | "study"> {
+export interface ListedRun extends Omit<RunEntry, "config" | "study" | "result"> {
   config: RecordedConfig;
 }
 
@@ -22,7 +23,7 @@ export function readIds(texts: readonly string[]): number[] {
 export function listRuns(store: Store): ListedRun[] {
   return store
     .read(readRunEntries)
-    .map(({ study: _study, ...entry }) => ({ ...entry, config: JSON.parse(entry.config) }));
+    .map(({ study: _study, result: _result, ...entry }) => ({ ...entry, config: JSON.parse(entry.config) }));
 }
 
 function requireEntry(db: Database, id: number, path: string): RunEntry {
@@ -32,7 +33,7 @@ function requireEntry(db: Database, id: number, path: string): RunEntry {
 }
 
 export function loadRun(store: Store, id: number): Run {
-  const packed = store.read((db) => readResult(db, requireEntry(db, id, store.path).id));
+  const packed = store.read((db) => readResult(db, requireEntry(db, id, store.path).result));
   if (packed) return unpackRun(packed);
   throw new InputError(
     `Run ${id} in ${store.path} is damaged. Run it again from "walkfolio runs show ${id} --config".`,

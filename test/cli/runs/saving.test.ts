@@ -120,7 +120,7 @@ test("removing takes all the ids or none, prunes, never reuses an id, and shrink
 test("a changed byte is refused, and running the study again heals it", async () => {
   const { run, sql } = workplace();
   const { stdout } = await run(BACKTEST);
-  sql("UPDATE run_results SET numbers = zeroblob(length(numbers))");
+  sql("UPDATE run_results SET data = zeroblob(length(data)) WHERE field = 'numbers'");
   expect(await run(["runs", "show", "1"])).toMatchObject({
     code: 2,
     stdout: "",
@@ -132,9 +132,11 @@ test("a changed byte is refused, and running the study again heals it", async ()
 
 test("the stored numbers are little-endian doubles at the outline's places", async () => {
   const { json, sql } = workplace();
-  const { returns } = (await json(BACKTEST)).strategies[1];
-  const [start, length] = JSON.parse(sql("SELECT outline FROM run_results")[0]).strategies[1].returns;
-  const [bytes] = sql("SELECT numbers FROM run_results");
+  const { returns } = (await json(["backtest", "--demo", "--strategy", "ew", "--strategy", "gmv", "--rebalance", "5"]))
+    .strategies[1];
+  const field = (name) => Buffer.concat(sql(`SELECT data FROM run_results WHERE field = '${name}' ORDER BY part`));
+  const [start, length] = JSON.parse(field("outline").toString()).strategies[1].returns;
+  const bytes = field("numbers");
   expect(Array.from({ length }, (_, i) => bytes.readDoubleLE(8 * (start + i)))).toEqual(returns);
 });
 
