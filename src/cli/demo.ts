@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import * as z from "zod";
+import { checkOutputs } from "../api/outputs.js";
 import { runBacktest } from "../study/backtest/run-backtest.js";
 import { backtestSchema, outputFields } from "../study/config/schema.js";
 import { addFlags, parseFlags } from "./flags.js";
@@ -14,6 +15,7 @@ export function configure(command: Command): void {
     .addHelpText("after", "\nTo change its settings, use: walkfolio backtest --demo")
     .action(async () => {
       const config = backtestSchema.parse({ demo: true, costBps: 10, save: false, ...parseFlags(command, schema) });
+      checkOutputs(config);
       await present(await runAttended((context) => runBacktest(config, context)), config, command);
     });
 }

@@ -1,6 +1,7 @@
 // What the commands that run a study share: flags from the schema, a config file under them, progress and Ctrl-C.
 import type { Command } from "commander";
 import type * as z from "zod";
+import { checkOutputs } from "../api/outputs.js";
 import { flagOf, parseOptions } from "../common/options.js";
 import { dataFields, outputFields } from "../study/config/schema.js";
 import type { RunContext } from "../study/context.js";
@@ -34,7 +35,9 @@ export async function readStudyConfig<Schema extends z.ZodObject>(
   const kept = Object.entries(file).filter(([key]) => key in schema.shape && !(replacesSource && isSource(key)));
   const nameKey = (key: string) =>
     key in file && !(key in flags) ? `${path}: ${key}` : (flagOf(key, schema.shape[key]) ?? key);
-  return parseOptions(schema, { ...Object.fromEntries(kept), ...flags }, nameKey);
+  const config = parseOptions(schema, { ...Object.fromEntries(kept), ...flags }, nameKey);
+  checkOutputs(config, path);
+  return config;
 }
 
 /** Runs a study with a progress bar, with Ctrl-C heard, and with whatever a plugin prints kept off stdout. */

@@ -14,7 +14,7 @@ const batKeys = {
   pulseGrowth: factorKey(0.9, "how fast that chance is approached (gamma)"),
   walkScale: factorKey(0.1, "reach of the search near the best, at full loudness"),
   walkDecades: factorKey(3, "orders of magnitude over which that reach varies at random; 0 keeps it fixed"),
-  walkShare: probabilityKey(0.15, "chance that this search moves a weight; 1 moves them all"),
+  walkShare: probabilityKey(0.15, "share of the weights that this search moves, though no fewer than about three"),
   repair: repairKey("project"),
 };
 
@@ -27,6 +27,8 @@ function startBats(search: Search, keys: z.output<z.ZodObject<typeof batKeys>>, 
   const loudness = filled(count, keys.loudness);
   const pulseRates = filled(count, 0);
   const draws = allocate(count * size);
+  // One or two weights at a time cannot follow a ridge.
+  const walkShare = Math.min(1, Math.max(keys.walkShare, 3 / size));
   return (iteration: number) => {
     const longestReach = (keys.walkScale * sum(loudness)) / count;
     search.fillUniform(draws);
@@ -36,7 +38,7 @@ function startBats(search: Search, keys: z.output<z.ZodObject<typeof batKeys>>, 
       const reach = longestReach * 0.1 ** (keys.walkDecades * random.uniform());
       for (let i = 0, at = row * size; i < size; i++, at++) {
         velocities[at] += frequency * (best[i] - bats.weights[at]);
-        const step = draws[at] < keys.walkShare ? reach * ((2 * draws[at]) / keys.walkShare - 1) : 0;
+        const step = draws[at] < walkShare ? reach * ((2 * draws[at]) / walkShare - 1) : 0;
         trials.weights[at] = staysNear ? best[i] + step : bats.weights[at] + velocities[at];
       }
     }

@@ -1,0 +1,124 @@
+import fc from "fast-check";
+import { expect, it } from "vitest";
+import { chooseLots } from "../../src/engine/whole-lots.js";
+import { backtest } from "../../src/index.js";
+import { randomStream } from "../../src/numerics/random.js";
+import { runCli, tempFile } from "../support/cli.js";
+import { codesOf, csvOf, randomTable, tableOf } from "../support/markets.js";
+
+const orders = async (...args) => {
+  const { code, stdout, stderr } = await runCli(["orders", ...args, "--json"]);
+  return code === 0 ? JSON.parse(stdout) : { code, stderr };
+};
+const tradesOf = ({ positions }) => Object.fromEntries(positions.map(({ symbol, trade }) => [symbol, trade]));
+const holdings = (text) => ["--holdings", tempFile("held.csv", `Symbol,Shares\n${text}\n`)];
+const prices = [
+  "--prices",
+  tempFile("p.csv", csvOf(tableOf({ A: [9, 11, 10], B: [21, 19, 20], C: [5, 4, null] }))),
+  "--lookback",
+  "3",
+];
+
+it("sizes whole lots after costs, as worked by hand", async () => {
+  // Of 10,000, about 9,920 is left after costs, so each wants 4,960: sell 300 A, and buy 200 B, not 248.
+  const result = await orders(
+    ...prices,
+    "--strategy",
+    "ew",
+    ...holdings("A,800"),
+    "--cash",
+    "2000",
+    "--lot",
+    "100",
+    "--cost-bps",
+    "100",
+  );
+  expect(tradesOf(result)).toEqual({ A: -300, B: 200 });
+  expect(result).toMatchObject({ wealth: 10_000, costs: 70, cashAfter: 930, date: "2024-01-03" });
+  expect(codesOf(result)).toContain("old-prices");
+});
+
+it("keeps a holding without a price, and an odd lot", async () => {
+  const result = await orders(
+    ...prices,
+    "--strategy",
+    "fixed:weights.A=1",
+    ...holdings("B,150\nC,100"),
+    "--lot",
+    "100",
+  );
+  expect(tradesOf(result)).toEqual({ A: 200, B: -100, C: 0 });
+  expect(codesOf(result)).toEqual(expect.arrayContaining(["untradable", "odd-lots"]));
+});
+
+it("decides on adjusted closes and trades at unadjusted ones", async () => {
+  const file = tempFile("X.csv", "Date,Close,Adj Close\n2024-01-01,48,24\n2024-01-02,52,26\n2024-01-03,50,25\n");
+  expect(
+    (await orders("--prices", file, "--lookback", "3", "--strategy", "ew", "--cash", "1000")).positions,
+  ).toMatchObject([{ price: 50, trade: 20 }]);
+});
+
+it("aims at the weights that a backtest chooses on that date", async () => {
+  const table = randomTable(1);
+  const { decided, weights } = (await backtest({ priceTable: table, lookback: 40, strategies: "de-mpt" })).strategies[0]
+    .rebalances[1];
+  const { positions } = await orders(
+    "--prices",
+    tempFile("p.csv", csvOf(table)),
+    "--to",
+    decided,
+    "--lookback",
+    "40",
+    "--strategy",
+    "de-mpt",
+    "--cash",
+    "1e6",
+  );
+  expect(Object.fromEntries(positions.map(({ symbol, targetWeight }) => [symbol, targetWeight]))).toEqual(weights);
+});
+
+it.each([
+  [[...holdings("AA,1")], /row 2: there are no prices for AA. Did you mean "A"/],
+  [[], /nothing to invest/],
+  [["--cash", "1", "--strategy", "gmv"], /one strategy/],
+])("refuses %j", async (args, message) => {
+  expect(await orders(...prices, "--strategy", "ew", ...args)).toEqual({
+    code: 2,
+    stderr: expect.stringMatching(message),
+  });
+});
+
+it("never overspends, never sells what is not held, and ends near the target", () => {
+  const property = fc.property(
+    fc.nat(),
+    fc.integer({ min: 1, max: 12 }),
+    fc.constantFrom(1e-4, 1, 100),
+    (seed, assets, lot) => {
+      const random = randomStream(seed);
+      const draw = (value) => Float64Array.from({ length: assets }, value);
+      const price = draw(() => 1 + 300 * random.uniform() ** 3);
+      const held = draw(() => (random.uniform() < 0.5 ? random.integer(30) * Math.max(1, lot) : 0));
+      const raw = draw((_, i) => (i === 0 || random.uniform() < 0.7 ? random.uniform() : 0));
+      const target = raw.map((value) => value / raw.reduce((a, b) => a + b));
+      const [cash, buyCost, sellCost] = [
+        50_000 * random.uniform() ** 4,
+        0.02 * random.uniform(),
+        0.02 * random.uniform(),
+      ];
+      const lots = chooseLots({ held, prices: price, target, cash, lot, buyCost, sellCost });
+
+      const after = held.map((shares, i) => (shares + lots[i] * lot) * price[i]);
+      const left = lots.reduce(
+        (rest, count, i) => rest - count * lot * price[i] * (count > 0 ? 1 + buyCost : 1 - sellCost),
+        cash,
+      );
+      const wealth = after.reduce((a, b) => a + b, left);
+      expect(lots.every(Number.isInteger)).toBe(true);
+      expect(left).toBeGreaterThanOrEqual(-1e-12 * wealth);
+      expect(Math.min(...after)).toBeGreaterThanOrEqual(-1e-9);
+      for (const [i, value] of after.entries())
+        expect(Math.abs(value - target[i] * wealth)).toBeLessThan(2 * lot * Math.max(...price));
+    },
+  );
+  fc.assert(property, { seed: 1, numRuns: 1000 });
+});

@@ -1,0 +1,110 @@
+import { expect, it } from "vitest";
+import { deflatedSharpeRatio, skewnessAndKurtosis } from "../../src/evaluate/statistics/deflated-sharpe.js";
+import { blockMoments, overfittingProbability } from "../../src/evaluate/statistics/overfitting.js";
+import { backtest, sweep } from "../../src/index.js";
+import { codesOf, randomTable } from "../support/markets.js";
+
+const priceTable = randomTable(1, { assets: 6, bars: 260, ragged: true });
+const STUDY = { priceTable, lookback: 40, rebalance: 20, riskFree: 0.02 };
+
+/** Runs one of a sweep's trials as a backtest of its own. */
+async function alone(result, { strategy, values }, { subset, offset, seed }) {
+  const { tau, maxWeight, ...studyKeys } = values;
+  const strategies = [
+    { name: strategy, ...(tau === undefined ? {} : { tau }), ...(maxWeight === undefined ? {} : { maxWeight }) },
+  ];
+  return (await backtest({ ...STUDY, ...studyKeys, ...result.subsets[subset], offset, seed, strategies }))
+    .strategies[0];
+}
+
+it("gives each trial the figures of the same backtest run alone", async () => {
+  const strategies = ["ew", "buy-and-hold", "mean-var-pso:iterations=5"];
+  const grid = { lookback: [30, 50], costBps: [0, 50], tau: [0, 9] };
+  const result = await sweep({ ...STUDY, strategies, grid, seeds: 2, offsets: 2, subsets: 2 });
+  // Only the last strategy takes tau.
+  expect(result.candidates).toHaveLength(4 + 4 + 8);
+  for (const candidate of result.candidates) {
+    expect(candidate.trials).toHaveLength(8);
+    for (const trial of candidate.trials)
+      expect(trial.metrics).toEqual((await alone(result, candidate, trial)).metrics);
+  }
+  expect(result.subsets.map(({ symbols }) => symbols.length)).toEqual([5, 5]);
+  expect(result.subsets[0]).not.toEqual(result.subsets[1]);
+});
+
+it("starts all candidates on one date, and spreads offsets over one rebalance", async () => {
+  const { candidates } = await sweep({
+    ...STUDY,
+    strategies: "gmv",
+    grid: ["lookback=30,50", "execution=same-close,next-close"],
+    offsets: 4,
+  });
+  const starts = [51, 56, 61, 66].map((bar) => priceTable.dates[bar]);
+  for (const { trials } of candidates) expect(trials.map(({ from }) => from)).toEqual(starts);
+});
+
+it("ranks by the median, lowest first where that is better", async () => {
+  for (const [rankBy, sign] of [
+    ["sharpe", -1],
+    ["volatility", 1],
+  ]) {
+    const { candidates } = await sweep({ ...STUDY, strategies: ["ew", "gmv", "max-sharpe"], offsets: 3, rankBy });
+    const medians = candidates.map(
+      ({ trials }) => trials.map(({ metrics }) => metrics[rankBy]).sort((a, b) => a - b)[1],
+    );
+    expect(candidates.map(({ score }) => score.median)).toEqual(medians);
+    expect(medians).toEqual(medians.toSorted((a, b) => sign * (a - b)));
+  }
+});
+
+it("feeds its statistics with the candidates' own excess returns", async () => {
+  const result = await sweep({ ...STUDY, strategies: "mean-var", grid: { tau: [0, 3, 30], maxWeight: [0.4, 1] } });
+  const runs = await Promise.all(result.candidates.map((candidate) => alone(result, candidate, candidate.trials[0])));
+  const excess = runs.map(({ returns }) => Float64Array.from(returns, (value) => value - 0.02 / 252));
+  const sharpes = runs.map(({ metrics }) => metrics.sharpe / Math.sqrt(252));
+  const mean = sharpes.reduce((a, b) => a + b) / 6;
+  const trialVariance = sharpes.reduce((total, value) => total + (value - mean) ** 2, 0) / 5;
+  const expected = deflatedSharpeRatio({
+    sharpe: sharpes[0],
+    observations: excess[0].length,
+    ...skewnessAndKurtosis(excess[0]),
+    trials: 6,
+    trialVariance,
+  });
+  expect(result.deflatedSharpe).toBeCloseTo(expected, 12);
+  expect(result.overfittingProbability).toBe(overfittingProbability(excess.map((series) => blockMoments(series))));
+});
+
+it("varies dates and symbols, and then gives no probability of overfitting", async () => {
+  const result = await sweep({ ...STUDY, strategies: "ew", grid: ["from=2024-01-01,2024-03-01", "symbols=A+B,B+C+D"] });
+  for (const candidate of result.candidates) {
+    const symbols = candidate.values.symbols.split("+");
+    expect(candidate.metrics).toEqual(
+      (await backtest({ ...STUDY, strategies: "ew", from: candidate.values.from, symbols })).strategies[0].metrics,
+    );
+  }
+  expect(result.overfittingProbability).toBeNull();
+  expect(codesOf(result)).toContain("different-periods");
+});
+
+it("ranks a failed candidate last and names it", async () => {
+  const result = await sweep({ ...STUDY, strategies: "gmv", grid: { maxWeight: [0.01, 1] } });
+  expect(result.candidates.map(({ trials }) => trials[0].status)).toEqual(["ok", "failed"]);
+  expect(result.warnings.find(({ code }) => code === "strategy-failed").message).toMatch(
+    /In 1 trial of 2: gmv.* failed on .*Raise maxWeight/,
+  );
+});
+
+it.each([
+  [{ grid: { lookbak: [1] } }, /grid's lookbak is no key.*Did you mean "lookback"/],
+  [{ grid: { lookback: [1] } }, /grid's lookback must be at least 2/],
+  [{ grid: { maxWeight: ["x"] } }, /maxWeight must be a number/],
+  [{ grid: { lookback: [40, 900] } }, /Too little history/],
+  [{ grid: { optimize: [30] } }, /must be a multiple/],
+  [{ grid: ["lookback"] }, /is not KEY=VALUES/],
+  [{ grid: ["lookback=2..2000", "rebalance=1..2000"] }, /over the limit of 1,000,000/],
+  [{ seeds: 10_000, subsets: 10_000 }, /over the limit of 1,000,000/],
+  [{ offsets: 21 }, /more than the 20 bars between two decisions/],
+])("refuses %j", (options, message) =>
+  expect(sweep({ ...STUDY, strategies: "gmv", ...options })).rejects.toThrow(message),
+);
