@@ -1,11 +1,12 @@
-// Builds dist/: the WebAssembly kernels, the bundles and the type declarations.
-// `--quick` leaves out the declarations.
+// Builds dist/: the WebAssembly kernels, the bundles, the type declarations and the JSON Schema of configs.
+// `--quick` leaves out the last two.
 import { execFileSync } from "node:child_process";
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import asc from "assemblyscript/asc";
 import { build } from "esbuild";
 import { buildPage } from "./build-page.mjs";
+import { configSchema } from "./config-schema.mjs";
 
 const manifest = JSON.parse(readFileSync("package.json", "utf8"));
 
@@ -74,4 +75,7 @@ await compileKernels();
 await bundle();
 await buildPage();
 writeLicences();
-if (!process.argv.includes("--quick")) writeDeclarations();
+if (!process.argv.includes("--quick")) {
+  writeDeclarations();
+  writeFileSync("dist/config.schema.json", JSON.stringify(await configSchema(), null, 2));
+}

@@ -13,12 +13,15 @@ const rows = text
   .map((line) => line.split(",").slice(1).map(Number));
 const returns = rows[0].map((_, asset) => rows.slice(1).map((row, bar) => row[asset] / rows[bar][asset] - 1));
 
+// Its other settings stop short of the least variance on daily returns.
+const EXACT = { optimizationMethod: "gsmo", optimizationMethodParams: { epsGsmo: 1e-12, maxIterGsmo: -1 } };
+
 const wealth = { ew: 1, gmv: 1, rp: 1 };
 for (let bar = lookback - 1; bar + 2 < rows.length; bar += rebalance) {
   const covariance = allocation.covarianceMatrix(returns.map((series) => series.slice(bar - lookback + 1, bar)));
   const weights = {
     ew: allocation.equalWeights(returns.length),
-    gmv: allocation.globalMinimumVarianceWeights(covariance, { optimizationMethod: "critical-line" }),
+    gmv: allocation.globalMinimumVarianceWeights(covariance, EXACT),
     rp: allocation.equalRiskContributionWeights(covariance),
   };
   const [bought, sold] = [rows[bar + 1], rows[Math.min(rows.length - 1, bar + 1 + rebalance)]];

@@ -4,7 +4,7 @@ import type { Span } from "./schedule.js";
 export type ExclusionReason = "short-history" | "no-price" | "stale";
 
 /** Why an asset cannot be chosen in this window, if it cannot. */
-export function reasonToExclude(
+function reasonToExclude(
   market: Market,
   { first, last }: Span,
   asset: number,

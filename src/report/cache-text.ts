@@ -1,3 +1,4 @@
+import { formatDistanceStrict } from "date-fns/formatDistanceStrict";
 import { count, listSome, withThousands } from "../common/text.js";
 import type { FetchReport } from "../data/cache/fetch.js";
 import type { Imported } from "../data/cache/import.js";
@@ -36,9 +37,8 @@ export function summariseImport(imported: readonly Imported[]): string {
 }
 
 function describeAge(moment: string, now: Date): string {
-  const minutes = Math.max(0, Math.floor((now.getTime() - Date.parse(moment)) / 60_000));
-  if (minutes < 60) return `${minutes} min ago`;
-  return minutes < 48 * 60 ? `${Math.floor(minutes / 60)} h ago` : `${Math.floor(minutes / 1440)} d ago`;
+  const age = formatDistanceStrict(Math.min(Date.parse(moment), now.getTime()), now, { roundingMethod: "floor" });
+  return `${age.replace(/(sec|min)\w+/, "$1")} ago`;
 }
 
 export function renderInventory({ symbols, fundamentals }: Inventory, path: string, now: Date, width: number): string {

@@ -102,8 +102,8 @@ it.each([
   [{ grid: { lookback: [40, 900] } }, /Too little history/],
   [{ grid: { optimize: [30] } }, /must be a multiple/],
   [{ grid: ["lookback"] }, /is not KEY=VALUES/],
-  [{ grid: ["lookback=2..2000", "rebalance=1..2000"] }, /over the limit of 1,000,000/],
-  [{ seeds: 10_000, subsets: 10_000 }, /over the limit of 1,000,000/],
+  [{ grid: ["lookback=2..2000", "rebalance=1..2000"] }, /over the limit of 200,000/],
+  [{ seeds: 10_000, subsets: 10_000 }, /over the limit of 200,000/],
   [{ offsets: 21 }, /more than the 20 bars between two decisions/],
 ])("refuses %j", (options, message) =>
   expect(sweep({ ...STUDY, strategies: "gmv", ...options })).rejects.toThrow(message),

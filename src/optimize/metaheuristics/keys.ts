@@ -1,10 +1,14 @@
 import * as z from "zod";
 import type { RepairMethod } from "./repair.js";
 
+export function patienceKey(fallback: number) {
+  return z.int().min(0).default(fallback).describe("iterations without gain before stopping; 0 never stops early");
+}
+
 export const searchKeys = {
   population: z.int().min(4).max(10_000).default(100).describe("candidates in each iteration"),
   iterations: z.int().min(1).max(1_000_000).default(500).describe("most iterations"),
-  patience: z.int().min(0).default(60).describe("iterations without gain before stopping; 0 never stops early"),
+  patience: patienceKey(60),
 };
 
 export type SearchKeys = z.output<z.ZodObject<typeof searchKeys>>;

@@ -1,6 +1,6 @@
 import { keepCheaper, moveParticles, type Population, type Pulls } from "../../numerics/population-kernels.js";
 import { allocate, type Block, filled } from "../../numerics/workspace.js";
-import { factorKey, probabilityKey, repairKey } from "./keys.js";
+import { factorKey, patienceKey, probabilityKey, repairKey } from "./keys.js";
 import { defineMetaheuristic, type Search } from "./search.js";
 
 export function pullKeys(strength: number) {
@@ -92,7 +92,8 @@ export const psoMutation = defineMetaheuristic({
 
 export const psoConstriction = defineMetaheuristic({
   description: "particle swarm with a constriction factor that falls along a cosine from 7/8 to 3/8",
-  keys: { ...pullKeys(2.05), repair: repairKey("project") },
+  // The swarm spreads out before the factor falls, and gains nothing for long; stopping then would waste the run.
+  keys: { ...pullKeys(2.05), patience: patienceKey(0), repair: repairKey("project") },
   start(search, { cognitive, social }) {
     const swarm = new Swarm(search).scatter();
     return (iteration) => {

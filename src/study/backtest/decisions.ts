@@ -107,7 +107,7 @@ function runnerOf(
 }
 
 /** Keys that fail in the very first window, such as impossible bounds, are bad input, and stop the study at once. */
-export function refuseBadInput(label: string): (failure: Failure, round: number) => void {
+function refuseBadInput(label: string): (failure: Failure, round: number) => void {
   return ({ isBadInput, message }, round) => {
     if (isBadInput && round === 0) throw badStrategy(label, message);
   };

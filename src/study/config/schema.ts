@@ -37,7 +37,7 @@ const strategies = (...fallback: string[]) =>
     list: "repeat",
   });
 
-export const FIVE_STRATEGIES = ["ew", "gmv", "rp", "mean-var-pso", "de-mpt"];
+const FIVE_STRATEGIES = ["ew", "gmv", "rp", "mean-var-pso", "de-mpt"];
 
 export const dataFields = {
   prices: oneOrMore(z.string().min(1))

@@ -9,7 +9,7 @@ import { expandRanges } from "../config/value-list.js";
 import type { FoundStrategy, StrategyRecipe } from "../strategies/entry.js";
 import { formatValue, parseValue, splitAtCommas } from "../strategies/spec.js";
 
-const MOST_TRIALS = 1_000_000;
+const MOST_TRIALS = 200_000;
 
 const { timeLimit: _fixed, ...variable } = walkFields;
 const studyFields = { ...variable, from: dataFields.from, to: dataFields.to, symbols: symbolList.optional() };

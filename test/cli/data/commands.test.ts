@@ -54,7 +54,7 @@ test("a failed refresh exits with 1, and the list shows why within 80 columns", 
   yahoo.stocks.delete("^JKSE");
   expect(await data("refresh", "^JKSE")).toMatchObject({ code: 1, stdout: "" });
   const { stdout } = await data("list");
-  expect(stdout).toMatch(/BBCA.JK +yahoo +IDR +2021-01-04 +2021-01-05 +2 +\d+ min ago +old\n/);
+  expect(stdout).toMatch(/BBCA.JK +yahoo +IDR +2021-01-04 +2021-01-05 +2 +\d+ (sec|min) ago +old\n/);
   expect(stdout).toMatch(/failed\n\n\^JKSE: unknown to Yahoo/);
   expect(stdout.split("\n").filter((line) => line.length > 80 && !line.includes(db))).toEqual([]);
 });

@@ -1,0 +1,79 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { posix } from "node:path";
+import { expect, it } from "vitest";
+
+/** Data flows from left to right, so a folder may import only from those before it. */
+const LAYERS = [
+  "common",
+  "numerics",
+  "data",
+  "estimate",
+  "select",
+  "optimize",
+  "engine",
+  "evaluate",
+  "study",
+  "report",
+  "api",
+  "cli",
+];
+const PURE = ["numerics", "estimate", "select", "optimize", "engine", "evaluate"];
+
+function filesIn(folder) {
+  const names = readdirSync(folder, { recursive: true }).map((name) => `${folder}/${name.replaceAll("\\", "/")}`);
+  return names
+    .filter((path) => path.endsWith(".ts"))
+    .map((path) => {
+      const text = readFileSync(path, "utf8");
+      const specifiers = [...text.matchAll(/(?:from |import\()"([^"]+)"/g)].map(([, specifier]) => specifier);
+      const imports = specifiers.map((one) =>
+        one.startsWith(".") ? posix.join(posix.dirname(path), one).replace(/\.js$/, ".ts") : one,
+      );
+      return { path, text, imports };
+    });
+}
+
+const sources = filesIn("src");
+const layerOf = (path) => LAYERS.indexOf(path.split("/")[1]);
+
+it("keeps every folder in a layer", () => {
+  expect(sources.filter(({ path }) => layerOf(path) < 0).map(({ path }) => path)).toEqual([
+    "src/index.ts",
+    "src/strategy.ts",
+  ]);
+});
+
+it("points imports against the flow of data", () => {
+  const layered = sources.filter(({ path }) => layerOf(path) >= 0);
+  const wrong = layered.flatMap(({ path, imports }) =>
+    imports.filter((to) => to.startsWith("src/") && layerOf(to) > layerOf(path)).map((to) => `${path} -> ${to}`),
+  );
+  expect(wrong).toEqual([]);
+});
+
+it("keeps files, clocks, the console and unseeded chance out of the pure layers", () => {
+  const impure =
+    /"node:|common\/(files|package)\.js|Math\.random|Date\.now|new Date\(|performance\.now|console\.|process\./;
+  const pure = sources.filter(({ path }) => PURE.includes(path.split("/")[1]));
+  expect(pure.length).toBeGreaterThan(50);
+  expect(pure.filter(({ text }) => impure.test(text)).map(({ path }) => path)).toEqual([]);
+});
+
+it("writes the built-in strategies against the public API", () => {
+  const imported = new Set(
+    filesIn("strategies").flatMap(({ imports }) => imports.filter((to) => !to.startsWith("strategies/"))),
+  );
+  expect(imported).toEqual(new Set(["walkfolio/strategy", "zod"]));
+});
+
+it("exports nothing that no other file uses", () => {
+  const all = [...sources, ...filesIn("strategies"), ...filesIn("test")];
+  const unused = sources.flatMap(({ path, text }) => {
+    const names = [...text.matchAll(/^export (?:async )?(?:function\*?|const|class) (\w+)/gm)].map(([, name]) => name);
+    const others = all.filter((other) => other.path !== path);
+    return names
+      .filter((name) => !others.some((other) => new RegExp(`\\b${name}\\b`).test(other.text)))
+      .map((name) => `${path}: ${name}`);
+  });
+  expect(unused).toEqual([]);
+});
