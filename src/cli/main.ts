@@ -17,13 +17,19 @@ const COMMANDS: CommandEntry[] = [
   { name: "strategies", summary: "list the strategies, solvers and their keys", load: () => import("./strategies.js") },
   { name: "runs", summary: "list, show and remove saved runs", load: () => import("./runs/index.js") },
   { name: "report", summary: "redraw a saved run, or compare several", load: () => import("./report.js") },
+  { name: "worker", summary: "run the cells of sweeps from a Redis queue", load: () => import("./worker.js") },
   { name: "demo", summary: "run five strategies on a simulated market", load: () => import("./demo.js") },
   { name: "data", summary: "fetch, import, check and list prices", load: () => import("./data/index.js") },
 ];
 
+/** An error may repeat a queue's URL that was typed in the wrong place. */
+function withoutPasswords(text: string): string {
+  return text.replace(/(rediss?:[/\\]+)[^@]*\S*@/gi, "$1***@");
+}
+
 function reportFailure(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-  printNote(`error: ${messageOf(error)}`);
+  printNote(`error: ${withoutPasswords(messageOf(error))}`);
   if (process.env.WALKFOLIO_DEBUG) console.error(error);
   return error instanceof InputError ? 2 : 1;
 }
@@ -37,6 +43,7 @@ try {
   const program = new Command("walkfolio")
     .description("Walk portfolio strategies forward over past prices and compare them.")
     .version(packageVersion())
+    .configureOutput({ outputError: (text, write) => write(withoutPasswords(text)) })
     .exitOverride();
   await addCommands(program, COMMANDS);
   await program.parseAsync();

@@ -12,10 +12,13 @@ const EXAMPLES = [
 ];
 
 export function configure(command: Command): void {
-  addStudyFlags(command, sweepSchema, EXAMPLES).action(async () => {
-    const config = await readStudyConfig(command, sweepSchema);
-    const checkpoints = (context: RunContext) =>
-      config.save === false ? undefined : checkpointsIn(config.db, context);
-    await present(await runAttended((context) => runSweep(config, context, checkpoints(context))), config, command);
-  });
+  addStudyFlags(command, sweepSchema, EXAMPLES)
+    .addHelpText("after", "\nWALKFOLIO_QUEUE stands in for --queue, and keeps a password off the command line.")
+    .action(async () => {
+      const config = await readStudyConfig(command, sweepSchema);
+      config.queue ??= process.env.WALKFOLIO_QUEUE || undefined;
+      const checkpoints = (context: RunContext) =>
+        config.save === false ? undefined : checkpointsIn(config.db, context);
+      await present(await runAttended((context) => runSweep(config, context, checkpoints(context))), config, command);
+    });
 }

@@ -1,3 +1,4 @@
+import { InputError } from "../../common/errors.js";
 import { packageVersion } from "../../common/package.js";
 import { count, withThousands } from "../../common/text.js";
 import type { Warning } from "../../common/warning.js";
@@ -68,8 +69,12 @@ export async function runSweep(
   const header = { version: packageVersion(), config: { ...recordConfig(settings, strategies), grid }, data: summary };
   // Nothing tells whether a strategy given as an object is still the same code.
   const isPortable = strategies.every(({ source }) => source.kind !== "object");
+  if (config.queue !== undefined && !isPortable) {
+    throw new InputError("Code does not travel through a queue. Give each strategy as a name or a plugin's path.");
+  }
+  const plugins = await pluginHashes(strategies);
   const lists = grid.symbols && candidates.map(({ settings }) => expandSymbols(settings.symbols ?? []));
-  const sweepId = digestOf([header, config.timeLimit, lists, await pluginHashes(strategies)]);
+  const sweepId = digestOf([header, config.timeLimit, lists, [...plugins]]);
   const checkpoint = isPortable ? await openCheckpoint?.(sweepId) : undefined;
   const results = new Array<TrialResult>(trials.length);
   for (const result of checkpoint?.finished ?? []) results[result.id] = result;
@@ -85,7 +90,12 @@ export async function runSweep(
       for (const result of finished) results[result.id] = result;
       checkpoint?.add(finished);
     };
-    await runLocally({ data, batches, runner, isPortable }, config.workers, context, accept);
+    if (config.queue === undefined || batches.length === 0) {
+      await runLocally({ data, batches, runner, isPortable }, config.workers, context, accept);
+    } else {
+      const { runOnQueue } = await import("../queue/coordinator.js");
+      await runOnQueue(config.queue, { data, batches, plugins }, context, accept);
+    }
 
     const { warnings: raised, ...ranking } = rankCandidates(candidates, trials, results, config.rankBy);
     isFinished = true;
@@ -104,9 +114,11 @@ export async function runSweep(
   }
 }
 
-async function pluginHashes(strategies: readonly Candidate["recipe"][]): Promise<string[]> {
+async function pluginHashes(strategies: readonly Candidate["recipe"][]): Promise<Map<string, string>> {
   const paths = strategies.flatMap(({ source }) => (source.kind === "file" ? [source.path] : []));
-  return paths.length === 0 ? [] : paths.map((await import("../strategies/plugin.js")).pluginHash);
+  if (paths.length === 0) return new Map();
+  const { pluginHash } = await import("../strategies/plugin.js");
+  return new Map(paths.map((path) => [path, pluginHash(path)]));
 }
 
 /** Loads all that any cell needs. The warnings on assets left out are those of the longest lookback. */

@@ -1,0 +1,31 @@
+import { availableParallelism } from "node:os";
+import type { Command } from "commander";
+import * as z from "zod";
+import { InputError } from "../common/errors.js";
+import { queueField, sweepSchema } from "../study/config/schema.js";
+import { addFlags, parseFlags } from "./flags.js";
+import { printNote } from "./output.js";
+
+const schema = z.object({
+  queue: queueField.optional().meta({ description: "the Redis server (default: WALKFOLIO_QUEUE)" }),
+  plugin: z
+    .array(z.string().min(1))
+    .optional()
+    .meta({ description: "plugins that it may run besides the built-in strategies", value: "FILE", list: "spaces" }),
+  workers: sweepSchema.shape.workers.meta({ description: "threads (default: one a core)", value: "N" }),
+});
+
+export function configure(command: Command): void {
+  addFlags(command, schema).action(async () => {
+    const { queue = process.env.WALKFOLIO_QUEUE, plugin = [], workers } = parseFlags(command, schema);
+    if (!queue) throw new InputError("Name the queue with --queue redis://HOST, or in WALKFOLIO_QUEUE.");
+    const { serveQueue } = await import("../study/queue/worker.js");
+    const stop = new AbortController();
+    for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => stop.abort());
+    const threads = workers ?? availableParallelism();
+    await serveQueue({ queue, plugins: plugin, threads, signal: stop.signal, onNote: printNote });
+    printNote("Stopped.");
+    // Threads may be in the middle of cells that were handed back.
+    process.exit(0);
+  });
+}

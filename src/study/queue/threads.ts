@@ -1,0 +1,49 @@
+// A worker computes on other threads, so that its main one is always free to renew the locks.
+import { pathToFileURL } from "node:url";
+import { MessageChannel } from "node:worker_threads";
+import { Tinypool } from "tinypool";
+import { RunError } from "../../common/errors.js";
+import { packagePath } from "../../common/package.js";
+import type { Batch, SweepData, TrialResult } from "../sweep/trials.js";
+import { NEXT_TASK } from "../threads/job.js";
+import type { Assignment } from "../threads/worker.js";
+
+export type RunBatch = (data: SweepData, batch: Batch) => Promise<TrialResult[]>;
+
+export function startThreads(threads: number): RunBatch {
+  const filename = pathToFileURL(packagePath("dist", "worker.js")).href;
+  const pool = new Tinypool({ filename, minThreads: threads, maxThreads: threads, execArgv: [] });
+  // The pool replaces a thread that fails between two batches.
+  pool.on("error", () => {});
+  return (data, batch) => {
+    const { port1, port2: port } = new MessageChannel();
+    const counters = new Int32Array(new SharedArrayBuffer(8));
+    counters[NEXT_TASK] = 1;
+    const payload = { data, batches: [batch] };
+    const assignment: Assignment = {
+      kind: "sweep",
+      payload,
+      tasks: 1,
+      firstTask: 0,
+      counters,
+      port,
+      divertsConsole: true,
+    };
+    const replace = new AbortController();
+    return new Promise<TrialResult[]>((resolve, reject) => {
+      // The pool does not notice a thread that a plugin ends with process.exit.
+      const died = () => {
+        reject(new RunError("its thread stopped"));
+        replace.abort();
+      };
+      port1.once("close", died).once("message", ({ result }: { result: TrialResult[] }) => {
+        port1.off("close", died);
+        resolve(result);
+      });
+      pool.run(assignment, { transferList: [port] as never, signal: replace.signal }).catch((error) => {
+        port1.off("close", died);
+        reject(error);
+      });
+    }).finally(() => port1.close());
+  };
+}
