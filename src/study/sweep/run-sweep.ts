@@ -1,4 +1,4 @@
-import { InputError } from "../../common/errors.js";
+import { InputError, RunError } from "../../common/errors.js";
 import { packageVersion } from "../../common/package.js";
 import { count, withThousands } from "../../common/text.js";
 import type { Warning } from "../../common/warning.js";
@@ -72,7 +72,7 @@ export async function runSweep(
   if (config.queue !== undefined && !isPortable) {
     throw new InputError("Code does not travel through a queue. Give each strategy as a name or a plugin's path.");
   }
-  const plugins = await pluginHashes(strategies);
+  const { plugins, checkPlugins } = await hashPlugins(strategies);
   const lists = grid.symbols && candidates.map(({ settings }) => expandSymbols(settings.symbols ?? []));
   const sweepId = digestOf([header, config.timeLimit, lists, [...plugins]]);
   const checkpoint = isPortable ? await openCheckpoint?.(sweepId) : undefined;
@@ -87,6 +87,7 @@ export async function runSweep(
     const runner = new TrialRunner(data);
     const batches = planBatches(design, trials, (id) => results[id] !== undefined, runner);
     const accept = (finished: readonly TrialResult[]) => {
+      if (config.queue === undefined) checkPlugins();
       for (const result of finished) results[result.id] = result;
       checkpoint?.add(finished);
     };
@@ -114,11 +115,17 @@ export async function runSweep(
   }
 }
 
-async function pluginHashes(strategies: readonly Candidate["recipe"][]): Promise<Map<string, string>> {
+/** Each plugin's hash by its path, and a check that none has changed since: threads read the files for each batch. */
+async function hashPlugins(strategies: readonly Candidate["recipe"][]) {
   const paths = strategies.flatMap(({ source }) => (source.kind === "file" ? [source.path] : []));
-  if (paths.length === 0) return new Map();
+  if (paths.length === 0) return { plugins: new Map<string, string>(), checkPlugins() {} };
   const { pluginHash } = await import("../strategies/plugin.js");
-  return new Map(paths.map((path) => [path, pluginHash(path)]));
+  const plugins = new Map(paths.map((path) => [path, pluginHash(path)]));
+  const checkPlugins = () => {
+    const changed = paths.find((path) => pluginHash(path) !== plugins.get(path));
+    if (changed) throw new RunError(`${changed} changed during the sweep. Restore it to go on, or start again.`);
+  };
+  return { plugins, checkPlugins };
 }
 
 /** Loads all that any cell needs. The warnings on assets left out are those of the longest lookback. */

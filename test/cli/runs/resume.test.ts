@@ -65,3 +65,17 @@ test("other data, code or settings start afresh, and an old checkpoint is cleare
   await expectFresh();
   expect(sql("SELECT count(*) FROM sweep_checkpoints")).toEqual([0]);
 });
+
+test("a plugin that is edited in mid-sweep stops it", async () => {
+  const { folder, start } = workplace();
+  tempFile("gated.mjs", gatedPlugin(folder, 40), folder);
+  const { child, done } = start(SWEEP);
+  await vi.waitUntil(() => existsSync(join(folder, `waiting-${child.pid}`)), PATIENT);
+  tempFile("gated.mjs", gatedPlugin(folder, 41), folder);
+  tempFile("go", "", folder);
+  expect(await done).toMatchObject({
+    code: 1,
+    stdout: "",
+    stderr: expect.stringContaining("changed during the sweep"),
+  });
+});
