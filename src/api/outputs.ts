@@ -8,9 +8,12 @@ import type { Run } from "../study/run.js";
 import { isPluginPath, splitSpec } from "../study/strategies/spec.js";
 
 /** Writes the report and the CSV files that the config asks for, all or none, and returns their paths. */
-export async function writeOutputs(_run: Run, _config: OutputConfig): Promise<string[]> {
-  writeFilesWhole([]);
-  return [];
+export async function writeOutputs(run: Run, { report, out }: OutputConfig): Promise<string[]> {
+  const files: [path: string, content: string | Uint8Array][] = [];
+  if (report !== undefined) files.push([report, (await import("../report/html/index.js")).renderPage(run)]);
+  if (out !== undefined) files.push(...(await import("../report/exports/index.js")).csvFiles(run, out));
+  writeFilesWhole(files);
+  return files.map(([path]) => path);
 }
 
 const FILE_KEYS = ["prices", "returns", "moments", "fundamentals", "benchmark", "db"] as const;

@@ -1,0 +1,91 @@
+// What the strategies held, where their risk lay, and what their trading cost.
+import { dayNumber } from "../../../common/dates.js";
+import type { BacktestRun } from "../../../study/backtest/result.js";
+import { decimal, percent } from "../../format.js";
+import { holdingsTable } from "../holdings.js";
+import { html } from "../markup.js";
+import { cellScale, named, note, panel, panels, type Section } from "../parts.js";
+import { drawing, figure, table } from "../table.js";
+import { weightCharts } from "../weights.js";
+import { metricColumn, nameColumn, type Row } from "./rows.js";
+import { toggles, trackChart, turnoverTrades } from "./tracks.js";
+
+const MOST_ASSETS = 10;
+
+const hasTraded = ({ rebalances }: Row) => rebalances.length > 0;
+
+export function weightsSection({ data }: BacktestRun, rows: readonly Row[], closes: string[]): Section | false {
+  const draw = weightCharts(data.symbols);
+  const items = rows.filter(hasTraded).map((row) => {
+    const x = row.rebalances.map(({ executed }) => dayNumber(executed));
+    const weights = row.rebalances.map((rebalance) => rebalance.weights);
+    const end = dayNumber(closes[row.returns.length]);
+    return panel(named(row), draw({ name: row.name, axis: { unit: "date" }, x, end, weights }));
+  });
+  const legend = note(
+    "The targets of each rebalance; holdings drift with prices in between.",
+    "Short positions and borrowed cash lie below zero.",
+  );
+  return items.length > 0 && { id: "weights", title: "Weights", body: [legend, panels(items)] };
+}
+
+/** Each target counts for the bars that it stood. */
+function meanTargets({ rebalances, returns }: Row, closes: readonly string[]): Float64Array {
+  const barOf = new Map(closes.map((date, bar) => [date, bar]));
+  const starts = [...rebalances.map(({ executed }) => barOf.get(executed) ?? 0), returns.length];
+  const means = new Float64Array(rebalances[0].weights.length);
+  rebalances.forEach(({ weights }, i) => {
+    const share = (starts[i + 1] - starts[i]) / (returns.length - starts[0]);
+    for (let asset = 0; asset < means.length; asset++) means[asset] += share * weights[asset];
+  });
+  return means;
+}
+
+export function riskSection({ data }: BacktestRun, rows: readonly Row[], closes: string[]): Section | false {
+  const items = rows
+    .filter((row) => hasTraded(row) && row.riskContributions.some(Boolean))
+    .map((row) => {
+      const weights = meanTargets(row, closes);
+      const holdings = data.symbols.map((symbol, i) => ({
+        symbol,
+        weight: weights[i],
+        risk: row.riskContributions[i],
+      }));
+      return panel(named(row), holdingsTable(holdings, row.pen.colour, MOST_ASSETS));
+    });
+  const legend = note(
+    "Each asset's target weight beside its share of the portfolio's variance, both averaged over time.",
+    "A negative share is a hedge.",
+  );
+  return items.length > 0 && { id: "risk", title: "Risk contributions", body: [legend, panels(items)] };
+}
+
+export function costsSection(all: readonly Row[]): Section | false {
+  const rows = all.filter(hasTraded);
+  const scale = cellScale(rows.map(({ metrics }) => metrics.annualTurnover));
+  const largest = (row: Row) => turnoverTrades(row).reduce((most, { traded }) => Math.max(most, traded), 0);
+  const costs = table(
+    rows,
+    [
+      nameColumn,
+      { ...metricColumn("annualTurnover"), heading: "Turnover a year" },
+      drawing("", (row) => scale.bar(row.metrics.annualTurnover, row.pen.colour)),
+      figure("Largest rebalance", largest, percent(1)),
+      figure("Rebalances", (row) => row.rebalances.length, decimal(0)),
+      { ...metricColumn("costs"), heading: "Costs in all" },
+    ],
+    "sortable",
+  );
+  const legend = note(
+    "Turnover is what was bought plus what was sold, as a share of wealth, without the first purchase.",
+    "Costs add up the shares of wealth paid for every trade and for borrowing.",
+  );
+  const overTime =
+    rows.some((row) => largest(row) > 0) &&
+    panel(
+      "Turnover so far",
+      html`<div class="controls">${toggles(all, hasTraded)}</div>`,
+      trackChart("Turnover", "traded"),
+    );
+  return rows.length > 0 && { id: "costs", title: "Turnover and costs", body: [costs, legend, overTime] };
+}

@@ -1,0 +1,41 @@
+import { count } from "../../../common/text.js";
+import type { BacktestRun } from "../../../study/backtest/result.js";
+import { describeComparison, describeWalk } from "../../sentences.js";
+import type { Page } from "../parts.js";
+import { costsSection, riskSection, weightsSection } from "./allocation.js";
+import { calendarSection } from "./calendar.js";
+import { distributionSection, drawdownsSection } from "./losses.js";
+import { headlineOf, metricsSection, promiseSection, rankingSection } from "./ranking.js";
+import { closesOf, rowsOf } from "./rows.js";
+import { performanceSection } from "./tracks.js";
+
+const RULE_KEYS = ["lookback", "rebalance", "band", "execution", "costBps", "riskFree"];
+
+export function backtestPage(run: BacktestRun): Page {
+  const all = rowsOf(run);
+  const rows = all.filter(({ returns }) => returns.length > 0);
+  const closes = closesOf(run);
+  const { dates, config, data } = run;
+  const strategies = count(all.filter(({ isBenchmark }) => !isBenchmark).length, "strategy", "strategies");
+  const hasRules = RULE_KEYS.every((key) => config[key] !== undefined);
+  const details = () => [
+    metricsSection(rows),
+    performanceSection(run, rows, closes),
+    promiseSection(rows),
+    calendarSection(run, rows),
+    drawdownsSection(rows, closes),
+    weightsSection(run, rows, closes),
+    riskSection(run, rows, closes),
+    costsSection(rows),
+    distributionSection(rows),
+  ];
+  return {
+    title: `${strategies} on ${count(data.symbols.length, "asset")}`,
+    summary: hasRules ? describeWalk(run) : `${dates[0]} to ${dates.at(-1)}: ${count(dates.length, "return")}.`,
+    verdict: [
+      headlineOf(all),
+      describeComparison(run) ?? (rows.length > 1 ? "No difference could be tested, so any of them may be luck." : ""),
+    ],
+    sections: [rankingSection(run, all), ...(rows.length > 0 ? details() : [])],
+  };
+}

@@ -1,0 +1,67 @@
+import uPlot from "uplot";
+import { extentOf } from "../../figures/extent.js";
+import type { Line, LinesChart } from "../charts.js";
+import { createPlot, describeValue, drawLevel, padded } from "./plot.js";
+
+/** Up to so many values, each has a dot. */
+const FEW = 30;
+
+interface Extras {
+  format?: (value: number) => string;
+  isStepped?: boolean;
+  /** Charts of one group show each other's cursor. */
+  group?: string;
+}
+
+export function drawLines(frame: HTMLElement, chart: LinesChart, extras: Extras = {}): uPlot {
+  const { axes, x, lines } = chart;
+  const { format = (value) => describeValue(axes[1], value), isStepped, group } = extras;
+  const seriesOf = ({ name, colour, dash }: Line): uPlot.Series => ({
+    label: name,
+    stroke: colour,
+    width: x.length > 500 ? 1.5 : 2,
+    dash: dash?.map((length) => length * uPlot.pxRatio),
+    points: { show: x.length <= FEW, size: 5, fill: colour },
+    ...(isStepped && { paths: uPlot.paths.stepped?.({ align: 1 }) }),
+  });
+  const edges = lines.flatMap(({ band, colour }) =>
+    band
+      ? [
+          { name: "Highest", colour, values: band.high },
+          { name: "Lowest", colour, values: band.low },
+        ]
+      : [],
+  );
+  const all = [...lines, ...edges];
+  const bands = edges.flatMap(({ colour }, i): uPlot.Band[] =>
+    i % 2 === 0 ? [{ series: [lines.length + i + 1, lines.length + i + 2], fill: `${colour}30` }] : [],
+  );
+  return createPlot(frame, {
+    axes,
+    data: [x, ...all.map(({ values }) => values)],
+    series: [
+      {},
+      ...lines.map(seriesOf),
+      ...edges.map(({ colour }) => ({ stroke: `${colour}30`, points: { show: false } })),
+    ],
+    bands,
+    scales: {
+      y: { range: (_plot, min, max) => padded(extentOf([min, max, chart.level?.label ? chart.level.at : null])) },
+    },
+    cursor: { points: { size: 7 }, ...(group && { sync: { key: group, filters: { pub: isPointing } } }) },
+    hooks: { draw: [(plot) => drawLevel(plot, chart.level)] },
+    tip: ({ cursor: { idx }, data, series }) => {
+      if (idx === null || idx === undefined) return undefined;
+      const shown = all.flatMap(({ name, colour }, i) => {
+        const value = data[i + 1][idx];
+        return series[i + 1].show && typeof value === "number" ? [{ name, colour, value }] : [];
+      });
+      const rows = shown.sort((a, b) => b.value - a.value).map((row) => ({ ...row, value: format(row.value) }));
+      return { title: `${axes[0].title ?? ""} ${describeValue(axes[0], x[idx])}`.trim(), rows };
+    },
+  });
+}
+
+function isPointing(event: string): boolean {
+  return event === "mousemove";
+}
