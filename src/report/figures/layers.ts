@@ -6,6 +6,8 @@ export interface Layer {
 
 /** Less than this would be shown as 0.0%. */
 export const VISIBLE = 0.0005;
+/** Among many assets, a band thinner than this would be a colour in the key and nothing in the chart. */
+const THINNEST_BAND = 0.01;
 
 /**
  * Splits portfolios into the `most` assets that matter most, the other long and short positions apart so that they
@@ -22,7 +24,8 @@ export function layersOf(portfolios: readonly ArrayLike<number>[], most: number)
   }
   const importance = (i: number) => totals[i] / portfolios.length + peaks[i] / 4;
   const ranked = [...totals.keys()].filter((i) => peaks[i] > 0).sort((a, b) => importance(b) - importance(a));
-  const [named, rest] = [ranked.slice(0, most), ranked.slice(most)];
+  const named = ranked.length <= most ? ranked : ranked.filter((i) => peaks[i] >= THINNEST_BAND).slice(0, most);
+  const rest = ranked.filter((i) => !named.includes(i));
   const sumOf = (assets: number[], part: (weight: number) => number) =>
     portfolios.map((weights) => assets.reduce((total, i) => total + part(weights[i]), 0));
   const layers: Layer[] = [

@@ -68,6 +68,7 @@ export function cellScale(values: readonly Value[]) {
   const zero = html`<line class="zero" x1="${at(0)}" x2="${at(0)}" y2="100%"/>`;
   const frame = (shapes: Content) => html`<svg class="gauge" aria-hidden="true">${zero}${shapes}</svg>`;
   return {
+    heading: html`<svg class="gauge" aria-hidden="true"><text x="${at(0)}" y="13">0</text></svg>`,
     bar(value: Value, colour: string): Markup {
       if (!value) return frame("");
       const width = `${Math.abs(share(value) - share(0)).toFixed(1)}%`;

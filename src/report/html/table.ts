@@ -23,7 +23,7 @@ export function figure<Row>(
   return { heading, kind: "figure", value, content: (row) => format(value(row)) };
 }
 
-export function drawing<Row>(heading: string, content: (row: Row) => Content): Column<Row> {
+export function drawing<Row>(heading: Content, content: (row: Row) => Content): Column<Row> {
   return { heading, kind: "drawing", content };
 }
 

@@ -1,6 +1,9 @@
 // What the strategies held, where their risk lay, and what their trading cost.
 import { dayNumber } from "../../../common/dates.js";
+import { count } from "../../../common/text.js";
 import type { BacktestRun } from "../../../study/backtest/result.js";
+import { extentOf } from "../../figures/extent.js";
+
 import { decimal, percent } from "../../format.js";
 import { holdingsTable } from "../holdings.js";
 import { html } from "../markup.js";
@@ -11,6 +14,8 @@ import { metricColumn, nameColumn, type Row } from "./rows.js";
 import { toggles, trackChart, turnoverTrades } from "./tracks.js";
 
 const MOST_ASSETS = 10;
+/** A solver leaves smaller weights than this as dust. */
+const HELD = 1e-4;
 
 const hasTraded = ({ rebalances }: Row) => rebalances.length > 0;
 
@@ -20,13 +25,23 @@ export function weightsSection({ data }: BacktestRun, rows: readonly Row[], clos
     const x = row.rebalances.map(({ executed }) => dayNumber(executed));
     const weights = row.rebalances.map((rebalance) => rebalance.weights);
     const end = dayNumber(closes[row.returns.length]);
-    return panel(named(row), draw({ name: row.name, axis: { unit: "date" }, x, end, weights }));
+    return panel(
+      [named(row), html`<small>${describeHoldings(weights)}</small>`],
+      draw({ name: row.name, axis: { unit: "date" }, x, end, weights }),
+    );
   });
   const legend = note(
     "The targets of each rebalance; holdings drift with prices in between.",
     "Short positions and borrowed cash lie below zero.",
   );
   return items.length > 0 && { id: "weights", title: "Weights", body: [legend, panels(items)] };
+}
+
+function describeHoldings(portfolios: readonly Float64Array[]): string {
+  const sizes = portfolios.map((weights) => weights.map(Math.abs));
+  const [fewest, most] = extentOf(sizes.map((weights) => weights.filter((size) => size >= HELD).length));
+  const [, largest] = extentOf(sizes.map((weights) => extentOf(weights)[1]));
+  return `${fewest < most ? `${fewest} to ` : ""}${count(most, "holding")}, the largest ${percent(1)(largest)}`;
 }
 
 /** Each target counts for the bars that it stood. */

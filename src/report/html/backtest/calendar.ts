@@ -9,16 +9,20 @@ import type { Row } from "./rows.js";
 
 type Returns = ReadonlyMap<string, number>;
 
+/** More strategies than fit across a sheet of paper continue in a table below. */
+const MOST_ABREAST = 6;
+
 export function calendarSection({ dates, data }: BacktestRun, rows: readonly Row[]): Section {
   const yearly = rows.map(({ returns }) => calendarReturns(returns, dates, "year"));
   const monthly = rows.map(({ returns }) => calendarReturns(returns, dates, "month"));
   const [yearColumn, monthColumn] = [shadedColumns(yearly), shadedColumns(monthly)];
   const years = [...new Set(dates.map((date) => date.slice(0, 4)))];
   const yearNames = text<string>("Year", (year) => year);
-  const byYear = table(
-    years,
-    [yearNames, ...rows.map((row, i) => yearColumn(named(row), (year) => yearly[i].get(year)))],
-    "heat",
+  const columns = rows.map((row, i) => yearColumn(named(row), (year) => yearly[i].get(year)));
+  const blocks = Math.ceil(columns.length / MOST_ABREAST);
+  const abreast = Math.ceil(columns.length / blocks);
+  const byYear = Array.from({ length: blocks }, (_, i) =>
+    table(years, [yearNames, ...columns.slice(i * abreast, (i + 1) * abreast)], "heat"),
   );
   const byMonth = rows.map((row, i) => {
     const months = MONTH_NAMES.map((name, month) =>

@@ -43,7 +43,7 @@ export function rankingSection({ comparison }: BacktestRun, rows: readonly Row[]
       text("Strategy", (row) => html`<span class="ranked"><b>${ranked.indexOf(row) + 1 || ""}</b>${named(row)}</span>`),
       { ...metricColumn("sharpe"), shade: () => "strong" },
       drawing(
-        "",
+        scale.heading,
         (row) =>
           ranked.includes(row) &&
           scale.interval(row.metrics.sharpe, row.statistics.sharpeInterval ?? [], row.pen.colour),
@@ -65,11 +65,7 @@ export function rankingSection({ comparison }: BacktestRun, rows: readonly Row[]
     hasIntervals &&
     `Intervals and tests use a paired stationary bootstrap (${withThousands(comparison.resamples)} resamples).`;
 
-  const body = [
-    ranking,
-    note("By yearly Sharpe ratio after costs; the thin line marks zero.", method || false),
-    failures,
-  ];
+  const body = [ranking, note("By yearly Sharpe ratio, after costs.", method || false), failures];
   return { id: "ranking", title: "Ranking", body };
 }
 

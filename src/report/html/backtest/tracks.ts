@@ -23,7 +23,7 @@ export function performanceSection(run: BacktestRun, rows: readonly Row[], close
   const spans = [1, 3, 10].filter((years) => 365 * (years + 0.5) < days[days.length - 1] - days[0]);
   const rolling = (title: string, measure: Measure) =>
     panel(`${title} over ${count(window ?? 0, "bar")}`, trackChart(title, measure));
-  const body = html`<div id="tracks">${dataScript(tracks)}</div>
+  const body = html`<div id="tracks" hidden>${dataScript(tracks)}</div>
     <div class="controls">${toggles(rows)}
       <div class="buttons">
         ${spans.map((years) => html`<button type="button" data-years="${years}">${count(years, "year")}</button>`)}

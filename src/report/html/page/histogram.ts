@@ -12,7 +12,7 @@ export function drawHistogram(frame: HTMLElement, { first, width, counts, colour
   const drawMarks = (plot: uPlot) =>
     paint(plot, (pen, _width, height) => {
       for (const [i, { at, label }] of marks.entries()) {
-        const [x, y] = [plot.valToPos(at, "x"), 6 + 18 * i];
+        const [x, y] = [plot.valToPos(at, "x"), 2 + 15 * i];
         rule(pen, [x, y - 6], [x, height]);
         write(pen, label, x > 90 ? x - 5 : x + 5, y, x > 90 ? "right" : "left");
       }
@@ -21,7 +21,8 @@ export function drawHistogram(frame: HTMLElement, { first, width, counts, colour
     axes: [{ unit: "percent" }, { unit: "whole" }],
     data: [counts.map((_, bin) => edge(bin + 0.5)), heights],
     series: [{}, { fill: colour, width: 0, paths: uPlot.paths.bars?.({ size: [0.88] }), points: { show: false } }],
-    scales: { x: { range: [edge(-1), edge(counts.length + 1)] }, y: { range: [0, 1.08 * tallest] } },
+    // The room above the bars is for the labels.
+    scales: { x: { range: [edge(-1), edge(counts.length + 1)] }, y: { range: [0, 1.3 * tallest] } },
     cursor: { points: { show: false }, drag: { x: false } },
     hooks: { draw: [drawMarks] },
     tip: ({ cursor }) => {

@@ -25,7 +25,7 @@ export function createPlot(frame: HTMLElement, { axes, data, tip, ...options }: 
     {
       ...onScreen(),
       ...options,
-      padding: [10, 16, 0, 0],
+      padding: [10, 24, 0, 0],
       legend: { show: false },
       cursor: { y: false, ...options.cursor },
       scales: { ...options.scales, x: { time: false, ...options.scales?.x } },
@@ -68,7 +68,7 @@ function axisOf(axis: Axis, position: number): uPlot.Axis {
     gap: 5,
     size: () => (isAcross ? 26 : Math.max(46, 12 + 7.2 * Math.max(0, ...labels.map(({ length }) => length)))),
     splits: (plot, _axis, min, max) => {
-      const most = Math.max(3, Math.floor(isAcross ? plot.width / (axis.unit === "date" ? 85 : 60) : plot.height / 32));
+      const most = Math.max(3, Math.floor(isAcross ? plot.width / (axis.unit === "date" ? 70 : 60) : plot.height / 32));
       const ticks = axis.isLog ? logTicksOf(min, max, most) : ticksOf(axis.unit, min, max, most);
       labels = ticks.map(({ label }) => label);
       return ticks.map(({ at }) => at);

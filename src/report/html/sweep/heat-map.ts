@@ -93,7 +93,7 @@ function mapTable(rows: Side, columns: Side, cell: (row: string, column: string)
   const [tall, wide] = isDense ? [rows.labels.length > 20 ? 3 : 1, Math.ceil(columns.labels.length / 8)] : [1, 1];
   const heading = (side: Side, i: number, every: number, scope: "row" | "col") =>
     i % every === 0 &&
-    html`<th scope="${scope}" ${scope}span="${Math.min(every, side.labels.length - i)}">${side.labels[i] || "any"}</th>`;
+    html`<th scope="${scope}" ${scope}span="${Math.min(every, side.labels.length - i)}">${i + every <= side.labels.length && (side.labels[i] || "any")}</th>`;
   const body = rows.labels.map(
     (row, i) => html`<tr>${heading(rows, i, tall, "row")}${columns.labels.map((column) => cell(row, column))}</tr>`,
   );

@@ -60,13 +60,15 @@ function rankingSection(sweep: SweepResult, pens: ReadonlyMap<string, Pen>): Sec
   });
   const list = (rows: readonly SweepCandidate[], hasDrawing: boolean) => {
     const scale = cellScale(rows.flatMap(({ score }) => [score.worst, score.best]));
-    const spread = (row: SweepCandidate) =>
-      scale.interval(row.score.median, isRepeated ? [row.score.worst, row.score.best] : [], penFor(row).colour);
+    const spread = (row: SweepCandidate) => {
+      const [{ median, worst, best }, { colour }] = [row.score, penFor(row)];
+      return isRepeated ? scale.interval(median, [worst, best], colour) : scale.bar(median, colour);
+    };
     const columns: (Column<SweepCandidate> | false)[] = [
       { ...text("Rank and strategy", nameOf), value: (row) => row.rank },
       ...Object.keys(grid).map(keyColumn),
       { ...figure(isRepeated ? `Median ${label}` : label, (row) => row.score.median, format), shade: () => "strong" },
-      hasDrawing && drawing("", spread),
+      hasDrawing && drawing(scale.heading, spread),
       isRepeated && figure("Worst", (row) => row.score.worst, format),
       isRepeated && figure("Best", (row) => row.score.best, format),
       isRepeated && figure("Spread (sd)", (row) => row.score.sd, format),
