@@ -1,6 +1,7 @@
 // Builds dist/: the WebAssembly kernels, the bundles, the type declarations and the JSON Schema of configs.
 // `--quick` leaves out the last two.
 import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import asc from "assemblyscript/asc";
@@ -54,6 +55,17 @@ async function bundle() {
   chmodSync("dist/cli.js", 0o755);
 }
 
+/** Of the sources, so that it is the same on every machine. */
+function writeBuildId() {
+  const sources = ["src", "strategies"].flatMap((folder) =>
+    readdirSync(folder, { recursive: true }).map((name) => join(folder, name)),
+  );
+  const texts = sources
+    .filter((path) => path.endsWith(".ts"))
+    .map((path) => readFileSync(path, "utf8").replaceAll("\r\n", "\n"));
+  writeFileSync("dist/build-id.txt", createHash("sha256").update(texts.sort().join("\0")).digest("hex").slice(0, 12));
+}
+
 function writeLicences() {
   const notices = BUNDLED.map((name) => {
     const folder = join("node_modules", name);
@@ -74,6 +86,7 @@ rmSync("dist", { recursive: true, force: true });
 await compileKernels();
 await bundle();
 await buildPage();
+writeBuildId();
 writeLicences();
 if (!process.argv.includes("--quick")) {
   writeDeclarations();

@@ -1,3 +1,4 @@
+import { RunError } from "../common/errors.js";
 import type { Warning } from "../common/warning.js";
 import { wrap } from "../report/table.js";
 
@@ -11,7 +12,12 @@ export function print(text: string): void {
 }
 
 export function printJson(value: unknown): void {
-  print(JSON.stringify(value));
+  try {
+    print(JSON.stringify(value));
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    throw new RunError("The result is over 500 MB, too large for one JSON document. Use --out for CSV files.");
+  }
 }
 
 /** Anything that is not the result, on stderr. Only a terminal gets it wrapped: a log keeps one line a message. */

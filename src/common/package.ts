@@ -12,3 +12,8 @@ export function packagePath(...parts: string[]): string {
 export function packageVersion(): string {
   return (JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as { version: string }).version;
 }
+
+/** The version with a hash of the built code, since two builds of one version may compute different figures. */
+export function buildVersion(): string {
+  return `${packageVersion()}+${readFileSync(packagePath("dist", "build-id.txt"), "utf8")}`;
+}

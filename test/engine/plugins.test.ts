@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import * as z from "zod";
 import { backtest, defineStrategy } from "../../src/index.js";
+import { pluginHash } from "../../src/study/strategies/plugin-hash.js";
 import { runCli, tempFile, tempFolder } from "../support/cli.js";
 import { csvOf, randomTable, tableOf } from "../support/markets.js";
 
@@ -194,4 +195,15 @@ describe("from a file", () => {
   ])("refuses %s", async (source, message) => {
     expect(await cli(tempFile("bad.ts", source))).toMatchObject({ code: 2, stderr: expect.stringMatching(message) });
   });
+});
+
+it("identifies a plugin by its text and its imports, not by where it lies", () => {
+  const hashOf = (inner) => {
+    const folder = tempFolder();
+    tempFile("inner.ts", `import "./main.js"; export const share = ${inner};`, folder);
+    tempFile("outer.ts", 'export * from "./inner";', folder);
+    return pluginHash(tempFile("main.ts", 'import { share } from "./outer.js";', folder));
+  };
+  expect(hashOf(1)).toBe(hashOf(1));
+  expect(hashOf(1)).not.toBe(hashOf(2));
 });

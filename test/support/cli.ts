@@ -21,7 +21,11 @@ export function tempFile(name, content, folder = tempFolder()) {
 
 /** Starts the built command, away from the user's own database and from the real Yahoo. */
 export function startCli(args, { env = {}, cwd = root, input = "" } = {}) {
-  const isolated = { WALKFOLIO_DB: join(root, "default.db"), WALKFOLIO_YAHOO_URL: "unset-in-tests" };
+  const isolated = {
+    WALKFOLIO_DB: join(root, "default.db"),
+    WALKFOLIO_YAHOO_URL: "unset-in-tests",
+    WALKFOLIO_QUEUE: undefined,
+  };
   const child = spawn(process.execPath, [CLI, ...args], { cwd, env: { ...process.env, ...isolated, ...env } });
   const output = { stdout: "", stderr: "" };
   for (const stream of ["stdout", "stderr"]) {

@@ -61,7 +61,7 @@ export function checkBaseline(baseline: string | undefined, names: readonly stri
 export function compareStrategies(
   strategies: readonly StrategyRun[],
   wanted: string | undefined,
-  course: Course,
+  course: Pick<Course, "riskFree" | "periodsPerYear" | "seed">,
 ): BacktestRun["comparison"] {
   const finishers = strategies.filter(({ status }) => status === "ok");
   if (finishers.length === 0) return null;

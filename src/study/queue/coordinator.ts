@@ -1,7 +1,7 @@
 // Runs a sweep's batches on the workers of a queue.
 import { setTimeout as sleep } from "node:timers/promises";
 import { RunError } from "../../common/errors.js";
-import { packageVersion } from "../../common/package.js";
+import { buildVersion } from "../../common/package.js";
 import { count, listSome } from "../../common/text.js";
 import type { RunContext } from "../context.js";
 import type { Batch, SweepData, TrialResult } from "../sweep/trials.js";
@@ -28,7 +28,7 @@ type Accept = (finished: readonly TrialResult[]) => void;
 
 export async function runOnQueue(url: string, sweep: QueuedSweep, context: RunContext, accept: Accept): Promise<void> {
   const link = await connect(url);
-  const header = { version: packageVersion(), data: idOfData(sweep.data), timeLimit: sweep.data.timeLimit };
+  const header = { version: buildVersion(), data: idOfData(sweep.data), timeLimit: sweep.data.timeLimit };
   const lanes = [...splitByPlugin(sweep)].map(([plugin, batches]) => new Lane(link, { ...header, plugin }, batches));
   try {
     await supervise(link, lanes, sweep, context, accept);

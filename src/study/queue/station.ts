@@ -2,7 +2,7 @@
 import { type Job, WaitingError, Worker } from "bullmq";
 import { messageOf } from "../../common/errors.js";
 import { toExactJson } from "../saved/exact-json.js";
-import { pluginHash } from "../strategies/plugin.js";
+import { pluginHash } from "../strategies/plugin-hash.js";
 import { type Capability, readJob } from "./job.js";
 import { PREFIX, queueName, renewKeys } from "./keys.js";
 import type { Link } from "./link.js";
@@ -75,7 +75,7 @@ export class Station {
 
   async #run(text: unknown): Promise<string> {
     const { data, timeLimit, batch } = readJob(text, this.capability);
-    return toExactJson(await this.shop.runBatch({ ...(await this.shop.dataOf(data)), timeLimit }, batch));
+    return toExactJson(await this.shop.runBatch({ ...(await this.shop.dataOf(data)), timeLimit }, data, batch));
   }
 
   /** Closes the station if its plugin's file is no longer what the worker was started with. */

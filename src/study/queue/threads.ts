@@ -8,18 +8,18 @@ import type { Batch, SweepData, TrialResult } from "../sweep/trials.js";
 import { NEXT_TASK } from "../threads/job.js";
 import type { Assignment } from "../threads/worker.js";
 
-export type RunBatch = (data: SweepData, batch: Batch) => Promise<TrialResult[]>;
+export type RunBatch = (data: SweepData, dataId: string, batch: Batch) => Promise<TrialResult[]>;
 
 export function startThreads(threads: number): RunBatch {
   const filename = pathToFileURL(packagePath("dist", "worker.js")).href;
   const pool = new Tinypool({ filename, minThreads: threads, maxThreads: threads, execArgv: [] });
   // The pool replaces a thread that fails between two batches.
   pool.on("error", () => {});
-  return (data, batch) => {
+  return (data, dataId, batch) => {
     const { port1, port2: port } = new MessageChannel();
     const counters = new Int32Array(new SharedArrayBuffer(8));
     counters[NEXT_TASK] = 1;
-    const payload = { data, batches: [batch] };
+    const payload = { data, dataId, batches: [batch] };
     const assignment: Assignment = {
       kind: "sweep",
       payload,

@@ -3,9 +3,10 @@ import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { resolve } from "node:path";
 import { RunError } from "../../common/errors.js";
-import { packageVersion } from "../../common/package.js";
+import { buildVersion } from "../../common/package.js";
 import { count } from "../../common/text.js";
-import { loadPlugin, pluginHash } from "../strategies/plugin.js";
+import { loadPlugin } from "../strategies/plugin.js";
+import { pluginHash } from "../strategies/plugin-hash.js";
 import { HEARTBEAT_MS } from "./keys.js";
 import { ANSWER_MS, connect, type Link, within } from "./link.js";
 import { readRoster, signIn, signOut } from "./roster.js";
@@ -28,7 +29,7 @@ export interface WorkerSettings {
 /** Resolves once `signal` has fired and the unfinished jobs are handed back. The caller then ends the process. */
 export async function serveQueue(settings: WorkerSettings): Promise<void> {
   const { threads, signal, onNote } = settings;
-  const version = packageVersion();
+  const version = buildVersion();
   const paths = new Map<string, string>();
   for (const path of settings.plugins) {
     await loadPlugin(path, LOAD_SECONDS);

@@ -2,7 +2,6 @@
 import { packageVersion } from "../../common/package.js";
 import { count } from "../../common/text.js";
 import type { Warning } from "../../common/warning.js";
-import type { Course } from "../../engine/walk.js";
 import type { BacktestRun, StrategyRun } from "../backtest/result.js";
 import { compareStrategies } from "../backtest/statistics.js";
 import type { RecordedConfig } from "../config/recorded.js";
@@ -51,7 +50,7 @@ export function mergeBacktests(saved: readonly SavedBacktest[]): BacktestRun {
       riskFree,
       periodsPerYear,
       seed: Number(first.run.config.seed),
-    } as Course),
+    }),
     dates: closes.slice(1),
     strategies,
   };

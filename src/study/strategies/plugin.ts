@@ -1,4 +1,3 @@
-import { createHash } from "node:crypto";
 import { createRequire } from "node:module";
 import { resolve } from "node:path";
 import { InputError, messageOf } from "../../common/errors.js";
@@ -9,11 +8,6 @@ import type { Strategy } from "../../engine/strategy.js";
 import { OBJECTIVES } from "../../optimize/objectives/index.js";
 import * as strategyApi from "../../strategy.js";
 import { withinTimeLimit } from "../threads/interrupt.js";
-
-/** Identifies a plugin by its own file's text. */
-export function pluginHash(path: string): string {
-  return createHash("sha256").update(readTextFile(path).replaceAll("\r\n", "\n")).digest("hex").slice(0, 32);
-}
 
 /**
  * Runs a `.ts` or `.js` file afresh, so that no two strategies share its variables, and returns its default export.

@@ -1,5 +1,5 @@
 import { InputError, RunError } from "../../common/errors.js";
-import { packageVersion } from "../../common/package.js";
+import { buildVersion, packageVersion } from "../../common/package.js";
 import { count, withThousands } from "../../common/text.js";
 import type { Warning } from "../../common/warning.js";
 import { expandSymbols } from "../../data/cache/symbol-lists.js";
@@ -74,7 +74,7 @@ export async function runSweep(
   }
   const { plugins, checkPlugins } = await hashPlugins(strategies);
   const lists = grid.symbols && candidates.map(({ settings }) => expandSymbols(settings.symbols ?? []));
-  const sweepId = digestOf([header, config.timeLimit, lists, [...plugins]]);
+  const sweepId = digestOf([buildVersion(), header, config.timeLimit, lists, [...plugins]]);
   const checkpoint = isPortable ? await openCheckpoint?.(sweepId) : undefined;
   const results = new Array<TrialResult>(trials.length);
   for (const result of checkpoint?.finished ?? []) results[result.id] = result;
@@ -119,7 +119,7 @@ export async function runSweep(
 async function hashPlugins(strategies: readonly Candidate["recipe"][]) {
   const paths = strategies.flatMap(({ source }) => (source.kind === "file" ? [source.path] : []));
   if (paths.length === 0) return { plugins: new Map<string, string>(), checkPlugins() {} };
-  const { pluginHash } = await import("../strategies/plugin.js");
+  const { pluginHash } = await import("../strategies/plugin-hash.js");
   const plugins = new Map(paths.map((path) => [path, pluginHash(path)]));
   const checkPlugins = () => {
     const changed = paths.find((path) => pluginHash(path) !== plugins.get(path));

@@ -133,13 +133,18 @@ export class TrialRunner {
   }
 }
 
-export async function openJob({
-  data,
-  batches,
-}: {
+interface Payload {
   data: SweepData;
+  /** Given by a queue, whose every batch is a job: a thread then keeps its market from one to the next. */
+  dataId?: string;
   batches: Batch[];
-}): Promise<TaskRunner<TrialResult[]>> {
-  const runner = new TrialRunner(data);
+}
+
+let kept: { id: string; runner: TrialRunner } | undefined;
+
+export async function openJob({ data, dataId, batches }: Payload): Promise<TaskRunner<TrialResult[]>> {
+  const id = `${dataId} ${data.timeLimit}`;
+  if (dataId === undefined || kept?.id !== id) kept = { id, runner: new TrialRunner(data) };
+  const { runner } = kept;
   return (task, drive) => runner.run(batches[task], drive);
 }
