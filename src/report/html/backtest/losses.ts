@@ -12,7 +12,7 @@ import type { Row } from "./rows.js";
 const MOST_EPISODES = 5;
 
 export function drawdownsSection(rows: readonly Row[], closes: readonly string[]): Section {
-  const date = (bar: number) => html`<time>${closes[bar]}</time>`;
+  const date = (bar: number) => (bar === 0 ? "the start" : html`<time>${closes[bar]}</time>`);
   const items = rows.map((row) => {
     const episodes = drawdownEpisodes(row.returns).slice(0, MOST_EPISODES);
     const unrecovered = html`<span class="muted">${row.status === "bankrupt" ? "never" : "not yet"}</span>`;

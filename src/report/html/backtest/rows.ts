@@ -24,7 +24,7 @@ export function rowsOf({ strategies }: BacktestRun): Row[] {
 export function closesOf({ dates, data, strategies }: BacktestRun): string[] {
   const trades = strategies.flatMap(({ rebalances }) => rebalances.map(({ executed }) => executed));
   const before = data.bars === dates.length + 1 ? data.from : trades.find((date) => date < dates[0]);
-  // Only a benchmark among failed strategies has no trade to start from.
+  // When no strategy traded at the start, the run does not say when that was, and the charts start a day early.
   return [before ?? addDays(dates[0], -1), ...dates];
 }
 

@@ -59,14 +59,24 @@ function paintGroups(plot: uPlot, groups: PointsChart["groups"]): void {
         pen.stroke();
       }
     }
-    const written: [number, number][] = [];
-    for (const point of groups.flatMap(({ points }) => points)) {
+    paintLabels(plot, groups, pen, width);
+  });
+}
+
+/** Above the point, or below and beside it where a curve goes on rising. Labels that would meet are stacked. */
+function paintLabels(plot: uPlot, groups: PointsChart["groups"], pen: CanvasRenderingContext2D, width: number): void {
+  const written: [number, number][] = [];
+  for (const { points, joins } of groups) {
+    for (const [i, point] of points.entries()) {
       if (point.label === undefined) continue;
       let [x, y] = placeOf(plot, point);
-      y -= 17;
-      while (written.some((other) => Math.abs(other[0] - x) < 80 && Math.abs(other[1] - y) < 13)) y -= 4;
+      const isBelow = joins === "curve" && points[i + 1]?.y > point.y && x < width - 120;
+      const direction = isBelow ? 1 : -1;
+      y += isBelow ? 12 : -17;
+      while (written.some((other) => Math.abs(other[0] - x) < 80 && Math.abs(other[1] - y) < 13)) y += 4 * direction;
       written.push([x, y]);
-      write(pen, point.label, x, y, x < 50 ? "left" : x > width - 50 ? "right" : "center");
+      const align = isBelow || x < 50 ? "left" : x > width - 50 ? "right" : "center";
+      write(pen, point.label, isBelow ? x + 10 : x, y, align);
     }
-  });
+  }
 }

@@ -71,7 +71,7 @@ export function heatSection(sweep: SweepResult, pens: ReadonlyMap<string, Pen>):
   const others = varied.filter((key) => !keys.slice(0, 2).includes(key));
   const ramp = [0, 1, 2, 3, 4, 5, 6].map((step) => html`<i class="${shade(step / 6)}"></i>`);
   const legend = note(
-    `${label} of each setting. Deeper is better, and the winner's cell is outlined.`,
+    `${label} of each setting. Darker is better, and the winner's cell is outlined.`,
     others.length > 0 && `Each cell is the median over ${others.join(" and ")}.`,
     "A broad patch of good settings deserves more trust than a lone peak.",
   );
