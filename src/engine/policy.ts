@@ -12,7 +12,13 @@ import {
 } from "../optimize/constraints/constraints.js";
 import { makeFeasible, nearestFeasible } from "../optimize/constraints/feasibility.js";
 import type { Objective } from "../optimize/objectives/objective.js";
-import { type Optimizer, type OptimizerKeys, prepareOptimizer, type SolverName } from "../optimize/optimizer.js";
+import {
+  type GapHandling,
+  type Optimizer,
+  type OptimizerKeys,
+  prepareOptimizer,
+  type SolverName,
+} from "../optimize/optimizer.js";
 import { prepareSelection, type Selection } from "../select/selection.js";
 import { readAllocation } from "./allocation.js";
 import type { AllocatingStrategy, Strategy } from "./strategy.js";
@@ -49,8 +55,7 @@ export interface Policy {
 }
 
 export interface PolicySettings {
-  /** Load the exact solver even for a metaheuristic, to say how far it is from the optimum. */
-  measuresGap?: boolean;
+  gaps?: GapHandling;
   /** Runs a user's code, for instance under a time limit. */
   guard?: <Result>(call: () => Result) => Result;
 }
@@ -58,14 +63,14 @@ export interface PolicySettings {
 export async function preparePolicy(
   strategy: Strategy,
   given: Readonly<Record<string, unknown>>,
-  { measuresGap = false, guard = (call) => call() }: PolicySettings = {},
+  { gaps = "warn", guard = (call) => call() }: PolicySettings = {},
 ): Promise<Policy> {
   const keys = parseStrategyKeys(strategy, given);
   const { common, own } = keys;
   const select = await prepareSelection(common);
   const isOptimizing = "objective" in strategy;
   const optimizer = isOptimizing
-    ? await prepareOptimizer(strategy.objective, { ...common, ...own } as unknown as OptimizerKeys, measuresGap)
+    ? await prepareOptimizer(strategy.objective, { ...common, ...own } as unknown as OptimizerKeys, gaps)
     : undefined;
   if (!isOptimizing && strategy.adjustToConstraints && common.maxHoldings !== undefined) {
     throw new InputError(

@@ -3,7 +3,7 @@ import * as z from "zod";
 import { InputError } from "../common/errors.js";
 import type { Random } from "../numerics/random.js";
 import { allocate, copyOf, withWorkspace } from "../numerics/workspace.js";
-import { type Constraints, tidyWeights } from "./constraints/constraints.js";
+import { type Constraints, hasOnlyBounds, tidyWeights } from "./constraints/constraints.js";
 import type { ConstraintKeys } from "./constraints/keys.js";
 import { METAHEURISTICS } from "./metaheuristics/index.js";
 import { type SearchKeys, searchKeys } from "./metaheuristics/keys.js";
@@ -34,22 +34,28 @@ export interface Solution {
   history: number[];
 }
 
+/**
+ * What becomes of a search's distance from the optimum: it is reported in full, which needs the exact solver loaded;
+ * or it draws a warning when it is large and quick to find; or it is ignored.
+ */
+export type GapHandling = "report" | "warn" | "ignore";
+
 export interface Optimizer {
   solver: SolverName;
   pose(problem: Problem): Objective;
   solve(problem: Problem, objective: Objective, random: () => Random): Solution;
-  /** The true optimum, where an exact solver can promise it. Needs `measuresGap`. */
+  /** The true optimum, where an exact solver can promise it. Only when gaps are reported. */
   optimum(problem: Problem, objective: Objective): number | undefined;
 }
 
 export async function prepareOptimizer(
   name: ObjectiveName,
   keys: OptimizerKeys,
-  measuresGap: boolean,
+  gaps: GapHandling,
 ): Promise<Optimizer> {
   const { solver } = keys;
   const type: ObjectiveType = OBJECTIVES[name];
-  const { create, noExactSolver } = await type.prepare({ ...keys }, solver === "exact" || measuresGap);
+  const { create, noExactSolver } = await type.prepare({ ...keys }, solver === "exact" || gaps === "report");
   const obstacle = keys.maxHoldings === undefined ? noExactSolver : "maxHoldings is not convex";
   if (solver === "exact" && obstacle !== undefined) {
     throw new InputError(`${obstacle}, so the exact solver cannot honour it. Add solver=pso-mutation or solver=de.`);
@@ -65,6 +71,14 @@ export async function prepareOptimizer(
           solver === "exact"
             ? { weights: objective.exact?.().weights as Float64Array, history: [] }
             : runSearch(METAHEURISTICS[solver], objective, constraints, keys, random());
+        // A walk shows no gaps, so a search that falls well short has to say so itself.
+        const isChecked = solver !== "exact" && gaps === "warn" && obstacle === undefined && !objective.isExactSlow;
+        if (isChecked && hasOnlyBounds(problem.constraints) && isFarFromOptimum(objective, weights)) {
+          problem.warn(
+            "far-from-optimum",
+            "the search ended well short of the optimum. Raise iterations, select fewer assets or use solver=exact",
+          );
+        }
         return {
           weights: tidyWeights(new Float64Array(weights), constraints),
           history: posed.substitute ? [] : history,
@@ -80,6 +94,20 @@ export async function prepareOptimizer(
         );
       }),
   };
+}
+
+/** The distance from the optimum as a share of it. Risk parity's optimum is zero, so there it is the plain distance. */
+export function gapBetween(value: number, optimum: number, isAbsolute: boolean): number {
+  return Math.abs(value - optimum) / (isAbsolute || value === optimum ? 1 : Math.abs(optimum));
+}
+
+/** Whether a search ended over 5% from the optimum, or with risk contributions typically a tenth off their budgets. */
+function isFarFromOptimum(objective: Objective, weights: Float64Array): boolean {
+  const best = objective.exact?.();
+  if (best === undefined) return false;
+  const isAbsolute = objective.riskBudgets !== undefined;
+  const gap = gapBetween(valueAt(objective, weights), valueAt(objective, best.weights), isAbsolute);
+  return gap > (isAbsolute ? (0.1 / weights.length) ** 2 : 0.05);
 }
 
 export function valueAt(objective: Objective, weights: Float64Array): number {

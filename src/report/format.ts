@@ -26,7 +26,7 @@ export function significant(digits: number): Format {
 
 export const scientific: Format = (value) => (value ? value.toExponential(1) : significant(1)(value));
 
-export const pValue: Format = decimal(3);
+export const pValue: Format = (value) => (typeof value === "number" && value < 0.0005 ? "<0.001" : decimal(3)(value));
 
 export const METRIC_FORMATS: Record<MetricName, { label: string; format: Format }> = {
   totalReturn: { label: "Total return", format: percent(1) },

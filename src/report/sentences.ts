@@ -12,7 +12,7 @@ export const SIGNIFICANCE = 0.05;
 
 export function describeWalk({ config, data, dates, windows }: BacktestRun): string {
   const every = (interval: unknown) =>
-    typeof interval === "number" ? `every ${count(interval, "bar")}` : String(interval);
+    typeof interval === "number" ? `every ${interval === 1 ? "bar" : count(interval, "bar")}` : String(interval);
   const [buy, sell] = [config.buyCostBps ?? config.costBps, config.sellCostBps ?? config.costBps];
   const rules = [
     config.expanding ? `a window growing from ${config.lookback} bars` : `lookback ${config.lookback}`,

@@ -46,6 +46,13 @@ it("sums up repeated runs", async () => {
   expect(runs.convergence.worst.at(-1)).toBeCloseTo(sorted[0], 9);
 });
 
+it.each(["de-mpt", "rp-pso"])("warns in a walk when %s ends far from the optimum", async (name) => {
+  const walk = (keys) =>
+    backtest({ priceTable: randomTable(3, { assets: 20 }), lookback: 100, strategies: { name, ...keys } });
+  expect(codesOf(await walk({ iterations: 1 }))).toContain("far-from-optimum");
+  expect(codesOf(await walk({}))).not.toContain("far-from-optimum");
+});
+
 it("stops after `patience` iterations without gain", async () => {
   const priceTable = randomTable(1, { assets: 1 });
   expect((await solve("de-mpt:patience=7", { priceTable })).runs.iterations.median).toBe(7);

@@ -8,6 +8,7 @@ function leastCvar(problem: Problem, confidence: number) {
   const size = problem.symbols.length;
   return {
     sense: "least",
+    isExactSlow: true,
     scorer: (count) => cvarScorer(returns, size, confidence, count),
     exact: (excess?: Float64Array) => ({
       weights: minimizeCvar(returns, ((1 - confidence) * returns.length) / size, problem.constraints, excess),
@@ -22,6 +23,7 @@ function meanOverCvar(problem: Problem, confidence: number): Objective {
   const mean = problem.estimates.mean(problem.warn);
   return {
     sense: "greatest",
+    isExactSlow: true,
     scorer: (count) => ratioScorer(mean, riskFree, risk.scorer(count), count),
     exact: () => risk.exact(mean.map((value) => value - riskFree)),
     substitute: hasPositiveExcess(problem, mean, "least CVaR") ? undefined : risk,

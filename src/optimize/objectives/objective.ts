@@ -27,6 +27,8 @@ export interface Objective {
   scorer(count: number): Scorer;
   /** The optimum. `isGlobal` is false where only a local one can be promised. */
   exact?(): { weights: Float64Array; isGlobal: boolean };
+  /** `exact` takes about as long as a search, so it is not run just to check one. */
+  isExactSlow?: boolean;
   /** The problem's constraints with one of the objective's own added. */
   constraints?: Constraints;
   /** What to optimise instead, in a window where this objective would reward risk. */

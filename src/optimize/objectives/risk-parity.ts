@@ -35,17 +35,19 @@ function create(problem: Problem, given: Record<string, number> | undefined, sho
   if (parity === undefined) {
     warn("riskless-portfolio", "some portfolio had no risk to share out, so the one of least variance was taken");
   }
+  // With these signs parity may exist only for a portfolio that is short on the whole.
+  const isNetLong = parity !== undefined && sum(parity) > 0;
+  const weights = normalize(isNetLong ? parity : copyOf(budgets));
+  const isInReach = isNetLong && isWithin(constraints, weights);
   return {
     sense: "least",
+    isExactSlow: !isInReach,
     riskBudgets: budgets,
     constraints,
     substitute: parity === undefined ? leastVariance({ ...problem, constraints }) : undefined,
     scorer: (count) => parityScorer(covariance, budgets, count),
     exact() {
-      // With these signs parity may exist only for a portfolio that is short on the whole.
-      const isNetLong = sum(parity as Block) > 0;
-      const weights = normalize(isNetLong ? copyOf(parity as Block) : copyOf(budgets));
-      if (isNetLong && isWithin(constraints, weights)) return { weights, isGlobal: true };
+      if (isInReach) return { weights, isGlobal: true };
       warn("parity-out-of-reach", "the constraints rule out exact risk parity, so the nearest local optimum was taken");
       const start = nearestFeasible(weights, constraints) as Float64Array;
       return { weights: approachRiskBudgets(covariance, budgets, constraints, start), isGlobal: false };

@@ -67,7 +67,7 @@ async function traceCurve(
   const criterion = parameter === "tau" ? "rvar" : "sharpe";
   const score = (point: FrontierPoint) => point.statistics[criterion] ?? Number.NEGATIVE_INFINITY;
   const solve = async (values: readonly number[]): Promise<(FrontierPoint & { warnings: Warning[] })[]> => {
-    const settings = { ...config, runs: 1, measuresGap: true };
+    const settings = { ...config, runs: 1, gaps: "report" } as const;
     const variants = await Promise.all(
       values.map((value) =>
         prepareEntry({ ...entry, keys: { ...entry.keys, [parameter]: value } }, settings, entry.strategy),

@@ -10,7 +10,7 @@ import { solveAll } from "./solutions.js";
 import { attemptsIn, summarizeRuns } from "./summarize-runs.js";
 
 export async function runOptimize(config: OptimizeConfig, context: RunContext): Promise<OptimizeResult> {
-  const entries = await resolveStrategies(config.strategies, { ...config, measuresGap: true });
+  const entries = await resolveStrategies(config.strategies, { ...config, gaps: "report" });
   const { window, data, excluded, warnings } = await loadOneWindow(config, context);
   checkNamedSymbols(entries, data.symbols);
   const outcomes = await solveAll(window, entries, config, context);

@@ -94,7 +94,10 @@ export async function solveAll(
 export async function openJob({ window, tasks, recipes, timeLimit }: Payload): Promise<TaskRunner<Outcome>> {
   // The exact solver is slow to load, and only first runs need it.
   return runnerOf(window, tasks, async (strategy, run) => {
-    const entry = await prepareEntry(recipes[strategy] as StrategyRecipe, { timeLimit, measuresGap: run === 0 });
+    const entry = await prepareEntry(recipes[strategy] as StrategyRecipe, {
+      timeLimit,
+      gaps: run === 0 ? "report" : "ignore",
+    });
     return entry.policy;
   });
 }

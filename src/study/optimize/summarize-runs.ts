@@ -1,5 +1,6 @@
 import type { PortfolioStatistics } from "../../evaluate/portfolio-statistics.js";
 import { finiteOrNull } from "../../numerics/descriptive.js";
+import { gapBetween } from "../../optimize/optimizer.js";
 import { spreadOf } from "../spread.js";
 import type { StrategyEntry } from "../strategies/entry.js";
 import type { OptimizedStrategy } from "./result.js";
@@ -34,8 +35,7 @@ export function summarizeRuns(
   const { sense, optimum = Number.NaN, hasAbsoluteGap } = attempts.at(0) ?? {};
   const better = sense ?? "greatest";
   const bounded = (value: number) => (value > UNBOUNDED && !attempts[0].statistics?.rvar ? null : finiteOrNull(value));
-  const gapOf = (value: number) =>
-    finiteOrNull(Math.abs(value - optimum) / (hasAbsoluteGap || value === optimum ? 1 : Math.abs(optimum)));
+  const gapOf = (value: number) => finiteOrNull(gapBetween(value, optimum, hasAbsoluteGap === true));
 
   const sign = sense === "least" ? 1 : sense === "greatest" ? -1 : 0;
   const best = attempts.toSorted((a, b) => sign * (a.objective - b.objective) || 0).at(0);

@@ -6,6 +6,7 @@ import { InputError, messageOf } from "../../common/errors.js";
 import { didYouMean, listSome } from "../../common/text.js";
 import { type Policy, preparePolicy } from "../../engine/policy.js";
 import type { Strategy } from "../../engine/strategy.js";
+import type { GapHandling } from "../../optimize/optimizer.js";
 import type { StrategyInput } from "../config/schema.js";
 import { withinTimeLimit } from "../threads/interrupt.js";
 import { formatKeys, isPluginPath, parseKeys, splitSpec } from "./spec.js";
@@ -32,7 +33,7 @@ export interface StrategyEntry extends FoundStrategy {
 
 export interface EntrySettings {
   timeLimit: number;
-  measuresGap?: boolean;
+  gaps?: GapHandling;
 }
 
 export async function resolveStrategies(
@@ -67,14 +68,14 @@ export async function readStrategies(
 
 export async function prepareEntry(
   recipe: StrategyRecipe,
-  { timeLimit, measuresGap }: EntrySettings,
+  { timeLimit, gaps }: EntrySettings,
   loaded?: Strategy,
 ): Promise<StrategyEntry> {
   const strategy = loaded ?? (await loadStrategy(recipe.source, timeLimit));
   const guard =
     recipe.source.kind === "built-in" ? undefined : <Result>(call: () => Result) => withinTimeLimit(timeLimit, call);
   try {
-    return { ...recipe, strategy, policy: await preparePolicy(strategy, recipe.keys, { measuresGap, guard }) };
+    return { ...recipe, strategy, policy: await preparePolicy(strategy, recipe.keys, { gaps, guard }) };
   } catch (error) {
     throw error instanceof InputError ? badStrategy(recipe.label, error.message) : error;
   }
