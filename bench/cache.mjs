@@ -45,7 +45,7 @@ function makeLoader() {
 }
 
 const node = (args, cwd) => execFileSync(process.execPath, args, { cwd, encoding: "utf8", stdio: "pipe" });
-const data = (...args) => node([join(root, "dist", "cli.js"), "data", ...args, "--db", db]);
+const data = (...args) => node([join(root, "dist", "cli.cjs"), "data", ...args, "--db", db]);
 
 function timed(work) {
   const start = performance.now();

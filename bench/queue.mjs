@@ -30,7 +30,7 @@ await once(probe, "listening");
 const { port } = probe.address();
 await new Promise((resolve) => probe.close(resolve));
 const queue = `redis://127.0.0.1:${port}`;
-const cli = fileURLToPath(new URL("../dist/cli.js", import.meta.url));
+const cli = fileURLToPath(new URL("../dist/cli.cjs", import.meta.url));
 await start(
   "redis-server",
   ["--bind", "127.0.0.1", "--port", port, "--save", "", "--dir", tmpdir()],

@@ -27,7 +27,7 @@ const wide = options.wide ?? made("wide.csv.gz", 431, 2517);
 const long = options.long ?? made("long.csv", 20, 8313);
 const tail = options.tail ?? made("tail.csv", 31, 1246);
 
-const walkfolio = (...args) => ({ command: [process.execPath, near("../dist/cli.js"), ...args.map(String)] });
+const walkfolio = (...args) => ({ command: [process.execPath, near("../dist/cli.cjs"), ...args.map(String)] });
 const answerOf = ({ command }) => JSON.parse(runOnce([...command, "--json"]).stdout);
 // NumPy is quickest on one thread, with OpenBLAS left to choose its own kernels.
 const { OPENBLAS_CORETYPE: _core, OPENBLAS_L2_SIZE: _cache, ...plainEnv } = process.env;

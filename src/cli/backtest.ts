@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { runBacktest } from "../study/backtest/run-backtest.js";
 import { backtestSchema } from "../study/config/schema.js";
+import { giveHeadStart } from "../study/threads/pool.js";
 import { present } from "./present.js";
 import { addStudyFlags, readStudyConfig, runAttended } from "./study-command.js";
 
@@ -13,6 +14,7 @@ const EXAMPLES = [
 export function configure(command: Command): void {
   addStudyFlags(command, backtestSchema, EXAMPLES).action(async () => {
     const config = await readStudyConfig(command, backtestSchema);
+    await giveHeadStart(config.prices ?? [], config.workers);
     await present(await runAttended((context) => runBacktest(config, context)), config, command);
   });
 }

@@ -1,6 +1,9 @@
 import { type Command, Option } from "commander";
-import type * as z from "zod";
+import * as z from "zod";
 import { defaultOf, flagOf, metaOf, parseOptions, valueFromText } from "../common/options.js";
+
+// A command checks its options once, so compiling a parser for them costs more than it saves.
+z.config({ jitless: true });
 
 /** Gives the command one flag for each field of the schema. Defaults stay in the schema, so a config can set them. */
 export function addFlags(command: Command, schema: z.ZodObject, group?: (key: string) => string): Command {

@@ -34,19 +34,26 @@ function reportFailure(error: unknown): number {
   return error instanceof InputError ? 2 : 1;
 }
 
-process.stdout.on("error", (error) => {
-  // A reader such as `head` that has seen enough is no failure.
-  process.exit(codeOf(error) === "EPIPE" ? 0 : reportFailure(error));
-});
+export async function main(): Promise<void> {
+  process.stdout.on("error", (error) => {
+    // A reader such as `head` that has seen enough is no failure.
+    process.exit(codeOf(error) === "EPIPE" ? 0 : reportFailure(error));
+  });
 
-try {
-  const program = new Command("walkfolio")
-    .description("Walk portfolio strategies forward over past prices and compare them.")
-    .version(packageVersion())
-    .configureOutput({ outputError: (text, write) => write(withoutPasswords(text)) })
-    .exitOverride();
-  await addCommands(program, COMMANDS);
-  await program.parseAsync();
-} catch (error) {
-  process.exitCode = reportFailure(error);
+  try {
+    const program = new Command("walkfolio")
+      .description("Walk portfolio strategies forward over past prices and compare them.")
+      .version(packageVersion())
+      .configureOutput({ outputError: (text, write) => write(withoutPasswords(text)) })
+      .exitOverride();
+    await addCommands(program, COMMANDS);
+    await program.parseAsync();
+  } catch (error) {
+    process.exitCode = reportFailure(error);
+  }
+  // Left to itself, Node would wait for its optimising compiler, and for any timer that a plugin left running.
+  await Promise.all(
+    [process.stdout, process.stderr].map((stream) => new Promise((flushed) => stream.write("", flushed))),
+  );
+  process.exit();
 }

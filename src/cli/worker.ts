@@ -25,7 +25,5 @@ export function configure(command: Command): void {
     const threads = workers ?? availableParallelism();
     await serveQueue({ queue, plugins: plugin, threads, signal: stop.signal, onNote: printNote });
     printNote("Stopped.");
-    // Threads may be in the middle of cells that were handed back.
-    process.exit(0);
   });
 }

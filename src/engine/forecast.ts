@@ -1,6 +1,5 @@
-import { mean } from "../numerics/descriptive.js";
-import { combineRows, dotRows } from "../numerics/kernels.js";
-import { dot, sum } from "../numerics/vectors.js";
+import { center, combineRows, dotRows, pairRows } from "../numerics/kernels.js";
+import { sum } from "../numerics/vectors.js";
 import { allocate, type Block, copyOf, withWorkspace } from "../numerics/workspace.js";
 
 /** What a portfolio would have done over the window that it was chosen from. Figures are for one bar. */
@@ -15,9 +14,8 @@ export interface Forecast {
 export function forecastOf(returns: Block, weights: Float64Array, cashRate: number): Forecast {
   return withWorkspace(() => {
     const path = dotRows(returns, copyOf(weights), allocate(returns.length / weights.length));
-    const average = mean(path);
-    for (let bar = 0; bar < path.length; bar++) path[bar] -= average;
-    const squares = dot(path, path);
+    const average = center(path);
+    const squares = pairRows(path, path, allocate(1))[0];
     const comovements = combineRows(returns, path, allocate(weights.length));
     const riskShares = new Float64Array(weights.length);
     if (squares > 0) for (let i = 0; i < weights.length; i++) riskShares[i] = (weights[i] * comovements[i]) / squares;

@@ -1,3 +1,4 @@
+import { wasm } from "./wasm.js";
 import { allocate, type Block } from "./workspace.js";
 
 /** A Cholesky factor L that gains and loses one row at a time, each in O(size^2), as active-set methods need. */
@@ -15,20 +16,10 @@ export class GrowingCholesky {
    * Adds a variable, given its entries against the present ones followed by its diagonal entry. Returns false, and
    * adds nothing, if what the others leave unexplained of that diagonal is at most `leastPivot`.
    */
-  append(entries: Float64Array, leastPivot: number): boolean {
-    const factor = this.#factor;
-    const row = this.size * this.#capacity;
-    let pivot = entries[this.size];
-    for (let i = 0; i < this.size; i++) {
-      const other = i * this.#capacity;
-      let value = entries[i];
-      for (let j = 0; j < i; j++) value -= factor[other + j] * factor[row + j];
-      value /= factor[other + i];
-      factor[row + i] = value;
-      pivot -= value * value;
-    }
+  append(entries: Block, leastPivot: number): boolean {
+    const pivot = wasm.extendFactor(this.#factor.byteOffset, this.#capacity, this.size, entries.byteOffset);
     if (!(pivot > leastPivot)) return false;
-    factor[row + this.size++] = Math.sqrt(pivot);
+    this.#factor[this.size * this.#capacity + this.size++] = Math.sqrt(pivot);
     return true;
   }
 
@@ -54,24 +45,12 @@ export class GrowingCholesky {
   }
 
   /** Replaces x by the solution of L y = x. */
-  solveLower(x: Float64Array): void {
-    const factor = this.#factor;
-    for (let i = 0; i < this.size; i++) {
-      const row = i * this.#capacity;
-      let value = x[i];
-      for (let j = 0; j < i; j++) value -= factor[row + j] * x[j];
-      x[i] = value / factor[row + i];
-    }
+  solveLower(x: Block): void {
+    wasm.solveLower(this.#factor.byteOffset, this.#capacity, this.size, x.byteOffset);
   }
 
   /** Replaces x by the solution of L' y = x. */
-  solveUpper(x: Float64Array): void {
-    const factor = this.#factor;
-    for (let i = this.size - 1; i >= 0; i--) {
-      const row = i * this.#capacity;
-      const value = x[i] / factor[row + i];
-      x[i] = value;
-      for (let j = 0; j < i; j++) x[j] -= factor[row + j] * value;
-    }
+  solveUpper(x: Block): void {
+    wasm.solveUpper(this.#factor.byteOffset, this.#capacity, this.size, x.byteOffset);
   }
 }

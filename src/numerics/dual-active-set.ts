@@ -3,6 +3,7 @@
 import { RunError } from "../common/errors.js";
 import type { GrowingCholesky } from "./cholesky.js";
 import { dot } from "./vectors.js";
+import { copyOf, filled, withWorkspace } from "./workspace.js";
 
 /** normal . x >= bound */
 export interface HalfSpace {
@@ -20,17 +21,19 @@ export function minimizeByDualActiveSet(
   equality: HalfSpace,
   findViolated: (x: Float64Array) => HalfSpace | undefined,
 ): Float64Array | undefined {
-  const x = Float64Array.from(gain);
-  factor.solveLower(x);
-  factor.solveUpper(x);
-  const active = new ActiveSet(factor, x);
-  active.enforce(equality);
-  for (let round = 0; round < 2000 + 500 * x.length; round++) {
-    const violated = findViolated(x);
-    if (violated === undefined) return x;
-    if (!active.enforce(violated)) return undefined;
-  }
-  throw new RunError("the exact solver did not converge. Loosen the constraints or try covariance=ledoit-wolf.");
+  return withWorkspace(() => {
+    const x = copyOf(gain);
+    factor.solveLower(x);
+    factor.solveUpper(x);
+    const active = new ActiveSet(factor, x);
+    active.enforce(equality);
+    for (let round = 0; round < 2000 + 500 * x.length; round++) {
+      const violated = findViolated(x);
+      if (violated === undefined) return new Float64Array(x);
+      if (!active.enforce(violated)) return undefined;
+    }
+    throw new RunError("the exact solver did not converge. Loosen the constraints or try covariance=ledoit-wolf.");
+  });
 }
 
 class ActiveSet {
@@ -44,7 +47,7 @@ class ActiveSet {
   constructor(factor: GrowingCholesky, x: Float64Array) {
     this.#x = x;
     this.#basis = Array.from(x, (_, i) => {
-      const vector = new Float64Array(x.length);
+      const vector = filled(x.length, 0);
       vector[i] = 1;
       factor.solveUpper(vector);
       return vector;

@@ -20,19 +20,24 @@ export function pairRows(a: Block, b: Block, out: Block): Block {
   return out;
 }
 
+/** Takes the mean off the values, and returns it. */
+export function center(values: Block): number {
+  return wasm.center(values.byteOffset, values.length);
+}
+
 function pack(matrix: Block, rows: number, shift: Block): Block {
   const packed = allocate(rows * Math.ceil(shift.length / 4) * 4);
   wasm.pack(matrix.byteOffset, rows, shift.length, shift.byteOffset, packed.byteOffset);
   return packed;
 }
 
-/** scale x (X - center)'(X - center), where X has a column for each element of `center`. */
-export function centeredProduct(matrix: Block, center: Block, scale: number): Block {
-  const columns = center.length;
+/** scale x (X - shift)'(X - shift), where X has a column for each element of `shift`. */
+export function centeredProduct(matrix: Block, shift: Block, scale: number): Block {
+  const columns = shift.length;
   const rows = matrix.length / columns;
   const out = allocate(columns * columns);
   withWorkspace(() =>
-    wasm.symmetricProduct(pack(matrix, rows, center).byteOffset, rows, columns, scale, out.byteOffset),
+    wasm.symmetricProduct(pack(matrix, rows, shift).byteOffset, rows, columns, scale, out.byteOffset),
   );
   return out;
 }
@@ -68,6 +73,29 @@ export function quadraticFormOf(matrix: Block, size: number, count: number): (ro
   const multiply = multiplierBy(triangle, size, true);
   const products = allocate(count * size);
   return (rows, out) => pairRows(rows, multiply(rows, products), out);
+}
+
+/**
+ * Prepares to solve (matrix + diag(extra)) x = right, to within `tolerance`, in a few products rather than by a
+ * factorisation. A solve uses up `right`, and its answer is valid until the next.
+ */
+export function iterativeSolverFor(
+  matrix: Block,
+  size: number,
+): (extra: Block, right: Block, tolerance: number) => Block {
+  const [scratch, x] = [allocate(3 * size), allocate(size)];
+  return (extra, right, tolerance) => {
+    wasm.conjugateGradient(
+      matrix.byteOffset,
+      extra.byteOffset,
+      right.byteOffset,
+      size,
+      tolerance,
+      scratch.byteOffset,
+      x.byteOffset,
+    );
+    return x;
+  };
 }
 
 /** Moves each row to the nearest point that adds up to 1 within the bounds. */

@@ -2,9 +2,12 @@ import { KERNEL_BYTES } from "./kernel-bytes.generated.js";
 import { memory } from "./workspace.js";
 
 type KernelName =
+  | "center"
   | "combineRows"
+  | "conjugateGradient"
   | "crossDifferences"
   | "dotRows"
+  | "extendFactor"
   | "fillUniform"
   | "groupScenarios"
   | "keepCheaper"
@@ -15,9 +18,11 @@ type KernelName =
   | "pairRows"
   | "projectRows"
   | "rescaleRows"
+  | "solveLower"
+  | "solveUpper"
   | "symmetricProduct";
 
 /** The kernels of assembly/, as this thread's instance. They take byte addresses, so only numerics/ calls them. */
 export const wasm = new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(KERNEL_BYTES, "base64")), {
   env: { memory },
-}).exports as Record<KernelName, (...addressesAndSizes: number[]) => void>;
+}).exports as Record<KernelName, (...addressesAndSizes: number[]) => number>;

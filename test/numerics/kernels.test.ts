@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { Matrix } from "ml-matrix";
+import { Matrix, solve } from "ml-matrix";
 import { describe, expect, it } from "vitest";
 import * as kernels from "../../src/numerics/kernels.js";
 import { lowestValueFinder } from "../../src/numerics/lowest-values.js";
@@ -55,6 +55,14 @@ describe("against ml-matrix", () => {
       expectClose(kernels.dotRows(block(matrix), block(column), allocate(rows)), matrix.mmul(column).to1DArray());
       expectClose(kernels.combineRows(block(matrix), block(row), allocate(columns)), row.mmul(matrix).to1DArray());
       expectClose(kernels.pairRows(block(matrix), block(other), allocate(rows)), matrix.mmul(other.transpose()).diag());
+    }));
+
+  it("solves positive definite equations", () =>
+    forShapes((rows, columns, _, draw) => {
+      const [half, right, extra] = [draw(rows, columns), draw(columns, 1), draw(1, columns).abs().add(1)];
+      const matrix = half.transpose().mmul(half);
+      const x = kernels.iterativeSolverFor(block(matrix), columns)(block(extra), block(right), 1e-15);
+      expectClose(x, solve(matrix.add(Matrix.diag(extra.getRow(0))), right).to1DArray());
     }));
 
   it("takes quadratic forms", () =>

@@ -2,9 +2,11 @@
 // Matrices are row-major f64. No kernel allocates, and none uses fused or relaxed arithmetic, so every
 // machine computes the same bits.
 
+export { extendFactor, solveLower, solveUpper } from "./cholesky";
+export { conjugateGradient } from "./conjugate-gradient";
 export { crossDifferences, keepCheaper, moveParticles } from "./population";
 export { multiplyPacked, pack, symmetricProduct } from "./product";
 export { projectRows, rescaleRows } from "./projection";
 export { fillUniform } from "./random";
 export { groupScenarios, lowestValues } from "./tail";
-export { combineRows, dotRows, pairRows } from "./vectors";
+export { center, combineRows, dotRows, pairRows } from "./vectors";

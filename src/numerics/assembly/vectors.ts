@@ -7,7 +7,7 @@ export function multiplyAdd(sum: v128, a: v128, b: v128): v128 {
   return f64x2.add(sum, f64x2.mul(a, b));
 }
 
-function dot(a: usize, b: usize, bytes: usize): f64 {
+export function dot(a: usize, b: usize, bytes: usize): f64 {
   let s0 = f64x2.splat(0);
   let s1 = s0;
   let s2 = s0;
@@ -80,4 +80,14 @@ export function combineRows(matrix: usize, rows: usize, columns: usize, weights:
     store<f64>(PENDING_WEIGHTS + (pending << 3), 0);
   }
   addFourRows(out, bytes, PENDING_ROWS, PENDING_WEIGHTS);
+}
+
+/** Takes the mean off the values, and returns it. */
+export function center(values: usize, count: usize): f64 {
+  const end = values + (count << 3);
+  let sum: f64 = 0;
+  for (let at = values; at < end; at += 8) sum += load<f64>(at);
+  const mean = sum / f64(count);
+  for (let at = values; at < end; at += 8) store<f64>(at, load<f64>(at) - mean);
+  return mean;
 }

@@ -2,6 +2,7 @@
 import { GrowingCholesky } from "../../numerics/cholesky.js";
 import { type HalfSpace, minimizeByDualActiveSet } from "../../numerics/dual-active-set.js";
 import { absoluteDistance, dot } from "../../numerics/vectors.js";
+import { allocate } from "../../numerics/workspace.js";
 import type { Constraints } from "../constraints/constraints.js";
 
 /** A variable whose pivot is below this share of the typical diagonal depends on the others. */
@@ -15,7 +16,7 @@ export function factorize(
   ridge: number,
 ): { factor: GrowingCholesky; isSingular: boolean } {
   const factor = new GrowingCholesky(size);
-  const entries = new Float64Array(size);
+  const entries = allocate(size);
   for (let i = 0; i < size; i++) {
     for (let j = 0; j <= i; j++) entries[j] = matrix[i * size + j] + level;
     entries[i] += ridge;

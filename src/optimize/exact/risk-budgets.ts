@@ -1,4 +1,4 @@
-import { dotRows } from "../../numerics/kernels.js";
+import { dotRows, iterativeSolverFor } from "../../numerics/kernels.js";
 import { dot, meanDiagonal, sum } from "../../numerics/vectors.js";
 import { allocate, type Block } from "../../numerics/workspace.js";
 
@@ -12,7 +12,10 @@ export function matchRiskBudgets(covariance: Block, budgets: Float64Array, signs
   const noRisk = 1e-14 * meanDiagonal(covariance, size);
   const x = allocate(size);
   const marginal = allocate(size);
-  const newton = new NewtonStep(covariance, size);
+  const curvature = allocate(size);
+  const descent = allocate(size);
+  const solveNewton = iterativeSolverFor(covariance, size);
+  const totalBudget = sum(budgets);
   for (let i = 0; i < size; i++) {
     if (!(covariance[i * size + i] > noRisk)) return undefined;
     x[i] = signs[i] * Math.sqrt(budgets[i] / covariance[i * size + i]);
@@ -21,15 +24,17 @@ export function matchRiskBudgets(covariance: Block, budgets: Float64Array, signs
     const variance = dot(x, dotRows(covariance, x, marginal));
     if (!(variance > noRisk * dot(x, x))) return undefined;
     // The best point along the ray through x is free to have.
-    const rescale = Math.sqrt(sum(budgets) / variance);
+    const rescale = Math.sqrt(totalBudget / variance);
     let worstMiss = 0;
     for (let i = 0; i < size; i++) {
       x[i] *= rescale;
-      marginal[i] *= rescale;
-      worstMiss = Math.max(worstMiss, Math.abs((x[i] * marginal[i]) / budgets[i] - 1));
+      const pull = budgets[i] / x[i];
+      curvature[i] = pull / x[i];
+      descent[i] = pull - rescale * marginal[i];
+      worstMiss = Math.max(worstMiss, Math.abs(descent[i] / pull));
     }
     if (worstMiss < 1e-13) return x;
-    const step = newton.solve(x, marginal, budgets, Math.max(Math.min(0.1, worstMiss), 1e-14 / worstMiss));
+    const step = solveNewton(curvature, descent, Math.max(Math.min(0.1, worstMiss), 1e-14 / worstMiss));
     let largest = 0;
     let steepestFall = 0;
     for (let i = 0; i < size; i++) {
@@ -42,64 +47,4 @@ export function matchRiskBudgets(covariance: Block, budgets: Float64Array, signs
     if (largest < 1e-11) return x;
   }
   return undefined;
-}
-
-/** Newton's equations by preconditioned conjugate gradients: a few products in place of a factorisation. */
-class NewtonStep {
-  readonly #step: Block;
-  readonly #residual: Block;
-  readonly #direction: Block;
-  readonly #product: Block;
-  readonly #curvature: Block;
-  readonly #scaling: Block;
-
-  constructor(
-    private readonly covariance: Block,
-    size: number,
-  ) {
-    this.#step = allocate(size);
-    this.#residual = allocate(size);
-    this.#direction = allocate(size);
-    this.#product = allocate(size);
-    this.#curvature = allocate(size);
-    this.#scaling = allocate(size);
-  }
-
-  solve(x: Block, marginal: Block, budgets: Float64Array, tolerance: number): Block {
-    const size = x.length;
-    const step = this.#step;
-    const residual = this.#residual;
-    const direction = this.#direction;
-    const curvature = this.#curvature;
-    const scaling = this.#scaling;
-    let energy = 0;
-    for (let i = 0; i < size; i++) {
-      curvature[i] = budgets[i] / (x[i] * x[i]);
-      scaling[i] = 1 / (curvature[i] + this.covariance[i * size + i]);
-      residual[i] = budgets[i] / x[i] - marginal[i];
-      direction[i] = scaling[i] * residual[i];
-      energy += residual[i] * direction[i];
-      step[i] = 0;
-    }
-    const goal = tolerance * tolerance * energy;
-    for (let iteration = 0; iteration < 4 * size && energy > goal; iteration++) {
-      const product = dotRows(this.covariance, direction, this.#product);
-      let bend = 0;
-      for (let i = 0; i < size; i++) {
-        product[i] += curvature[i] * direction[i];
-        bend += product[i] * direction[i];
-      }
-      const length = energy / bend;
-      let nextEnergy = 0;
-      for (let i = 0; i < size; i++) {
-        step[i] += length * direction[i];
-        residual[i] -= length * product[i];
-        nextEnergy += scaling[i] * residual[i] * residual[i];
-      }
-      const carry = nextEnergy / energy;
-      for (let i = 0; i < size; i++) direction[i] = scaling[i] * residual[i] + carry * direction[i];
-      energy = nextEnergy;
-    }
-    return step;
-  }
 }

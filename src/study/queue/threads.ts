@@ -1,18 +1,15 @@
 // A worker computes on other threads, so that its main one is always free to renew the locks.
-import { pathToFileURL } from "node:url";
 import { MessageChannel } from "node:worker_threads";
-import { Tinypool } from "tinypool";
 import { RunError } from "../../common/errors.js";
-import { packagePath } from "../../common/package.js";
 import type { Batch, SweepData, TrialResult } from "../sweep/trials.js";
 import { NEXT_TASK } from "../threads/job.js";
+import { createPool } from "../threads/pool.js";
 import type { Assignment } from "../threads/worker.js";
 
 export type RunBatch = (data: SweepData, dataId: string, batch: Batch) => Promise<TrialResult[]>;
 
-export function startThreads(threads: number): RunBatch {
-  const filename = pathToFileURL(packagePath("dist", "worker.js")).href;
-  const pool = new Tinypool({ filename, minThreads: threads, maxThreads: threads, execArgv: [] });
+export async function startThreads(threads: number): Promise<RunBatch> {
+  const pool = await createPool(threads);
   // The pool replaces a thread that fails between two batches.
   pool.on("error", () => {});
   return (data, dataId, batch) => {

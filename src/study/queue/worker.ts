@@ -49,7 +49,7 @@ export async function serveQueue(settings: WorkerSettings): Promise<void> {
     throw new RunError(`Redis at ${place} failed: ${link.describe(error)}. Check that it may be written to.`);
   }
   noteOutages(link, onNote);
-  const shop = { ...settings, link, runBatch: startThreads(threads), dataOf: dataCache(link) };
+  const shop = { ...settings, link, runBatch: await startThreads(threads), dataOf: dataCache(link) };
   const stations = [undefined, ...[...paths].map(([hash, path]) => ({ hash, path }))].map(
     (plugin) => new Station({ version, plugin }, shop),
   );

@@ -2,13 +2,12 @@
 // so none waits for another to hand out work.
 import { availableParallelism } from "node:os";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { pathToFileURL } from "node:url";
 import { MessageChannel } from "node:worker_threads";
 import { messageOf, RunError } from "../../common/errors.js";
-import { packagePath } from "../../common/package.js";
 import type { RunContext } from "../context.js";
 import { untilCtrlC } from "./interrupt.js";
 import { type Drive, type Job, NEXT_TASK, STEPS_DONE } from "./job.js";
+import { takePool } from "./pool.js";
 import type { Assignment } from "./worker.js";
 
 /** A thread costs about half this to start and warm up, so it is added only for each such stretch of work. */
@@ -93,9 +92,7 @@ async function startHelpers<Result>(
   job: Job<Result>,
   { helpers, ownFirst, counters, context, accept, fail }: Crew<Result>,
 ) {
-  const { Tinypool } = await import("tinypool");
-  const filename = pathToFileURL(packagePath("dist", "worker.js")).href;
-  const pool = new Tinypool({ filename, minThreads: helpers, maxThreads: helpers, execArgv: [] });
+  const pool = await takePool(helpers);
   let wake = () => {};
   const died = (error: unknown) => {
     fail(new RunError(`A worker thread stopped: ${messageOf(error)}. Try again with --workers 1.`));
@@ -130,6 +127,8 @@ async function startHelpers<Result>(
     pool.run(assignment, { transferList: [port2] as never }).catch(died);
     return port1;
   });
+  // The pool hands out the assignments only when this thread looks at its messages.
+  await nextTurn();
   return {
     nextEvent: (mostMs: number) =>
       new Promise<void>((resolve) => {

@@ -1,12 +1,11 @@
 // The entry of a worker thread: it claims tasks until none are left, and posts each result and then null.
 import type { MessagePort } from "node:worker_threads";
+import { openJob as backtest } from "../backtest/decisions.js";
+import { openJob as optimize } from "../optimize/solutions.js";
+import { openJob as sweep } from "../sweep/trials.js";
 import { type Drive, type JobKind, NEXT_TASK, STEPS_DONE, type TaskRunner } from "./job.js";
 
-const MODULES: Record<JobKind, () => Promise<{ openJob(payload: never): Promise<TaskRunner<unknown>> }>> = {
-  backtest: () => import("../backtest/decisions.js"),
-  optimize: () => import("../optimize/solutions.js"),
-  sweep: () => import("../sweep/trials.js"),
-};
+const OPENERS: Record<JobKind, (payload: never) => Promise<TaskRunner<unknown>>> = { backtest, optimize, sweep };
 
 export interface Assignment {
   kind: JobKind;
@@ -29,7 +28,7 @@ export default async function work({
   divertsConsole,
 }: Assignment): Promise<void> {
   if (divertsConsole) process.stdout.write = process.stderr.write.bind(process.stderr);
-  const run = await (await MODULES[kind]()).openJob(payload as never);
+  const run = await OPENERS[kind](payload as never);
   const drive: Drive = async (steps) => {
     for (let step = steps.next(); ; step = steps.next()) {
       if (step.done) return step.value;
