@@ -41,7 +41,8 @@ export class Account {
       const executed = decided + this.schedule.delay;
       ledger.advanceTo(executed);
       if (ledger.bankruptcy) return;
-      this.rebalances.push({ decided, executed, target, ...ledger.trade(target) });
+      const { changes, traded, cost } = ledger.trade(target);
+      this.rebalances.push({ decided, executed, target, changes, traded, cost });
     }
   }
 

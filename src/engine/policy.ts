@@ -39,7 +39,8 @@ export interface Occasion {
 }
 
 /** One window, ready to be solved. It lives in the workspace. */
-export interface Posed extends Selection {
+export interface Posed {
+  selection: Selection;
   objective?: Objective;
   optimum(): number | undefined;
   /** Weights in the order of the selected assets. Each `run` has a random stream of its own. */
@@ -86,21 +87,12 @@ export async function preparePolicy(
       const { assets } = selection;
       if (assets.symbols.length === 0) {
         occasion.warn("nothing-to-hold", "no asset was eligible and selected, so cash was held");
-        return { ...selection, optimum: () => undefined, solve: () => ({ weights: new Float64Array(0), history: [] }) };
+        return { selection, optimum: () => undefined, solve: () => ({ weights: new Float64Array(0), history: [] }) };
       }
       const holdings = occasion.holdings && holdingsAmong(assets.symbols, occasion.holdings);
-      const setting = {
-        strategy,
-        keys,
-        assets,
-        occasion,
-        holdings,
-        constraints: buildConstraints(common, assets.symbols, holdings),
-      };
-      return {
-        ...selection,
-        ...(isOptimizing ? poseObjective(setting, optimizer as Optimizer) : poseAllocation(setting, strategy, guard)),
-      };
+      const constraints = buildConstraints(common, assets.symbols, holdings);
+      const setting = { strategy, keys, selection, occasion, holdings, constraints };
+      return isOptimizing ? poseObjective(setting, optimizer as Optimizer) : poseAllocation(setting, strategy, guard);
     },
   };
 }
@@ -108,16 +100,15 @@ export async function preparePolicy(
 interface Setting {
   strategy: Strategy;
   keys: StrategyKeys;
-  assets: Assets;
+  selection: Selection;
   occasion: Occasion;
   holdings: Holdings | undefined;
   constraints: Constraints;
 }
 
-type Solving = Omit<Posed, keyof Selection>;
-
-function poseObjective(setting: Setting, optimizer: Optimizer): Solving {
-  const { assets, keys, occasion } = setting;
+function poseObjective(setting: Setting, optimizer: Optimizer): Posed {
+  const { selection, keys, occasion } = setting;
+  const { assets } = selection;
   const { seed, date, riskFree, periodsPerYear, warn } = occasion;
   const constraints = makeFeasible(setting.constraints, warn);
   const estimates = assets.estimates(keys.common);
@@ -125,6 +116,7 @@ function poseObjective(setting: Setting, optimizer: Optimizer): Solving {
   const problem = { symbols: assets.symbols, estimates, constraints, riskFree, periodsPerYear, random, warn };
   const objective = optimizer.pose(problem);
   return {
+    selection,
     objective,
     optimum: () => optimizer.optimum(problem, objective),
     solve(run) {
@@ -139,16 +131,26 @@ function poseAllocation(
   setting: Setting,
   strategy: AllocatingStrategy,
   guard: Required<PolicySettings>["guard"],
-): Solving {
-  const { assets, keys, occasion, holdings } = setting;
-  const constraints = strategy.adjustToConstraints
-    ? makeFeasible(setting.constraints, occasion.warn)
-    : setting.constraints;
+): Posed {
+  const { selection, keys, occasion, holdings } = setting;
+  const { assets } = selection;
+  const { date, riskFree, periodsPerYear, warn } = occasion;
+  const constraints = strategy.adjustToConstraints ? makeFeasible(setting.constraints, warn) : setting.constraints;
   return {
+    selection,
     optimum: () => undefined,
     solve(run) {
       const random = () => streamOf(setting, run);
-      const window = new StrategyWindow({ ...occasion, assets, keys: keys.common, holdings, random });
+      const window = new StrategyWindow({
+        assets,
+        keys: keys.common,
+        date,
+        riskFree,
+        periodsPerYear,
+        holdings,
+        random,
+        warn,
+      });
       let weights: Float64Array | "hold";
       try {
         weights = guard(() => readAllocation(strategy.allocate(window, keys.own), assets.symbols));

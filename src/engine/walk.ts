@@ -98,7 +98,8 @@ export function decide(course: Course, window: OpenWindow, policy: Policy, held?
     const holdings = held && new Map(market.symbols.map((symbol, column) => [symbol, held[column]]));
     const posed = policy.pose(assets, { date, seed, riskFree, periodsPerYear, fundamentals, holdings, warn });
     const { weights } = posed.solve(0);
-    const target = weights === "hold" ? undefined : spread(weights, posed.kept?.map((i) => columns[i]) ?? columns);
+    const target =
+      weights === "hold" ? undefined : spread(weights, posed.selection.kept?.map((i) => columns[i]) ?? columns);
     const portfolio = target ?? held;
     if (!course.forecasts || portfolio === undefined || columns.length === 0) return { target, warnings };
 

@@ -126,7 +126,8 @@ function attempt(window: OneWindow, policy: Policy, run: number): Outcome {
   try {
     const started = performance.now();
     const posed = policy.pose(assetsOf(window), { ...window.occasion, holdings: new Map(), warn });
-    const { assets, objective, clustering } = posed;
+    const { objective } = posed;
+    const { assets, clustering } = posed.selection;
     const solution = posed.solve(run);
     const seconds = (performance.now() - started) / 1000;
     const weights = solution.weights === "hold" ? new Float64Array(assets.symbols.length) : solution.weights;
