@@ -22,7 +22,7 @@ const PURE = ["numerics", "estimate", "select", "optimize", "engine", "evaluate"
 function filesIn(folder) {
   const names = readdirSync(folder, { recursive: true }).map((name) => `${folder}/${name.replaceAll("\\", "/")}`);
   return names
-    .filter((path) => path.endsWith(".ts"))
+    .filter((path) => /\.(ts|mjs)$/.test(path))
     .map((path) => {
       const text = readFileSync(path, "utf8");
       const specifiers = [...text.matchAll(/(?:from |import\()"([^"]+)"/g)].map(([, specifier]) => specifier);
@@ -67,7 +67,7 @@ it("writes the built-in strategies against the public API", () => {
 });
 
 it("exports nothing that no other file uses", () => {
-  const all = [...sources, ...filesIn("strategies"), ...filesIn("test")];
+  const all = [...sources, ...filesIn("strategies"), ...filesIn("test"), ...filesIn("scripts")];
   const unused = sources.flatMap(({ path, text }) => {
     const names = [...text.matchAll(/^export (?:async )?(?:function\*?|const|class) (\w+)/gm)].map(([, name]) => name);
     const others = all.filter((other) => other.path !== path);

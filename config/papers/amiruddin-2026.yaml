@@ -7,23 +7,11 @@ to: 2024-12-31
 riskFree: 0.06
 runs: 25
 strategies:
-  - {
-      name: cluster-ga-pso,
-      label: ga-pso,
-      population: 40,
-      inertia: 0.8,
-      cognitive: 2,
-      social: 2,
-      mutationScale: 1,
-      repair: rescale,
-    }
-  - {
-      name: cluster-ga-pso,
-      label: pso,
-      solver: pso,
-      population: 40,
-      inertia: 0.8,
-      cognitive: 2,
-      social: 2,
-      repair: rescale,
-    }
+  - name: cluster-ga-pso:population=40,inertia=0.8,cognitive=2,social=2,repair=rescale
+    label: ga-pso
+    mutationScale: 1
+    mutationShare: 1
+  - name: cluster-ga-pso:population=40,inertia=0.8,cognitive=2,social=2,repair=rescale
+    label: pso
+    solver: pso
+    maxVelocity: 1

@@ -6,39 +6,32 @@ from: 2020-01-01
 to: 2025-07-31
 runs: 25
 strategies:
-  - { name: mean-cvar, label: pso-mutation, solver: pso-mutation, repair: rescale, patience: 100, select: complete }
-  - { name: mean-cvar, label: pso, solver: pso, repair: rescale, patience: 100, select: complete }
-  - {
-      name: mean-cvar,
-      label: ga,
-      solver: ga,
-      repair: rescale,
-      patience: 100,
-      select: complete,
-      extrapolation: 0,
-      mutationScale: 1,
-    }
-  - {
-      name: mean-cvar,
-      label: bat,
-      solver: bat,
-      repair: rescale,
-      patience: 100,
-      select: complete,
-      walkDecades: 0,
-      walkShare: 1,
-    }
-  - {
-      name: mean-cvar,
-      label: bat-mutation,
-      solver: bat-mutation,
-      repair: rescale,
-      patience: 100,
-      select: complete,
-      walkDecades: 0,
-      walkShare: 1,
-    }
-  - { name: mean-var-pso, label: var-monte-carlo, var: monte-carlo, tau: 0.5, patience: 100, select: complete }
-  - { name: mean-var-pso, label: var-bootstrap, var: bootstrap, tau: 0.5, patience: 100, select: complete }
-  - { name: max-sharpe, label: max-sharpe, select: complete }
-  - { name: gmv, label: gmv, select: complete }
+  - name: mean-cvar:repair=rescale,patience=100,select=complete
+    label: pso-mutation
+    solver: pso-mutation
+    maxVelocity: 1
+    mutationShare: 1
+  - name: mean-cvar:repair=rescale,patience=100,select=complete
+    label: pso
+    solver: pso
+    maxVelocity: 1
+  - name: mean-cvar:repair=rescale,patience=100,select=complete
+    label: ga
+    solver: ga
+    extrapolation: 0
+    mutationScale: 1
+  - name: mean-cvar:repair=rescale,patience=100,select=complete
+    label: bat
+    solver: bat
+    walkDecades: 0
+    walkShare: 1
+  - name: mean-cvar:repair=rescale,patience=100,select=complete
+    label: bat-mutation
+    solver: bat-mutation
+    walkDecades: 0
+    walkShare: 1
+    mutationShare: 1
+  - mean-var-pso:var=monte-carlo,tau=0.5,patience=100,select=complete,label=var-monte-carlo
+  - mean-var-pso:var=bootstrap,tau=0.5,patience=100,select=complete,label=var-bootstrap
+  - max-sharpe:select=complete,label=max-sharpe
+  - gmv:select=complete,label=gmv

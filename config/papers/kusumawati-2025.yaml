@@ -11,18 +11,9 @@ rebalance: 60
 strategies:
   - ew
   - gmv
-  - { name: rp-pso, label: pso, patience: 0 }
-  - { name: rp-pso, label: pso-short, patience: 0, minWeight: -0.3 }
-  - { name: rp, label: ga, solver: ga, patience: 0, extrapolation: 0, mutationScale: 1 }
-  - { name: rp, label: ga-short, solver: ga, patience: 0, extrapolation: 0, mutationScale: 1, minWeight: -0.3 }
-  - { name: rp, label: aco, solver: aco, patience: 0, archiveSize: 10, locality: 0.01, spread: 0.0001 }
-  - {
-      name: rp,
-      label: aco-short,
-      solver: aco,
-      patience: 0,
-      archiveSize: 10,
-      locality: 0.01,
-      spread: 0.0001,
-      minWeight: -0.3,
-    }
+  - rp-pso:label=pso,maxVelocity=1
+  - rp-pso:label=pso-short,maxVelocity=1,minWeight=-0.3
+  - rp:label=ga,solver=ga,patience=0,extrapolation=0,mutationScale=1
+  - rp:label=ga-short,solver=ga,patience=0,extrapolation=0,mutationScale=1,minWeight=-0.3
+  - rp:label=aco,solver=aco,patience=0,archiveSize=10,locality=0.01,spread=0.0001
+  - rp:label=aco-short,solver=aco,patience=0,archiveSize=10,locality=0.01,spread=0.0001,minWeight=-0.3

@@ -13,7 +13,7 @@ const EXAMPLES = [
 
 export function configure(command: Command): void {
   addStudyFlags(command, sweepSchema, EXAMPLES)
-    .addHelpText("after", "\nWALKFOLIO_QUEUE stands in for --queue, and keeps a password off the command line.")
+    .addHelpText("after", "\nWALKFOLIO_QUEUE stands in for --queue, and keeps a password out of sight.")
     .action(async () => {
       const config = await readStudyConfig(command, sweepSchema);
       config.queue ??= process.env.WALKFOLIO_QUEUE || undefined;

@@ -24,6 +24,7 @@ export interface Pulls {
   inertia: number;
   cognitive: number;
   social: number;
+  maxVelocity: number;
 }
 
 /** `draws` has two uniform numbers for each weight. */
@@ -33,7 +34,7 @@ export function moveParticles(
   ownBests: Block,
   leader: Block,
   draws: Block,
-  { inertia, cognitive, social }: Pulls,
+  { inertia, cognitive, social, maxVelocity }: Pulls,
 ): void {
   const rows = positions.length / leader.length;
   wasm.moveParticles(
@@ -47,6 +48,7 @@ export function moveParticles(
     inertia,
     cognitive,
     social,
+    maxVelocity,
   );
 }
 

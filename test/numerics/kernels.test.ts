@@ -107,9 +107,16 @@ describe("populations", () => {
         inertia: 0.7,
         cognitive: 1.5,
         social: 2,
+        maxVelocity: 3,
       });
       const pull = Matrix.sub(own, x).mul(r1).mul(1.5).add(x.clone().neg().addRowVector(leader).mul(r2).mul(2));
-      const expected = v.mul(0.7).add(pull);
+      const expected = new Matrix(
+        v
+          .mul(0.7)
+          .add(pull)
+          .to2DArray()
+          .map((row) => row.map((value) => Math.min(3, Math.max(-3, value)))),
+      );
       expectClose(velocities, expected.to1DArray());
       expectClose(positions, x.add(expected).to1DArray());
     }));
@@ -176,6 +183,9 @@ describe("repair", () => {
     const row = copyOf([0.6, -0.5, 0.2]);
     kernels.rescaleRows(row, filled(3, 0), filled(3, 1));
     expectClose(row, [0.75, 0, 0.25]);
+    const capped = copyOf([0.9, 0.4, 0.35]);
+    kernels.rescaleRows(capped, filled(3, 0), filled(3, 0.4));
+    expectClose(capped, [0.4, 0.4, 0.2]);
     forShapes((rows, columns, _, draw, random) => {
       const [lower, upper] = boundsFor(columns, random);
       const points = block(draw(rows, columns));

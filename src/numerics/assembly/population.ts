@@ -1,15 +1,9 @@
 // The steps that particle swarms and differential evolution take with every number of a population.
-import { multiplyAdd } from "./vectors";
-
-/** Stores a pair, or only its first number at the end of a row of odd length. */
-function storeWithin(address: usize, pair: v128, bytesLeft: usize): void {
-  if (bytesLeft >= 16) v128.store(address, pair);
-  else v128.store64_lane(address, pair, 0);
-}
+import { multiplyAdd, storeWithin } from "./vectors";
 
 /**
- * velocity = inertia x velocity + ownPull x r1 x (own best - position) + leaderPull x r2 x (leader - position), and
- * position += velocity. `draws` holds every r1 and then every r2.
+ * velocity = inertia x velocity + ownPull x r1 x (own best - position) + leaderPull x r2 x (leader - position), kept
+ * within +-limit, and position += velocity. `draws` holds every r1 and then every r2.
  */
 export function moveParticles(
   positions: usize,
@@ -22,12 +16,15 @@ export function moveParticles(
   inertia: f64,
   ownPull: f64,
   leaderPull: f64,
+  limit: f64,
 ): void {
   const bytes = columns << 3;
   const all = rows * bytes;
   const inertias = f64x2.splat(inertia);
   const ownPulls = f64x2.splat(ownPull);
   const leaderPulls = f64x2.splat(leaderPull);
+  const limits = f64x2.splat(limit);
+  const floors = f64x2.neg(limits);
   for (let row: usize = 0; row < all; row += bytes) {
     for (let column: usize = 0; column < bytes; column += 16) {
       const at = row + column;
@@ -43,6 +40,7 @@ export function moveParticles(
         f64x2.mul(leaderPulls, v128.load(draws + all + at)),
         f64x2.sub(v128.load(leader + column), position),
       );
+      velocity = f64x2.pmin(f64x2.pmax(velocity, floors), limits);
       storeWithin(velocities + at, velocity, bytes - column);
       storeWithin(positions + at, f64x2.add(position, velocity), bytes - column);
     }

@@ -1,5 +1,5 @@
 // Two ways to bring a vector into { x : sum(x) = 1, lower <= x <= upper }, which must not be empty.
-import { sumLanes } from "./vectors";
+import { storeWithin, sumLanes } from "./vectors";
 
 const TOLERANCE: f64 = 1e-14;
 
@@ -9,22 +9,6 @@ function clampPair(x: v128, lower: v128, upper: v128): v128 {
 
 function clamp(x: f64, lower: f64, upper: f64): f64 {
   return f64x2.extract_lane(clampPair(f64x2.splat(x), f64x2.splat(lower), f64x2.splat(upper)), 0);
-}
-
-/** Replaces x by clamp(x - shift) and returns its sum. */
-function shiftAndClamp(x: usize, bytes: usize, lower: usize, upper: usize, shift: f64): f64 {
-  const shifts = f64x2.splat(shift);
-  let sums = f64x2.splat(0);
-  let at: usize = 0;
-  for (; at + 16 <= bytes; at += 16) {
-    const value = clampPair(f64x2.sub(v128.load(x + at), shifts), v128.load(lower + at), v128.load(upper + at));
-    v128.store(x + at, value);
-    sums = f64x2.add(sums, value);
-  }
-  if (at === bytes) return sumLanes(sums);
-  const last = clamp(load<f64>(x + at) - shift, load<f64>(lower + at), load<f64>(upper + at));
-  store<f64>(x + at, last);
-  return sumLanes(sums) + last;
 }
 
 /**
@@ -62,7 +46,10 @@ function project(x: usize, bytes: usize, lower: usize, upper: usize): void {
     if (next <= tooLow || next >= tooHigh) next = 0.5 * (tooLow + tooHigh);
     shift = next;
   }
-  shiftAndClamp(x, bytes, lower, upper, shift);
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const value = f64x2.sub(v128.load(x + at), f64x2.splat(shift));
+    storeWithin(x + at, clampPair(value, v128.load(lower + at), v128.load(upper + at)), bytes - at);
+  }
 }
 
 /** Moves each row to the nearest point of the set. */
@@ -71,33 +58,47 @@ export function projectRows(matrix: usize, rows: usize, columns: usize, lower: u
   for (let row: usize = 0; row < rows; row++) project(matrix + row * bytes, bytes, lower, upper);
 }
 
-/** Clamps each row and scales what lies above the lower bounds. A row that this pushes too high is then projected. */
+/**
+ * Clamps each row, and scales what lies above the lower bounds. Weights on their upper bounds stay there, unless they
+ * alone overspend. A row that cannot be scaled into the set is projected.
+ */
 export function rescaleRows(matrix: usize, rows: usize, columns: usize, lower: usize, upper: usize): void {
   const bytes = columns << 3;
-  let floor: f64 = 0;
-  for (let at: usize = 0; at < bytes; at += 8) floor += load<f64>(lower + at);
+  let budget: f64 = 1;
+  for (let at: usize = 0; at < bytes; at += 8) budget -= load<f64>(lower + at);
   for (let x = matrix; x < matrix + rows * bytes; x += bytes) {
-    const above = shiftAndClamp(x, bytes, lower, upper, 0) - floor;
-    if (above < 1e-3) {
-      project(x, bytes, lower, upper);
-      continue;
-    }
-    const scale = max((1 - floor) / above, 0);
-    const scales = f64x2.splat(scale);
-    let overshoots = i64x2.splat(0);
-    let at: usize = 0;
-    for (; at + 16 <= bytes; at += 16) {
+    let aboves = f64x2.splat(0);
+    let cappeds = aboves;
+    for (let at: usize = 0; at < bytes; at += 16) {
       const low = v128.load(lower + at);
-      const value = f64x2.add(low, f64x2.mul(scales, f64x2.sub(v128.load(x + at), low)));
-      overshoots = v128.or(overshoots, f64x2.gt(value, v128.load(upper + at)));
-      v128.store(x + at, value);
+      const high = v128.load(upper + at);
+      const value = clampPair(v128.load(x + at), low, high);
+      storeWithin(x + at, value, bytes - at);
+      const above = bytes - at >= 16 ? f64x2.sub(value, low) : f64x2.replace_lane(f64x2.sub(value, low), 1, 0);
+      aboves = f64x2.add(aboves, above);
+      cappeds = f64x2.add(cappeds, v128.and(above, f64x2.eq(value, high)));
     }
-    let isOver = v128.any_true(overshoots);
-    if (at < bytes) {
-      const value = load<f64>(lower + at) + scale * (load<f64>(x + at) - load<f64>(lower + at));
-      if (value > load<f64>(upper + at)) isOver = true;
-      store<f64>(x + at, value);
-    }
-    if (isOver) project(x, bytes, lower, upper);
+    const kept = sumLanes(cappeds) < budget ? sumLanes(cappeds) : 0;
+    const scalable = sumLanes(aboves) - kept;
+    if (scalable < 1e-3 || scaleAbove(x, bytes, lower, upper, max((budget - kept) / scalable, 0), kept > 0))
+      project(x, bytes, lower, upper);
   }
+}
+
+/** Scales what lies above the lower bounds, and says whether a weight then passes its upper bound. */
+function scaleAbove(x: usize, bytes: usize, lower: usize, upper: usize, scale: f64, keepsCapped: bool): bool {
+  const scales = f64x2.splat(scale);
+  const keeps = i64x2.splat(-i64(keepsCapped));
+  let overshoots = i64x2.splat(0);
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const low = v128.load(lower + at);
+    const high = v128.load(upper + at);
+    const before = v128.load(x + at);
+    const scaled = f64x2.add(low, f64x2.mul(scales, f64x2.sub(before, low)));
+    const value = v128.bitselect(before, scaled, v128.and(keeps, f64x2.eq(before, high)));
+    const isOver = f64x2.gt(value, high);
+    overshoots = v128.or(overshoots, bytes - at >= 16 ? isOver : i64x2.replace_lane(isOver, 1, 0));
+    storeWithin(x + at, value, bytes - at);
+  }
+  return v128.any_true(overshoots);
 }

@@ -7,6 +7,12 @@ export function multiplyAdd(sum: v128, a: v128, b: v128): v128 {
   return f64x2.add(sum, f64x2.mul(a, b));
 }
 
+/** Stores a pair, or only its first number at the end of a row of odd length. */
+export function storeWithin(address: usize, pair: v128, bytesLeft: usize): void {
+  if (bytesLeft >= 16) v128.store(address, pair);
+  else v128.store64_lane(address, pair, 0);
+}
+
 export function dot(a: usize, b: usize, bytes: usize): f64 {
   let s0 = f64x2.splat(0);
   let s1 = s0;

@@ -2,7 +2,7 @@ import type * as z from "zod";
 import { sum } from "../../numerics/vectors.js";
 import { allocate, filled } from "../../numerics/workspace.js";
 import { factorKey, probabilityKey, repairKey } from "./keys.js";
-import { mutate, mutationKeys } from "./particle-swarm.js";
+import { type Mutation, mutate, mutationKeys } from "./particle-swarm.js";
 import { defineMetaheuristic, type Search } from "./search.js";
 
 const batKeys = {
@@ -15,11 +15,11 @@ const batKeys = {
   walkScale: factorKey(0.1, "reach of the search near the best, at full loudness"),
   walkDecades: factorKey(3, "orders of magnitude over which that reach varies at random; 0 keeps it fixed"),
   walkShare: probabilityKey(0.15, "share of the weights that this search moves, though no fewer than about three"),
-  repair: repairKey("project"),
+  repair: repairKey("rescale"),
 };
 
 /** Yang's algorithm, with the velocity turned towards the best portfolio rather than away from it. */
-function startBats(search: Search, keys: z.output<z.ZodObject<typeof batKeys>>, mutationRate = 0, mutationScale = 0) {
+function startBats(search: Search, keys: z.output<z.ZodObject<typeof batKeys>>, mutation?: Mutation) {
   const { count, size, random, best } = search;
   const bats = search.scatter();
   const trials = search.allocate();
@@ -42,7 +42,7 @@ function startBats(search: Search, keys: z.output<z.ZodObject<typeof batKeys>>, 
         trials.weights[at] = staysNear ? best[i] + step : bats.weights[at] + velocities[at];
       }
     }
-    if (mutationRate > 0) mutate(search, trials.weights, mutationRate, mutationScale);
+    if (mutation) mutate(search, trials.weights, mutation);
     search.evaluate(trials);
     for (let row = 0; row < count; row++) {
       if (trials.costs[row] >= bats.costs[row] || random.uniform() >= loudness[row]) continue;
@@ -61,6 +61,6 @@ export const bat = defineMetaheuristic({
 
 export const batMutation = defineMetaheuristic({
   description: "bat algorithm with normal mutation",
-  keys: { ...batKeys, ...mutationKeys(0.1, 0.01) },
-  start: (search, keys) => startBats(search, keys, keys.mutationRate, keys.mutationScale),
+  keys: { ...batKeys, ...mutationKeys(0.1, 0.01, 0.1) },
+  start: (search, keys) => startBats(search, keys, keys),
 });

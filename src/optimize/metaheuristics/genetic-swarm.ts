@@ -8,12 +8,12 @@ export const gaPso = defineMetaheuristic({
   description: "the better half stays; copies of it fly as particles, cross over and mutate",
   keys: {
     inertia: inertiaKey(0.6),
-    ...pullKeys(1.5),
+    ...pullKeys(1.5, 1),
     crossoverRate: probabilityKey(0.6, "chance that a copy is crossed with its neighbour"),
-    ...mutationKeys(0.2, 0.02),
+    ...mutationKeys(0.2, 0.02, 0.1),
     repair: repairKey("project"),
   },
-  start(search, { crossoverRate, mutationRate, mutationScale, ...pulls }) {
+  start(search, { crossoverRate, mutationRate, mutationScale, mutationShare, ...pulls }) {
     const { count, size, random } = search;
     const half = count >> 1;
     const rank = ranker(count);
@@ -37,7 +37,9 @@ export const gaPso = defineMetaheuristic({
         const share = random.uniform() < crossoverRate ? random.uniform() : 0;
         const noise = random.uniform() < mutationRate ? mutationScale * random.uniform() : 0;
         for (let i = 0, at = row * size; i < size; i++, at++) {
-          weights[at] += share * (uncrossed[neighbour + i] - uncrossed[at]) + (noise > 0 ? noise * random.normal() : 0);
+          weights[at] +=
+            share * (uncrossed[neighbour + i] - uncrossed[at]) +
+            (noise > 0 && random.uniform() < mutationShare ? noise * random.normal() : 0);
         }
       }
       copies.land();

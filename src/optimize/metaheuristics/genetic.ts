@@ -18,7 +18,7 @@ export const ga = defineMetaheuristic({
     mutationRate: probabilityKey(0.01, "chance that a weight is drawn anew"),
     mutationScale: probabilityKey(0.1, "how far a weight drawn anew may move, as a share of its range"),
     elites: z.int().min(0).default(10).describe("best members kept as they are; at most half the population"),
-    repair: repairKey("project"),
+    repair: repairKey("rescale"),
   },
   start(search, { selectionPressure, crossoverRate, extrapolation, mutationRate, mutationScale, elites }) {
     const { count, size, random } = search;

@@ -3,27 +3,36 @@ import { allocate, type Block, filled } from "../../numerics/workspace.js";
 import { factorKey, patienceKey, probabilityKey, repairKey } from "./keys.js";
 import { defineMetaheuristic, type Search } from "./search.js";
 
-export function pullKeys(strength: number) {
+export function pullKeys(strength: number, speed: number) {
   return {
     cognitive: factorKey(strength, "pull towards a particle's own best (c1)"),
     social: factorKey(strength, "pull towards the swarm's best (c2)"),
+    maxVelocity: factorKey(speed, "most that a weight moves in one iteration"),
   };
 }
 
 export const inertiaKey = (fallback: number) => probabilityKey(fallback, "share of its velocity that a particle keeps");
 
-export function mutationKeys(rate: number, scale: number) {
+export function mutationKeys(rate: number, scale: number, share: number) {
   return {
     mutationRate: probabilityKey(rate, "chance that a candidate is mutated"),
     mutationScale: factorKey(scale, "standard deviation of a mutation"),
+    mutationShare: probabilityKey(share, "share of the weights that a mutation moves"),
   };
 }
 
-/** Adds normal noise to some of the portfolios. */
-export function mutate({ size, random }: Search, weights: Block, rate: number, scale: number): void {
+export type Mutation = Record<keyof ReturnType<typeof mutationKeys>, number>;
+
+/** Adds normal noise to some of the portfolios. Moving only a few weights is what finds an asset that all have dropped. */
+export function mutate(
+  { size, random }: Search,
+  weights: Block,
+  { mutationRate, mutationScale, mutationShare }: Mutation,
+): void {
   for (let start = 0; start < weights.length; start += size) {
-    if (random.uniform() >= rate) continue;
-    for (let at = start; at < start + size; at++) weights[at] += scale * random.normal();
+    if (random.uniform() >= mutationRate) continue;
+    for (let at = start; at < start + size; at++)
+      if (random.uniform() < mutationShare) weights[at] += mutationScale * random.normal();
   }
 }
 
@@ -67,7 +76,7 @@ export class Swarm {
 
 export const pso = defineMetaheuristic({
   description: "particle swarm with inertia",
-  keys: { inertia: inertiaKey(0.7), ...pullKeys(1.5), repair: repairKey("project") },
+  keys: { inertia: inertiaKey(0.7), ...pullKeys(1.5, 0.03), repair: repairKey("project") },
   start(search, pulls) {
     const swarm = new Swarm(search).scatter();
     return () => {
@@ -79,12 +88,18 @@ export const pso = defineMetaheuristic({
 
 export const psoMutation = defineMetaheuristic({
   description: "particle swarm with normal mutation",
-  keys: { inertia: inertiaKey(0.7), ...pullKeys(1.5), ...mutationKeys(0.03, 0.01), repair: repairKey("project") },
-  start(search, { mutationRate, mutationScale, ...pulls }) {
+  keys: {
+    inertia: inertiaKey(0.7),
+    ...pullKeys(1.5, 0.1),
+    ...mutationKeys(0.1, 0.01, 0.1),
+    patience: patienceKey(100),
+    repair: repairKey("project"),
+  },
+  start(search, keys) {
     const swarm = new Swarm(search).scatter();
     return () => {
-      swarm.fly(pulls);
-      mutate(search, swarm.positions.weights, mutationRate, mutationScale);
+      swarm.fly(keys);
+      mutate(search, swarm.positions.weights, keys);
       swarm.land();
     };
   },
@@ -93,12 +108,17 @@ export const psoMutation = defineMetaheuristic({
 export const psoConstriction = defineMetaheuristic({
   description: "particle swarm with a constriction factor that falls along a cosine from 7/8 to 3/8",
   // The swarm spreads out before the factor falls, and gains nothing for long; stopping then would waste the run.
-  keys: { ...pullKeys(2.05), patience: patienceKey(0), repair: repairKey("project") },
-  start(search, { cognitive, social }) {
+  keys: { ...pullKeys(2.05, 0.02), patience: patienceKey(0), repair: repairKey("project") },
+  start(search, { cognitive, social, maxVelocity }) {
     const swarm = new Swarm(search).scatter();
     return (iteration) => {
       const constriction = 0.25 * Math.cos((Math.PI * iteration) / search.iterations) + 5 / 8;
-      swarm.fly({ inertia: constriction, cognitive: constriction * cognitive, social: constriction * social });
+      swarm.fly({
+        inertia: constriction,
+        cognitive: constriction * cognitive,
+        social: constriction * social,
+        maxVelocity,
+      });
       swarm.land();
     };
   },

@@ -23,7 +23,7 @@ export function note(...sentences: (string | false | undefined)[]): Markup {
   return html`<p class="note">${sentences.filter(Boolean).join(" ")}</p>`;
 }
 
-export function swatch({ colour, dash }: Pen): Markup {
+function swatch({ colour, dash }: Pen): Markup {
   const style = dash
     ? html`stroke-dasharray="${dash.map((length) => length * 0.75).join(" ")}"`
     : html`stroke-linecap="round"`;

@@ -29,7 +29,7 @@ export function backtestParagraphs(run: BacktestRun, width: number): string[] {
   const { strategies } = run;
   const shown = strategies.filter(({ status }) => status !== "failed");
   const nameOf = ({ name, status, isBenchmark }: StrategyRun) =>
-    name + (isBenchmark ? " (benchmark)" : status === "ok" ? "" : ` (${status})`);
+    name + (isBenchmark ? " *" : status === "ok" ? "" : ` (${status})`);
   const table = (columns: typeof COLUMNS, rows: readonly StrategyRun[]) =>
     renderTable(
       ["Strategy", ...columns.map(([, header]) => header)],
@@ -39,9 +39,10 @@ export function backtestParagraphs(run: BacktestRun, width: number): string[] {
       ]),
       { width },
     );
-  const legend = "Return, volatility, the ratios and turnover are yearly. VaR and CVaR are one bar's loss at 95%.";
   const comparison = describeComparison(run);
   const hasBenchmark = strategies.some(({ isBenchmark }) => isBenchmark);
+  const units = "Return, volatility, the ratios and turnover are yearly. VaR and CVaR are one bar's loss at 95%.";
+  const legend = hasBenchmark ? `${units} * is the benchmark.` : units;
   return [
     wrap(describeWalk(run), width),
     ...(shown.length > 0 ? [table(COLUMNS, shown), wrap(legend, width)] : []),

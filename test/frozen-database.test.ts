@@ -1,0 +1,79 @@
+// test/frozen/ holds one database of each released format, made by the release itself. Never rewrite one.
+import { copyFileSync, readdirSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, it } from "vitest";
+import { loadCachedFundamentals } from "../src/data/cache/load-fundamentals.js";
+import { withDatabase } from "../src/data/store/database.js";
+import { runCli, tempFolder } from "./support/cli.js";
+
+it("has a frozen database of the present format", async () => {
+  const format = await withDatabase(join(tempFolder(), "new.db"), {}, (store) =>
+    store.read((db) => db.pragma("user_version", { simple: true })),
+  );
+  expect(readdirSync("test/frozen")).toContain(`format-${format}.db`);
+});
+
+describe.each(readdirSync("test/frozen").filter((name) => name.endsWith(".db")))("%s", (name) => {
+  const folder = tempFolder();
+  const db = join(folder, name);
+  copyFileSync(join("test/frozen", name), db);
+  const run = async (...args) => {
+    const { code, stdout, stderr } = await runCli([...args, "--db", db], { cwd: folder });
+    expect(code, stderr).toBe(0);
+    return stdout;
+  };
+  const json = async (...args) => JSON.parse(await run(...args, "--json"));
+
+  it("gives its prices, adjusted and as traded", async () => {
+    // AAA closed at 100, 102, 100, 52, 53 and 51, with a dividend of 2% on the third day and a split on the fourth.
+    const rows = (await run("data", "export", "--symbols", "AAA,MINE"))
+      .trim()
+      .split("\n")
+      .map((line) => line.split(","));
+    expect(rows[0]).toEqual(["Date", "AAA", "MINE"]);
+    expect(rows.slice(1).map(([, price]) => Number(Number(price).toFixed(4)))).toEqual([49, 49.98, 50, 52, 53, 51]);
+    expect(rows.at(-1)).toEqual(["2021-01-11", "51", "11.55"]);
+    const orders = await json(
+      "orders",
+      "--symbols",
+      "AAA",
+      "--offline",
+      "--lookback",
+      "3",
+      "--strategy",
+      "ew",
+      "--cash",
+      "510",
+    );
+    expect(orders.positions).toMatchObject([{ price: 51, trade: 10 }]);
+  });
+
+  it("knows its symbols and their fundamentals", async () => {
+    expect((await json("data", "list")).symbols).toMatchObject([
+      { symbol: "AAA", source: "yahoo", currency: "USD", timeZone: "America/New_York", bars: 6 },
+      { symbol: "MINE", bars: 6 },
+    ]);
+    expect((await loadCachedFundamentals({ db, symbols: ["AAA"], offline: true })).records).toEqual([
+      {
+        symbol: "AAA",
+        periodEnd: "2020-12-31",
+        published: "2021-03-31",
+        roe: 0.15,
+        debtToEquity: 0.5,
+        cashRatio: 0.25,
+      },
+    ]);
+  });
+
+  it("shows and redraws a saved run of each kind", async () => {
+    const { runs } = await json("runs", "list");
+    expect(runs.map(({ kind }) => kind).sort()).toEqual(["backtest", "frontier", "optimize", "sweep"]);
+    for (const { id } of runs) {
+      expect(await run("runs", "show", String(id))).toContain("2 assets");
+      await run("report", String(id), "--report", `${id}.html`, "--out", `out-${id}`);
+    }
+    const [equal] = (await json("runs", "show", "1")).strategies;
+    expect(equal.metrics.totalReturn).toBeCloseTo(0.5 * (51 / 52) + 0.5 * (11.55 / 11) - 1, 12);
+    expect(equal.rebalances).toMatchObject([{ executed: "2021-01-07", weights: { AAA: 0.5, MINE: 0.5 } }]);
+  });
+});
