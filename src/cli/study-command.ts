@@ -31,8 +31,10 @@ export async function readStudyConfig<Schema extends z.ZodObject>(
   const [path] = command.args;
   const file = path === undefined ? {} : await (await import("../study/config/config-file.js")).readConfigFile(path);
   const isSource = (key: string) => (SOURCE_KEYS as readonly string[]).includes(key);
-  const replacesSource = Object.keys(flags).some(isSource);
-  const kept = Object.entries(file).filter(([key]) => key in schema.shape && !(replacesSource && isSource(key)));
+  // A flag for the data replaces the file's source, and other strategies leave its baseline without meaning.
+  const isReplaced = (key: string) =>
+    isSource(key) ? Object.keys(flags).some(isSource) : key === "baseline" && "strategies" in flags;
+  const kept = Object.entries(file).filter(([key]) => key in schema.shape && !isReplaced(key));
   const nameKey = (key: string) =>
     key in file && !(key in flags) ? `${path}: ${key}` : (flagOf(key, schema.shape[key]) ?? key);
   const config = parseOptions(schema, { ...Object.fromEntries(kept), ...flags }, nameKey);

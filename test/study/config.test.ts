@@ -57,6 +57,10 @@ describe("config files", () => {
     expect(await json(tempFile("again.json", JSON.stringify(first.config)))).toEqual(first);
   });
 
+  it("drops the config's baseline along with its strategies", async () => {
+    expect((await json("config/example.yaml", "--strategy", "rp", "--strategy", "ew")).comparison.baseline).toBe("rp");
+  });
+
   it("lets a flag replace the config's source of data", async () => {
     expect((await json(config, "--demo", "--from", "2020-01-01", "--strategy", "ew")).data.isSimulated).toBe(true);
   });

@@ -72,37 +72,14 @@ export function planBatches(
   trials.forEach(({ candidate: index, subset, offset, seed }, id) => {
     if (isDone(id)) return;
     const candidate = design.candidates[index];
-    const {
-      from,
-      to,
-      symbols,
-      lookback,
-      expanding,
-      rebalance,
-      optimize,
-      execution,
-      maxStale,
-      periodsPerYear,
-      riskFree,
-      ...rest
-    } = candidate.settings;
-    const { seed: _seed, offset: _offset, ...trading } = rest;
+    const { from, to, symbols, ...settings } = candidate.settings;
+    const { costBps, buyCostBps, sellCostBps, band, borrowRate, delistAfter, delistingReturn, ...timing } = settings;
+    const trading = { costBps, buyCostBps, sellCostBps, band, borrowRate, delistAfter, delistingReturn };
     const cut = cutOf(
       { from, to, symbols: symbols && expandSymbols(symbols) },
       subset === null ? undefined : design.subsets[subset],
     );
-    const walk = {
-      lookback,
-      expanding,
-      offset,
-      rebalance,
-      optimize,
-      execution,
-      maxStale,
-      periodsPerYear,
-      riskFree,
-      seed,
-    };
+    const walk = { ...timing, offset, seed };
     const groupId = JSON.stringify([cut, walk]);
     const group = groups.get(groupId) ?? { cut, walk, members: new Map() };
     groups.set(groupId, group);
