@@ -6,8 +6,7 @@ export default defineStrategy({
   name: "buy-and-hold",
   description: "buys once, equally unless weights are given, and holds",
   options: z.object({ weights: weightsKey.optional() }),
-  allocate(window, { weights }) {
-    if (window.isInvested) return "hold";
-    return weights ? availableWeights(window, weights) : window.symbols.map(() => 1 / window.symbols.length);
-  },
+  buysOnce: true,
+  allocate: (window, { weights }) =>
+    weights ? availableWeights(window, weights) : window.symbols.map(() => 1 / window.symbols.length),
 });

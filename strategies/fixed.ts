@@ -2,7 +2,10 @@ import { defineStrategy, type Window } from "walkfolio/strategy";
 import * as z from "zod";
 
 export const weightsKey = z
-  .record(z.string(), z.number())
+  .record(
+    z.string(),
+    z.number().refine((weight) => Math.abs(weight) < 10, "must be a fraction, such as 0.6 for 60%"),
+  )
   .meta({ description: "{SYMBOL: weight}; what does not add up to 1 is cash", symbols: true });
 
 export function availableWeights({ symbols, warn }: Window, weights: Record<string, number>): Record<string, number> {

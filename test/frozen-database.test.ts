@@ -45,7 +45,7 @@ describe.each(readdirSync("test/frozen").filter((name) => name.endsWith(".db")))
       "--cash",
       "510",
     );
-    expect(orders.positions).toMatchObject([{ price: 51, trade: 10 }]);
+    expect(orders.positions).toMatchObject([{ price: 51, shares: 10 }]);
   });
 
   it("knows its symbols and their fundamentals", async () => {

@@ -58,6 +58,7 @@ it("pins the fields of the JSON", async () => {
     frontier: ["--demo", "--tau", "1", "--no-save"],
     sweep: ["--demo", "--strategy", "ew", "--grid", "lookback=60,90", "--subsets", "1", "--no-save"],
     orders: ["--demo", "--strategy", "ew", "--cash", "1000"],
+    strategies: [],
     "runs list": db,
     "data import": [prices, ...db],
     "data list": db,

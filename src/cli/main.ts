@@ -35,10 +35,11 @@ function reportFailure(error: unknown): number {
 }
 
 export async function main(): Promise<void> {
-  process.stdout.on("error", (error) => {
-    // A reader such as `head` that has seen enough is no failure.
-    process.exit(codeOf(error) === "EPIPE" ? 0 : reportFailure(error));
-  });
+  // A reader such as `head` that has seen enough is no failure, and hides none.
+  process.stdout.on("error", (error) => codeOf(error) === "EPIPE" || process.exit(reportFailure(error)));
+  process.stderr.on("error", () => {});
+  // Such as a promise that a plugin left to be rejected.
+  process.on("uncaughtException", (error) => process.exit(reportFailure(error)));
 
   try {
     const program = new Command("walkfolio")

@@ -1,4 +1,6 @@
+import { fstatSync, writeFileSync } from "node:fs";
 import { RunError } from "../common/errors.js";
+import { describeFileError } from "../common/files.js";
 import type { Warning } from "../common/warning.js";
 import { wrap } from "../report/table.js";
 
@@ -6,9 +8,18 @@ export function terminalWidth(): number {
   return process.stdout.columns || 80;
 }
 
-/** A result, on stdout. */
+/** A result, on stdout. Node's own stream would not notice a disk that fills up in the middle of a write. */
+export function writeStdout(content: string | Uint8Array): void {
+  if (!fstatSync(1).isFile()) return void process.stdout.write(content);
+  try {
+    writeFileSync(1, content);
+  } catch (error) {
+    throw new RunError(`Cannot write all of the output: ${describeFileError(error)}.`);
+  }
+}
+
 export function print(text: string): void {
-  process.stdout.write(`${text}\n`);
+  writeStdout(`${text}\n`);
 }
 
 export function printJson(value: unknown): void {

@@ -7,6 +7,7 @@ import { toBacktestResult } from "../study/backtest/result.js";
 import type { OutputConfig } from "../study/config/schema.js";
 import { hasFailures, type Run } from "../study/run.js";
 import { print, printJson, printNote, printWarnings, terminalWidth } from "./output.js";
+import { stopOnSignal } from "./stopping.js";
 
 export function printRun(run: Run, asJson: boolean): void {
   printWarnings(run.warnings);
@@ -24,6 +25,8 @@ export async function present(run: Run, config: OutputConfig, command: Command):
 }
 
 export async function writeFiles(run: Run, config: OutputConfig): Promise<void> {
+  if (config.report === undefined && config.out === undefined) return;
+  stopOnSignal("Interrupted.");
   const written = await writeOutputs(run, config);
   if (written.length > 0) printNote(`Wrote ${listSome(written, 8)}.`);
 }

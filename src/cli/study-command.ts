@@ -2,10 +2,12 @@
 import type { Command } from "commander";
 import type * as z from "zod";
 import { checkOutputs } from "../api/outputs.js";
+import { InputError } from "../common/errors.js";
 import { flagOf, parseOptions } from "../common/options.js";
 import { dataFields, outputFields } from "../study/config/schema.js";
 import type { RunContext } from "../study/context.js";
 import { SOURCE_KEYS } from "../study/load-data.js";
+import { heedSignals } from "../study/threads/interrupt.js";
 import { addFlags, givenFlags } from "./flags.js";
 import { printNote } from "./output.js";
 import { createProgressBar } from "./progress.js";
@@ -35,6 +37,18 @@ export async function readStudyConfig<Schema extends z.ZodObject>(
   const isReplaced = (key: string) =>
     isSource(key) ? Object.keys(flags).some(isSource) : key === "baseline" && "strategies" in flags;
   const kept = Object.entries(file).filter(([key]) => key in schema.shape && !isReplaced(key));
+  const isUnread = (key: string) => key in file && !(key in schema.shape) && !isReplaced(key);
+  if (isUnread("moments") && !("symbols" in flags)) {
+    throw new InputError(
+      `${path} gives moments, and ${command.name()} needs prices. Add --prices FILE, or use optimize.`,
+    );
+  }
+  // A list is a frontier's. A single value was surely meant for a strategy, and would silently have no effect.
+  const misplaced = ["tau", "targetReturn"].find((key) => isUnread(key) && typeof file[key] === "number");
+  if (misplaced)
+    throw new InputError(
+      `${path}: ${misplaced} belongs to a strategy. Write it as NAME:${misplaced}=${file[misplaced]}.`,
+    );
   const nameKey = (key: string) =>
     key in file && !(key in flags) ? `${path}: ${key}` : (flagOf(key, schema.shape[key]) ?? key);
   const config = parseOptions(schema, { ...Object.fromEntries(kept), ...flags }, nameKey);
@@ -49,15 +63,26 @@ export async function runAttended<Result>(study: (context: RunContext) => Promis
     bar.clear();
     printNote(text);
   };
+  const reportEarlyEnd = () => {
+    onNote("error: The run ended early. A plugin called process.exit, or awaits something that never happens.");
+    process.exitCode = 1;
+  };
+  process
+    .once("exit", reportEarlyEnd)
+    .prependOnceListener("uncaughtException", () => process.off("exit", reportEarlyEnd));
   process.on("SIGINT", () => {
+    process.off("exit", reportEarlyEnd);
     onNote("Interrupted.");
     process.exit(130);
   });
   const { write } = process.stdout;
   process.stdout.write = process.stderr.write.bind(process.stderr);
   try {
-    return await study({ onProgress: bar.update, onNote, heedsCtrlC: true });
+    const result = await study({ onProgress: bar.update, onNote, heedsCtrlC: true });
+    await heedSignals();
+    return result;
   } finally {
+    process.off("exit", reportEarlyEnd);
     process.stdout.write = write;
     bar.clear();
   }

@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import {
   existsSync,
   mkdirSync,
@@ -29,12 +30,13 @@ export function describeFileError(error: unknown): string {
   return CAUSES[codeOf(error) ?? ""] ?? messageOf(error);
 }
 
-/** Reads a small text file in UTF-8, or in UTF-16 with a byte-order mark as Windows tools save it. */
+/** Reads a small text file in UTF-8, or as Windows tools save it: in UTF-16 with a byte-order mark, or in Windows-1252. */
 export function readTextFile(path: string): string {
   try {
     const bytes = readFileSync(path);
     const mark = bytes.length >= 2 ? bytes.readUInt16BE(0) : 0;
-    return new TextDecoder(mark === 0xfffe ? "utf-16le" : mark === 0xfeff ? "utf-16be" : "utf-8").decode(bytes);
+    const unmarked = isUtf8(bytes) ? "utf-8" : "windows-1252";
+    return new TextDecoder(mark === 0xfffe ? "utf-16le" : mark === 0xfeff ? "utf-16be" : unmarked).decode(bytes);
   } catch (error) {
     throw new InputError(`Cannot read ${path}: ${describeFileError(error)}.`);
   }

@@ -13,10 +13,18 @@ export interface Rebalance extends Trade {
   target: Float64Array;
 }
 
+export interface Order {
+  /** Missing when the policy holds on, or failed. */
+  target?: Float64Array;
+  /** The target is bought once, and never traded back to. */
+  isFinal?: boolean;
+}
+
 /** Follows a strategy's targets through a ledger, on the schedule. Rounds must be given in order. */
 export class Account {
   readonly ledger: Ledger;
   readonly rebalances: Rebalance[] = [];
+  #hasOrdered = false;
 
   constructor(
     private readonly market: Market,
@@ -32,26 +40,41 @@ export class Account {
     return this.ledger.bankruptcy ? undefined : this.ledger.weights();
   }
 
-  follow(round: Round, target: Float64Array): void {
-    const { ledger } = this;
-    for (const decided of round.rebalances) {
-      ledger.advanceTo(decided);
-      // The band is judged on the decision's close: the trade's close is not known yet.
-      if (this.rebalances.length > 0 && this.#isWithinBand(target)) continue;
-      const executed = decided + this.schedule.delay;
-      ledger.advanceTo(executed);
-      if (ledger.bankruptcy) return;
-      const { changes, traded, cost } = ledger.trade(target);
-      this.rebalances.push({ decided, executed, target, changes, traded, cost });
-    }
+  follow(round: Round, { target, isFinal }: Order): void {
+    if (target === undefined) return;
+    if (isFinal) this.#buyOnce(round.last, target);
+    else for (const decided of round.rebalances) this.#rebalance(decided, target);
   }
 
   close(): void {
     this.ledger.advanceTo(this.market.dates.length - 1);
   }
 
-  #isWithinBand(target: Float64Array): boolean {
+  #rebalance(decided: number, target: Float64Array): void {
     const { band } = this.rules;
-    return band > 0 && this.ledger.weights().every((weight, i) => Math.abs(weight - target[i]) <= band);
+    this.ledger.advanceTo(decided);
+    // The band is judged on the decision's close: the trade's close is not known yet.
+    if (band > 0 && this.rebalances.length > 0 && this.ledger.distanceTo(target) <= band) return;
+    this.#trade(decided, decided + this.schedule.delay, target);
+  }
+
+  /** No later trade would make up for an asset that has no price, so the purchase waits for it as long as it may live. */
+  #buyOnce(decided: number, target: Float64Array): void {
+    if (this.#hasOrdered || target.every((weight) => weight === 0)) return;
+    this.#hasOrdered = true;
+    const first = decided + this.schedule.delay;
+    for (let bar = first; bar + 1 < this.market.dates.length; bar++) {
+      this.ledger.advanceTo(bar);
+      if (!this.ledger.canTrade(target) && bar + 1 < first + this.rules.delistAfter) continue;
+      this.#trade(decided, bar, target);
+      return;
+    }
+  }
+
+  #trade(decided: number, executed: number, target: Float64Array): void {
+    this.ledger.advanceTo(executed);
+    if (this.ledger.bankruptcy) return;
+    const { changes, traded, cost } = this.ledger.trade(target);
+    this.rebalances.push({ decided, executed, target, changes, traded, cost });
   }
 }

@@ -5,8 +5,8 @@ import type { Panel } from "../data/panel.js";
 
 /** An asset stays live for this many bars after its last price. */
 const LIVE_BARS = 20;
-/** No exchange closes for more dates in a row than this, so assets absent for longer have stopped trading. */
-const LONGEST_CLOSURE = 12;
+/** No exchange closes for more days than this, so assets absent for longer have stopped trading. */
+const LONGEST_CLOSURE = 18;
 
 /**
  * The rows that are bars: those on which at least half of the live assets have a price. Exactly half is too few on a
@@ -20,7 +20,7 @@ export function findBars({ dates, symbols, prices }: Panel, openingRows: number)
     if (!Number.isNaN(prices[at])) liveUntil[at % width] = LIVE_BARS;
   }
   const bars: number[] = [];
-  for (let row = 0, skipped = 0; row < dates.length; row++) {
+  for (let row = 0; row < dates.length; row++) {
     const start = row * width;
     let priced = 0;
     let absent = 0;
@@ -30,14 +30,19 @@ export function findBars({ dates, symbols, prices }: Panel, openingRows: number)
     }
     if (priced === 0) continue;
     if (priced < absent || (priced === absent && isWeekendOfOthers(row))) {
-      if (++skipped <= LONGEST_CLOSURE) continue;
+      if (mayBeSkipped(row)) continue;
       liveUntil.fill(-1);
     }
-    skipped = 0;
     for (let i = 0; i < width; i++) if (!Number.isNaN(prices[start + i])) liveUntil[i] = bars.length + LIVE_BARS;
     bars.push(row);
   }
   return bars;
+
+  /** Within a closure, or a stray row well before the next monthly or slower bar is due. */
+  function mayBeSkipped(row: number): boolean {
+    const [before, last] = [-2, -1].map((place) => dayNumber(dates[bars.at(place) ?? 0]));
+    return dayNumber(dates[row]) - last <= Math.max(LONGEST_CLOSURE, 0.8 * (last - before));
+  }
 
   function isWeekendOfOthers(row: number): boolean {
     if (weekday(dates[row]) < 5) return false;
@@ -63,7 +68,12 @@ export function inferPeriodsPerYear(dates: readonly string[]): number | undefine
   if (typical === 1 || (typical <= 4 && gaps.length < 4)) {
     // Five-day weeks, whichever five, leave a gap after one bar in five.
     const steps = gaps.lastIndexOf(1) + 1;
-    return steps > 0.9 * gaps.length && dates.some((date) => weekday(date) === 5) ? 365 : 252;
+    if (steps > 0.9 * gaps.length && dates.some((date) => weekday(date) === 5)) return 365;
+    const weekdays = dates.map(weekday);
+    const usual = [...new Set(weekdays)].filter(
+      (day) => weekdays.filter((other) => other === day).length > Math.max(1, dates.length / 10),
+    );
+    return usual.length === 6 ? undefined : 252;
   }
   return SPACINGS.find(([least, most]) => typical >= least && typical <= most)?.[2];
 }
@@ -72,6 +82,6 @@ export function requirePeriodsPerYear(dates: readonly string[]): number {
   const periods = inferPeriodsPerYear(dates);
   if (periods !== undefined) return periods;
   throw new InputError(
-    `The dates from ${dates[0]} to ${dates.at(-1)} are not daily, weekly, monthly, quarterly or yearly. Give --periods-per-year.`,
+    `The dates from ${dates[0]} to ${dates.at(-1)} are not daily (five or seven days a week), weekly, monthly, quarterly or yearly. Give --periods-per-year.`,
   );
 }

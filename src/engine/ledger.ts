@@ -1,5 +1,5 @@
 import type { Market } from "./market.js";
-import { shareOut } from "./share-out.js";
+import { type ShareOut, shareOut } from "./share-out.js";
 
 /** Rates are fractions, and those that accrue are for one bar. */
 export interface LedgerRules {
@@ -76,38 +76,60 @@ export class Ledger {
     while (this.#bar < bar && this.bankruptcy === undefined) this.#step(++this.#bar);
   }
 
+  /** How far the weight that is furthest from the target could be moved by a trade at the present close. */
+  distanceTo(target: Float64Array): number {
+    const changes = this.#changesFor(target, this.#shareOut(target));
+    return changes.reduce((most, change) => Math.max(most, Math.abs(change)), 0);
+  }
+
+  canTrade(target: Float64Array): boolean {
+    return this.#shareOut(target).untradable.length === 0;
+  }
+
   /** Trades to the target weights at the present close. */
   trade(target: Float64Array): Trade {
     const { prices } = this.market;
     const values = this.#values;
-    const wealth = this.#wealth;
     const row = this.#bar * values.length;
-    const { frozen, stretch, untradable } = shareOut(target, values, prices, row);
-    for (const asset of untradable) this.events.push({ kind: "untradable", bar: this.#bar, asset });
+    const shares = this.#shareOut(target);
+    for (const asset of shares.untradable) this.events.push({ kind: "untradable", bar: this.#bar, asset });
 
-    const changes = new Float64Array(values.length);
+    const changes = this.#changesFor(target, shares);
     let bought = 0;
     let sold = 0;
-    const tradable = Math.max(0, 1 - frozen / wealth);
-    for (let i = 0; i < values.length; i++) {
-      if (Number.isNaN(prices[row + i])) continue;
-      changes[i] = target[i] * stretch * tradable - values[i] / wealth;
+    for (let i = 0; i < changes.length; i++) {
       if (changes[i] > 0) bought += changes[i];
       else sold -= changes[i];
     }
     const cost = this.rules.buyCost * bought + this.rules.sellCost * sold;
 
-    const rest = wealth * (1 - cost) - frozen;
-    this.#cash = rest;
+    const rest = this.#wealth * (1 - cost);
+    const investable = shares.stretch * Math.max(0, rest - shares.reserved);
+    this.#cash = rest - shares.frozen;
     this.#heldCount = 0;
     for (let i = 0; i < values.length; i++) {
       if (!Number.isNaN(prices[row + i])) {
-        values[i] = target[i] * stretch * Math.max(0, rest);
+        values[i] = target[i] * investable;
         this.#cash -= values[i];
       }
       if (values[i] !== 0) this.#held[this.#heldCount++] = i;
     }
     return { changes, traded: bought + sold, cost };
+  }
+
+  #shareOut(target: Float64Array): ShareOut {
+    return shareOut(target, this.#values, this.market.prices, this.#bar * target.length);
+  }
+
+  /** Target less drifted weight, for each asset that has a price. */
+  #changesFor(target: Float64Array, { stretch, reserved }: ShareOut): Float64Array {
+    const row = this.#bar * target.length;
+    const scale = stretch * Math.max(0, 1 - reserved / this.#wealth);
+    const changes = new Float64Array(target.length);
+    for (let i = 0; i < target.length; i++) {
+      if (!Number.isNaN(this.market.prices[row + i])) changes[i] = target[i] * scale - this.#values[i] / this.#wealth;
+    }
+    return changes;
   }
 
   #step(bar: number): void {

@@ -52,6 +52,7 @@ export interface Policy {
   solver: SolverName | undefined;
   /** Its decisions depend on the earlier ones, so they are made in order, beside a ledger. */
   needsHoldings: boolean;
+  buysOnce: boolean;
   pose(assets: Assets, occasion: Occasion): Posed;
 }
 
@@ -78,16 +79,20 @@ export async function preparePolicy(
       "maxHoldings needs a metaheuristic solver. Use select=momentum or select=sharpe with top instead.",
     );
   }
+  const buysOnce = !isOptimizing && strategy.buysOnce === true;
   return {
     keys,
+    buysOnce,
     solver: optimizer?.solver,
-    needsHoldings: common.maxTurnover !== undefined || !(isOptimizing || strategy.stateless),
+    needsHoldings: buysOnce || common.maxTurnover !== undefined || !(isOptimizing || strategy.stateless),
     pose(eligible, occasion) {
+      if (buysOnce && [...(occasion.holdings?.values() ?? [])].some((weight) => weight !== 0))
+        return settled({ assets: eligible }, "hold");
       const selection = select(eligible, occasion);
       const { assets } = selection;
       if (assets.symbols.length === 0) {
         occasion.warn("nothing-to-hold", "no asset was eligible and selected, so cash was held");
-        return { selection, optimum: () => undefined, solve: () => ({ weights: new Float64Array(0), history: [] }) };
+        return settled(selection, new Float64Array(0));
       }
       const holdings = occasion.holdings && holdingsAmong(assets.symbols, occasion.holdings);
       const constraints = buildConstraints(common, assets.symbols, holdings);
@@ -95,6 +100,10 @@ export async function preparePolicy(
       return isOptimizing ? poseObjective(setting, optimizer as Optimizer) : poseAllocation(setting, strategy, guard);
     },
   };
+}
+
+function settled(selection: Selection, weights: Float64Array | "hold"): Posed {
+  return { selection, optimum: () => undefined, solve: () => ({ weights, history: [] }) };
 }
 
 interface Setting {

@@ -46,7 +46,7 @@ export function createSchedule(dates: readonly string[], timing: Timing): Schedu
   if (dates.length < needed) {
     const range = dates.length > 0 ? ` (${dates[0]} to ${dates.at(-1)})` : "";
     throw new InputError(
-      `Too little history: a lookback of ${lookback} needs at least ${count(needed, "bar")}, and the data has ${dates.length}${range}. Shorten --lookback or widen the dates.`,
+      `Too little history: a lookback of ${lookback} needs at least ${count(needed, "bar")}, and the data has ${dates.length}${range}. Shorten --lookback (for monthly data, try 36) or widen the dates.`,
     );
   }
   const isDue = (interval: Interval, since: number, bar: number) =>

@@ -3,26 +3,32 @@ export interface ShareOut {
   untradable: number[];
   /** What those are worth. */
   frozen: number;
-  /** By how much the other targets, cash among them, grow so as to share the remaining wealth. */
+  /** Each other asset gets its target x `stretch` x (wealth - `reserved`), and cash what is left. */
+  reserved: number;
   stretch: number;
 }
 
-/** `prices[row + asset]` is NaN for an asset that cannot be traded. The stretch never adds leverage to the target's. */
+/**
+ * `prices[row + asset]` is NaN for an asset that cannot be traded. The other targets, cash among them, share the
+ * remaining wealth. Shorts and borrowing leave no such remainder, and scaling them could undo a hedge or multiply the
+ * leverage, so there the others keep their own targets and cash takes the difference.
+ */
 export function shareOut(target: Float64Array, values: Float64Array, prices: Float64Array, row: number): ShareOut {
   const untradable: number[] = [];
   let frozen = 0;
   let blocked = 0;
-  let blockedGross = 0;
-  let gross = 0;
+  let total = 0;
+  let hasShorts = false;
   for (let i = 0; i < target.length; i++) {
-    gross += Math.abs(target[i]);
+    total += target[i];
+    hasShorts ||= target[i] < 0;
     if (!Number.isNaN(prices[row + i]) || (target[i] === 0 && values[i] === 0)) continue;
     untradable.push(i);
     frozen += values[i];
     blocked += target[i];
-    blockedGross += Math.abs(target[i]);
   }
-  if (blockedGross === 0) return { untradable, frozen, stretch: 1 };
-  if (blocked > 1 - 1e-9 || gross - blockedGross < 1e-9) return { untradable, frozen, stretch: 0 };
-  return { untradable, frozen, stretch: Math.min(1 / (1 - blocked), Math.max(1, gross) / (gross - blockedGross)) };
+  if (hasShorts || total > 1 + 1e-6) return { untradable, frozen, reserved: 0, stretch: 1 };
+  const unblocked = blocked === 0 ? 1 : Math.max(1, total) - blocked;
+  const stretch = unblocked > 1e-9 ? 1 / unblocked : 0;
+  return { untradable, frozen, reserved: frozen, stretch };
 }

@@ -31,8 +31,6 @@ export interface Window {
   readonly covariance: Float64Array[];
   /** The weights now held. A `stateless` strategy may not read them. */
   readonly holdings: Float64Array;
-  /** Whether anything is held, in `symbols` or not. A `stateless` strategy may not read it. */
-  readonly isInvested: boolean;
   readonly riskFree: number;
   readonly periodsPerYear: number;
   readonly random: RandomSource;
@@ -59,6 +57,8 @@ export interface AllocatingStrategy<Options extends z.ZodObject = z.ZodObject> e
   options?: Options;
   /** Promises that a decision depends on its window alone, which lets windows run on several threads. */
   stateless?: boolean;
+  /** Buys its first weights and holds them to the end, whatever the schedule. */
+  buysOnce?: boolean;
   /** Moves the weights to the nearest fully invested portfolio within the constraints, rather than failing. */
   adjustToConstraints?: boolean;
   allocate(window: Window, options: z.output<Options>): Allocation;

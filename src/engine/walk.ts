@@ -3,7 +3,7 @@ import { InputError, messageOf } from "../common/errors.js";
 import type { Warning } from "../common/warning.js";
 import type { Assets } from "../estimate/assets.js";
 import { withWorkspace } from "../numerics/workspace.js";
-import type { Account } from "./account.js";
+import type { Account, Order } from "./account.js";
 import { eligibleAssets } from "./eligibility.js";
 import { type Forecast, forecastOf } from "./forecast.js";
 import type { Market } from "./market.js";
@@ -20,9 +20,7 @@ export interface Course extends Pick<Occasion, "seed" | "riskFree" | "periodsPer
 }
 
 /** One policy's answer for one window. Arrays have a place for every asset of the market. */
-export interface Decision {
-  /** Missing when the policy holds on, or failed. */
-  target?: Float64Array;
+export interface Decision extends Order {
   forecast?: Forecast;
   warnings: Warning[];
   failure?: Failure;
@@ -62,7 +60,7 @@ export function* walk(
         const decision = decide(course, window, policy, holdings);
         if (decision.failure) onFailure?.(decision.failure, decisions[i].length);
         decisions[i].push(decision);
-        if (decision.target) account?.follow(round, decision.target);
+        account?.follow(round, decision);
       });
     });
     yield;
@@ -100,13 +98,14 @@ export function decide(course: Course, window: OpenWindow, policy: Policy, held?
     const { weights } = posed.solve(0);
     const target =
       weights === "hold" ? undefined : spread(weights, posed.selection.kept?.map((i) => columns[i]) ?? columns);
+    const isFinal = policy.buysOnce;
     const portfolio = target ?? held;
-    if (!course.forecasts || portfolio === undefined || columns.length === 0) return { target, warnings };
+    if (!course.forecasts || portfolio === undefined || columns.length === 0) return { target, isFinal, warnings };
 
     const inWindow =
       columns.length === portfolio.length ? portfolio : Float64Array.from(columns, (column) => portfolio[column]);
     const forecast = forecastOf(assets.history("a forecast").returns(), inWindow, riskFree);
-    return { target, forecast: { ...forecast, riskShares: spread(forecast.riskShares, columns) }, warnings };
+    return { target, isFinal, forecast: { ...forecast, riskShares: spread(forecast.riskShares, columns) }, warnings };
   } catch (error) {
     return { warnings, failure: failureOf(error) };
   }

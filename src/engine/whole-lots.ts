@@ -9,6 +9,8 @@ export interface LotProblem {
   /** The value wanted in each tradable asset, as a share of what is left after costs. */
   target: Float64Array;
   cash: number;
+  /** The worth of untradable holdings, where the targets are shares of that too. */
+  alsoCounted: number;
   lot: number;
   buyCost: number;
   sellCost: number;
@@ -22,10 +24,10 @@ const SLACK = 1e-9;
  * itself borrows. Sales round to the nearest lot and purchases down; spare cash then buys where most is missing.
  */
 export function chooseLots(problem: LotProblem): Float64Array {
-  const { held, prices, target, cash, lot, buyCost, sellCost } = problem;
+  const { held, prices, target, cash, alsoCounted, lot, buyCost, sellCost } = problem;
   const assets = [...held.keys()].filter((i) => !Number.isNaN(prices[i]));
   const outlay = (amount: number) => amount + (amount > 0 ? buyCost * amount : -sellCost * amount);
-  const wealth = assets.reduce((total, i) => total + held[i] * prices[i], cash);
+  const wealth = assets.reduce((total, i) => total + held[i] * prices[i], cash + alsoCounted);
 
   // The costs depend on the trades and the trades on what the costs leave.
   let investable = wealth;
@@ -43,7 +45,8 @@ export function chooseLots(problem: LotProblem): Float64Array {
   }
   const amount = (i: number, count = lots[i]) => count * lot * prices[i];
   const missing = (i: number) => wantedAmount(i) - amount(i);
-  const borrowed = sum(target) > 1 + 1e-6 ? (sum(target) - 1) * Math.max(0, investable) : 0;
+  const plannedCash = (1 - sum(target)) * Math.max(0, investable) - alsoCounted;
+  const borrowed = plannedCash < -1e-6 * wealth ? -plannedCash : 0;
   const spare = () => assets.reduce((left, i) => left - outlay(amount(i)), cash) + borrowed + 1e-13 * Math.abs(wealth);
 
   for (let left = spare(); left < 0; left = spare()) {

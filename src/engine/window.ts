@@ -3,7 +3,7 @@ import type { Assets } from "../estimate/assets.js";
 import type { EstimatorKeys } from "../estimate/keys.js";
 import type { Random } from "../numerics/random.js";
 import { columnsOf } from "../numerics/vectors.js";
-import { type Holdings, isInvested } from "../optimize/constraints/constraints.js";
+import type { Holdings } from "../optimize/constraints/constraints.js";
 import type { RandomSource, Window } from "./strategy.js";
 
 export interface WindowSource {
@@ -72,10 +72,6 @@ export class StrategyWindow implements Window {
 
   get holdings(): Float64Array {
     return this.#once("holdings", (source) => requireHoldings(source).weights.slice());
-  }
-
-  get isInvested(): boolean {
-    return this.#once("isInvested", (source) => isInvested(requireHoldings(source)));
   }
 
   get random(): RandomSource {

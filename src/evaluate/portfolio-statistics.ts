@@ -2,9 +2,8 @@ import type { Estimates } from "../estimate/estimates.js";
 import { finiteOrNull } from "../numerics/descriptive.js";
 import { normalQuantile } from "../numerics/normal.js";
 import { dot, sum } from "../numerics/vectors.js";
-import { allocate, copyOf } from "../numerics/workspace.js";
 import type { Scorer } from "../optimize/objectives/objective.js";
-import { cvarScorer, varScorer, volatilityScorer } from "../optimize/objectives/scoring.js";
+import { cvarScorer, scoreOne, varScorer, volatilityScorer } from "../optimize/objectives/scoring.js";
 import { meanSquaredDistance, riskContributions } from "../optimize/risk-contributions.js";
 import { beyondRounding } from "./performance.js";
 
@@ -39,11 +38,7 @@ export function describePortfolio(
 ): { statistics: PortfolioStatistics; riskContributions: Float64Array } {
   const size = weights.length;
   const quiet = () => {};
-  const score = (scorer: Scorer) => {
-    const value = allocate(1);
-    scorer(copyOf(weights), value);
-    return value[0];
-  };
+  const score = (scorer: Scorer) => scoreOne(() => scorer, weights);
   const covariance = estimates.covariance(quiet);
   const interest = (1 - sum(weights)) * riskFree;
   const mean = dot(weights, estimates.mean(quiet)) + interest;

@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { InputError } from "../common/errors.js";
 import type { Random } from "../numerics/random.js";
-import { allocate, copyOf, withWorkspace } from "../numerics/workspace.js";
+import { withWorkspace } from "../numerics/workspace.js";
 import { type Constraints, hasOnlyBounds, tidyWeights } from "./constraints/constraints.js";
 import type { ConstraintKeys } from "./constraints/keys.js";
 import { METAHEURISTICS } from "./metaheuristics/index.js";
@@ -11,6 +11,7 @@ import type { RepairMethod } from "./metaheuristics/repair.js";
 import { type Metaheuristic, Search } from "./metaheuristics/search.js";
 import { OBJECTIVES } from "./objectives/index.js";
 import type { Objective, ObjectiveType, Problem } from "./objectives/objective.js";
+import { scoreOne } from "./objectives/scoring.js";
 
 export type ObjectiveName = keyof typeof OBJECTIVES;
 export type SolverName = "exact" | keyof typeof METAHEURISTICS;
@@ -71,6 +72,12 @@ export async function prepareOptimizer(
           solver === "exact"
             ? { weights: objective.exact?.().weights as Float64Array, history: [] }
             : runSearch(METAHEURISTICS[solver], objective, constraints, keys, random());
+        const hasNoRatio = isRiskless(objective, weights);
+        if (hasNoRatio)
+          problem.warn(
+            "riskless-portfolio",
+            "a portfolio had no risk in its window, so its ratio is undefined, and of such the one with the greatest mean was sought",
+          );
         // A walk shows no gaps, so a search that falls well short has to say so itself.
         const isChecked = solver !== "exact" && gaps === "warn" && obstacle === undefined && !objective.isExactSlow;
         if (isChecked && hasOnlyBounds(problem.constraints) && isFarFromOptimum(objective, weights)) {
@@ -81,7 +88,7 @@ export async function prepareOptimizer(
         }
         return {
           weights: tidyWeights(new Float64Array(weights), constraints),
-          history: posed.substitute ? [] : history,
+          history: posed.substitute || hasNoRatio ? [] : history,
         };
       }),
     optimum: (problem, objective) =>
@@ -110,12 +117,13 @@ function isFarFromOptimum(objective: Objective, weights: Float64Array): boolean 
   return gap > (isAbsolute ? (0.1 / weights.length) ** 2 : 0.05);
 }
 
+function isRiskless({ riskScorer }: Objective, weights: Float64Array): boolean {
+  return riskScorer !== undefined && scoreOne(riskScorer, weights) < 1e-8;
+}
+
+/** NaN for a ratio over a portfolio without risk. */
 export function valueAt(objective: Objective, weights: Float64Array): number {
-  return withWorkspace(() => {
-    const value = allocate(1);
-    objective.scorer(1)(copyOf(weights), value);
-    return value[0];
-  });
+  return isRiskless(objective, weights) ? Number.NaN : scoreOne(objective.scorer, weights);
 }
 
 /** A gain smaller than this share of the best cost is rounding, and does not renew the search's patience. */

@@ -16,8 +16,19 @@ export function renderTable(
   const headerLines = headers.map((header) => header.split("\n"));
   const depth = Math.max(...headerLines.map((lines) => lines.length));
   const head = Array.from({ length: depth }, (_, line) => headerLines.map((lines) => lines.at(line - depth) ?? ""));
-  const lines = [...head, ...rows].map((cells) => headers.map((_, column) => printable(cells[column] ?? "")));
+  let lines = [...head, ...rows].map((cells) => headers.map((_, column) => printable(cells[column] ?? "")));
   const widths = headers.map((_, column) => lines.reduce((most, cells) => Math.max(most, cells[column].length), 0));
+  // A long name goes on a line of its own, above its figures, if the table then fits in one block.
+  const room = widths.reduce((left, columnWidth, column) => (column === 0 ? left : left - 1 - columnWidth), width);
+  const shortest = Math.max(...head.map(([cell]) => cell.length));
+  if (widths[0] > room && (room >= shortest || widths[0] > width / 3)) {
+    widths[0] = Math.max(room, shortest);
+    const pieces = (name: string) =>
+      Array.from({ length: Math.ceil(name.length / width) }, (_, i) => [name.slice(i * width, (i + 1) * width)]);
+    lines = lines.flatMap(([name, ...rest]) =>
+      name.length > widths[0] ? [...pieces(name), ["", ...rest]] : [[name, ...rest]],
+    );
+  }
   // Narrow gaps are better than a table in two blocks.
   const fitsWith = (gap: number) => widths.reduce((total, columnWidth) => total + gap + columnWidth, -gap) <= width;
   const gap = !fitsWith(2) && fitsWith(1) ? 1 : 2;
@@ -28,7 +39,7 @@ export function renderTable(
     textColumns.includes(column) ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);
   const renderLine = (cells: string[], columns: number[]) =>
     columns
-      .map((column) => pad(cells[column], column))
+      .map((column) => pad(cells[column] ?? "", column))
       .join(" ".repeat(gap))
       .trimEnd();
   return splitIntoBlocks(widths, gap, width)

@@ -1,5 +1,6 @@
+import { spawnSync } from "node:child_process";
 import { describe, expect, it } from "vitest";
-import { runCli, startCli, tempFile } from "../support/cli.js";
+import { CLI, runCli, startCli, tempFile } from "../support/cli.js";
 import { csvOf, randomTable } from "../support/markets.js";
 
 const csv = csvOf(randomTable(1, { assets: 3, bars: 300, ragged: true }));
@@ -31,6 +32,10 @@ describe("bad input gets one line and exit 2", () => {
     [[...prices, "--symbols", "A,Z"], /no Z/],
     [[...prices, "--benchmark", "SPY"], /no SPY in the data, nor a file of that name/],
     [[...prices, "--baseline", "we"], /--baseline we is none of the strategies/],
+    [["config/papers/amal-2024.yaml"], /gives moments, and backtest needs prices/],
+    [[tempFile("tau.yaml", "demo: true\ntau: 5")], /tau belongs to a strategy/],
+    [[tempFile("twice.json", '{"demo": true,\n"demo": false}')], /twice.json: .*unique at line 2/],
+    [[...prices, "--strategy", "fixed:weights.A=60"], /weights.A must be a fraction, such as 0.6 for 60%/],
     [[...prices, "--demo"], /one source of data/],
   ])("%j", async (args, message) => {
     const { code, stdout, stderr } = await runCli(["backtest", ...args]);
@@ -45,6 +50,8 @@ it.concurrent.each([
   ...["backtest", "optimize", "frontier", "sweep", "orders"].map((command) => [command, "--help"]),
   ["demo"],
   ["strategies"],
+  ["backtest", "--demo", "--strategy", "ew", "--strategy", `gmv:label=${"long".repeat(25)}`],
+  ["optimize", "--demo", "--strategy", "ew", "--strategy", `gmv:label=${"long".repeat(25)}`],
   ["backtest", ...prices, "--benchmark", "A", "--strategy", "mean-var-pso:tau=2,population=20,iterations=20"],
   ["optimize", "--demo", "--runs", "2"],
   ["frontier", "--demo"],
@@ -128,3 +135,37 @@ it.skipIf(process.platform === "win32").each(["1", "2"])(
     expect(await done).toMatchObject({ code: 130, stdout: "", stderr: expect.stringMatching(/Interrupted\.\n$/) });
   },
 );
+
+it.skipIf(process.platform === "win32")("hears a Ctrl-C that came while it could not listen", async () => {
+  const source = 'process.kill(process.pid, "SIGINT"); export default { name: "s", allocate: () => ({}) };';
+  expect(await runCli(["backtest", "--demo", "--strategy", tempFile("early.mjs", source)])).toMatchObject({
+    code: 130,
+    stdout: "",
+  });
+});
+
+it.skipIf(process.platform === "win32")("fails when redirected output is cut short", () => {
+  const script = 'trap "" XFSZ; ulimit -f 20; "$0" "$1" demo --json > "$2"';
+  const { status, stderr } = spawnSync("sh", ["-c", script, process.execPath, CLI, tempFile("out.json", "")], {
+    encoding: "utf8",
+  });
+  expect(status).toBe(1);
+  expect(stderr).toContain("Cannot write all of the output");
+});
+
+it("keeps a failure's exit code when its reader has gone", async () => {
+  const { child, done } = startCli([
+    "backtest",
+    "--demo",
+    "--strategy",
+    tempFile("bad.mjs", 'export default { name: "b", allocate() {} };'),
+  ]);
+  child.stdout.destroy();
+  child.stderr.destroy();
+  expect((await done).code).toBe(1);
+});
+
+it("reads a study file saved in Windows-1252", async () => {
+  const config = tempFile("old.yaml", Buffer.from("demo: true\nstrategies: ew:label=prud\u00e9nt", "latin1"));
+  expect((await runCli(["backtest", config])).stdout).toContain("prud\u00e9nt");
+});

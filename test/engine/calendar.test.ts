@@ -70,6 +70,15 @@ describe("bars", () => {
     expect(barsOf(dates, [coin, early, early])).toEqual([...dates.slice(0, 10), ...dates.slice(22)]);
   });
 
+  it("merges no months when most assets end, but drops a stray row between two", () => {
+    const months = everyDays(30, 12);
+    const early = (_, row) => row < 5;
+    expect(barsOf(months, [coin, early, early])).toEqual(months);
+    const stray = addDays(months[3], 21);
+    const regular = (date) => date !== stray;
+    expect(barsOf(months.toSpliced(4, 0, stray), [coin, regular, regular])).toEqual(months);
+  });
+
   it("drops a holiday at the very start", () => {
     const fromSaturday = everyDays(1, 9, "2024-01-06");
     expect(barsOf(fromSaturday, [stock, stock, coin], 5)).toEqual(fromSaturday.filter(stock));
@@ -100,6 +109,7 @@ it.each([
   [52, everyDays(7, 40)],
   [12, ["2024-01-31", "2024-02-29", "2024-03-28", "2024-04-30"]],
   [4, everyDays(91, 9)],
+  [undefined, everyDays(1, 40).filter((date) => weekday(date) < 6)],
   [undefined, everyDays(14, 40)],
 ])("infers %s periods a year", (periods, dates) => {
   expect(inferPeriodsPerYear(dates)).toBe(periods);

@@ -63,6 +63,27 @@ describe("timing", () => {
   });
 });
 
+describe("buy and hold", () => {
+  it("never trades back, however seldom it is solved", async () => {
+    const { rebalances } = await run(TWO, "buy-and-hold", { rebalance: 1, optimize: "never" });
+    expect(rebalances).toHaveLength(1);
+  });
+
+  it("holds through a window in which nothing is selected", async () => {
+    const { metrics } = await run({ A: [9, 10, 8, 6, 12] }, "buy-and-hold:select=positive-mean", { rebalance: 1 });
+    expect(metrics.totalReturn).toBeCloseTo(0.2, 13);
+  });
+
+  it("waits until all its assets have a price", async () => {
+    const prices = { A: [9, 10, 11, 12, 18], B: [9, 10, null, 20, 10] };
+    const { returns, rebalances } = await run(prices, "buy-and-hold:weights={A:0.6,B:0.4}", {
+      execution: "next-close",
+    });
+    expect(rebalances).toMatchObject([{ decided: "2024-01-02", executed: "2024-01-04" }]);
+    expectAll(returns, [0, 0.6 * 0.5 - 0.4 * 0.5]);
+  });
+});
+
 describe("costs and cash", () => {
   it("charges the first purchase, shows costs in the next return, and leaves that purchase out of turnover", async () => {
     const { returns, metrics } = await run(TWO, "ew", { costBps: 100 });
@@ -119,6 +140,23 @@ describe("gaps", () => {
   it("shares out the target of an asset that cannot be bought, cash included", async () => {
     const prices = { A: [9, 10, 10, 12], B: [9, 10, null, 50] };
     expectAll((await run(prices, always([0.25, 0.5]), { execution: "next-close" })).returns, [0.5 * 0.2]);
+  });
+
+  it("keeps a hedge when its other side has no price", async () => {
+    const prices = { A: [9, 10, 10, 11, null, 11], B: [9, 10, 10, 11, 11, 22] };
+    const strategy = always({ A: 1, B: -1 }, { minWeight: -1 });
+    // The short position of 1.1 is brought back to 1, and then doubles.
+    const { rebalances } = await run(prices, strategy, { rebalance: 3, optimize: "never" });
+    expectAll([rebalances[1].trades.B, rebalances[1].traded], [0.1, 0.1]);
+  });
+
+  it("does not let a closed position trigger the band for ever", async () => {
+    const prices = { A: [9, 10, 10, 10, 10, 10, 10, 10], B: [9, 10, 10, null, null, null, null, null] };
+    const { rebalances } = await run(prices, "ew", { rebalance: 1, optimize: "never", band: 0.1, delistAfter: 2 });
+    expectAll(
+      rebalances.map(({ traded }) => traded),
+      [1, 0.5],
+    );
   });
 
   it("closes a position on its twentieth bar without a price", async () => {

@@ -173,11 +173,22 @@ describe("from a file", () => {
 
   it("exits with 1 when a plugin throws, naming it, the date and the cause", async () => {
     const source =
-      'export default { name: "moody", allocate({ date }) { if (date > "2024-03-01") throw new Error("no\\x1b[2J"); return {}; } };';
+      'export default { name: "moody",\n allocate({ date }) {\n if (date > "2024-03-01") throw new Error("no\\x1b[2J"); return {}; } };';
     const run = await cli(tempFile("moody.js", source), "ew");
     expect(run.code).toBe(1);
     expect(run.stderr).toContain("moody failed on 2024-03-08: no\\u001b[2J");
+    expect(run.stderr).toMatch(/moody.js, line 3\)/);
     expect(firstWeights(run)).toEqual([undefined, { A: 1 / 3, B: 1 / 3, C: 1 / 3 }]);
+  });
+
+  it.each([
+    ['export default { name: "x", allocate: () => process.exit(0) };', 1, /ended early. A plugin called process.exit/],
+    ["process.exit(0);", 1, /ended early/],
+    ["setInterval(() => {}, 99); await new Promise(() => {});", 2, /did not return within 2 s/],
+    ['Promise.reject(new Error("late")); export default { name: "x", allocate: () => ({}) };', 1, /^error: late\n$/],
+  ])("never ends in silence on %s", async (source, code, message) => {
+    const run = await runCli(["backtest", "--demo", "--time-limit", "2", "--strategy", tempFile("odd.mjs", source)]);
+    expect(run).toMatchObject({ code, stdout: "", stderr: expect.stringMatching(message) });
   });
 
   it("reports a worker thread that dies", async () => {

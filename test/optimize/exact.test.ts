@@ -50,6 +50,32 @@ describe("against SciPy's SLSQP and linprog", () => {
   });
 });
 
+it("meets one distance limit by its toll as the general method does", async () => {
+  const limits = fc.constantFrom(
+    { minWeight: -0.3, maxLeverage: 1.4 },
+    { maxTurnover: 0.1 },
+    { minWeight: -0.2, maxWeight: 0.3, maxTurnover: 0.5 },
+  );
+  const property = fc.asyncProperty(
+    fc.nat(),
+    fc.constantFrom("gmv", "max-sharpe", "mean-var"),
+    limits,
+    async (seed, name, keys) => {
+      // A group that never binds forces the general method.
+      const strategies = [
+        { name, ...keys },
+        { name, ...keys, groups: { idle: { symbols: ["A"], max: 9 } } },
+      ];
+      const [toll, general] = (
+        await backtest({ priceTable: randomTable(seed, { assets: 10 }), lookback: 50, rebalance: 15, strategies })
+      ).strategies;
+      expect(toll.returns).toHaveLength(69);
+      for (const [bar, value] of toll.returns.entries()) expect(value).toBeCloseTo(general.returns[bar], 7);
+    },
+  );
+  await fc.assert(property, { seed: 1, numRuns: 30 });
+});
+
 it("gives long-short parity with the signs asked for", async () => {
   const { weights, riskContributions } = await solve("rp:short=E,minWeight=-1");
   expect(weights.E).toBeLessThan(0);
@@ -180,6 +206,27 @@ describe("awkward windows", () => {
     const solved = await solve(name, tableOf({ A: prices.A, B: prices.B, C: pricesFrom(new Array(60).fill(0.0004)) }));
     expect(Object.values(solved.weights).reduce((a, b) => a + b)).toBeCloseTo(1, 9);
     expect(Math.abs(solved.objective ?? 0)).toBeLessThan(1e4);
+  });
+
+  it("takes the greatest mean, by any solver, among portfolios whose tail loses nothing", async () => {
+    // A earns 0.1% for sure, and B 3% or -1% in turn. Up to 1/11 in B, the worse bar still breaks even.
+    const table = tableOf({
+      A: pricesFrom(new Array(40).fill(0.001)),
+      B: pricesFrom(Array.from({ length: 40 }, (_, i) => (i % 2 ? 0.03 : -0.01))),
+    });
+    for (const spec of ["mean-cvar", "mean-cvar:solver=de"]) {
+      const solved = await solve(spec, table, 0);
+      expectWeights(solved.weights, [10 / 11, 1 / 11], 6);
+      expect(solved).toMatchObject({ objective: null, optimum: null, gap: null, codes: ["riskless-portfolio"] });
+    }
+  });
+
+  it("treats a leverage of 1 as long-only, even where an arbitrage beckons", async () => {
+    const [a, b] = [returnsOf(prices.A), returnsOf(prices.B)];
+    const table = tableOf({ ...prices, C: pricesFrom(a.map((value, i) => (value + b[i]) / 2 + 0.001)) });
+    expect((await solve("max-sharpe:minWeight=-0.3,maxLeverage=1", table)).weights).toEqual(
+      (await solve("max-sharpe", table)).weights,
+    );
   });
 
   it("refuses a target out of reach in one window, and holds the highest mean in a walk", async () => {

@@ -10,7 +10,7 @@ const orders = async (...args) => {
   const { code, stdout, stderr } = await runCli(["orders", ...args, "--json"]);
   return code === 0 ? JSON.parse(stdout) : { code, stderr };
 };
-const tradesOf = ({ positions }) => Object.fromEntries(positions.map(({ symbol, trade }) => [symbol, trade]));
+const tradesOf = ({ positions }) => Object.fromEntries(positions.map(({ symbol, shares }) => [symbol, shares]));
 const holdings = (text) => ["--holdings", tempFile("held.csv", `Symbol,Shares\n${text}\n`)];
 const prices = [
   "--prices",
@@ -34,7 +34,7 @@ it("sizes whole lots after costs, as worked by hand", async () => {
     "100",
   );
   expect(tradesOf(result)).toEqual({ A: -300, B: 200 });
-  expect(result).toMatchObject({ wealth: 10_000, costs: 70, cashAfter: 930, date: "2024-01-03" });
+  expect(result).toMatchObject({ wealth: 10_000, fees: 70, cashAfter: 930, date: "2024-01-03" });
   expect(codesOf(result)).toContain("old-prices");
 });
 
@@ -55,7 +55,7 @@ it("decides on adjusted closes and trades at unadjusted ones", async () => {
   const file = tempFile("X.csv", "Date,Close,Adj Close\n2024-01-01,48,24\n2024-01-02,52,26\n2024-01-03,50,25\n");
   expect(
     (await orders("--prices", file, "--lookback", "3", "--strategy", "ew", "--cash", "1000")).positions,
-  ).toMatchObject([{ price: 50, trade: 20 }]);
+  ).toMatchObject([{ price: 50, shares: 20 }]);
 });
 
 it("aims at the weights that a backtest chooses on that date", async () => {
@@ -105,7 +105,7 @@ it("never overspends, never sells what is not held, and ends near the target", (
         0.02 * random.uniform(),
         0.02 * random.uniform(),
       ];
-      const lots = chooseLots({ held, prices: price, target, cash, lot, buyCost, sellCost });
+      const lots = chooseLots({ held, prices: price, target, cash, alsoCounted: 0, lot, buyCost, sellCost });
 
       const after = held.map((shares, i) => (shares + lots[i] * lot) * price[i]);
       const left = lots.reduce(

@@ -2,7 +2,8 @@ import { expect, it } from "vitest";
 import { deflatedSharpeRatio, skewnessAndKurtosis } from "../../src/evaluate/statistics/deflated-sharpe.js";
 import { blockMoments, overfittingProbability } from "../../src/evaluate/statistics/overfitting.js";
 import { backtest, sweep } from "../../src/index.js";
-import { codesOf, randomTable } from "../support/markets.js";
+import { tempFile } from "../support/cli.js";
+import { codesOf, csvOf, randomTable } from "../support/markets.js";
 
 const priceTable = randomTable(1, { assets: 6, bars: 260, ragged: true });
 const STUDY = { priceTable, lookback: 40, rebalance: 20, riskFree: 0.02 };
@@ -30,6 +31,24 @@ it("gives each trial the figures of the same backtest run alone", async () => {
   }
   expect(result.subsets.map(({ symbols }) => symbols.length)).toEqual([5, 5]);
   expect(result.subsets[0]).not.toEqual(result.subsets[1]);
+});
+
+it("loses no return of a file of returns", async () => {
+  const { dates, prices } = randomTable(2, { assets: 4, bars: 200 });
+  const series = Object.entries(prices).map(([symbol, levels]) => [
+    symbol,
+    levels.slice(1).map((level, i) => level / levels[i] - 1),
+  ]);
+  const returns = tempFile("r.csv", csvOf({ dates: dates.slice(1), prices: Object.fromEntries(series) }));
+  const study = { returns, from: dates[20], lookback: 30, rebalance: 10, strategies: "gmv" };
+  for (const subsets of [0, 2]) {
+    const result = await sweep({ ...study, subsets });
+    for (const { subset, from, metrics } of result.candidates[0].trials) {
+      const expected = await backtest({ ...study, ...result.subsets[subset] });
+      expect(from).toBe(expected.dates[0]);
+      expect(metrics.sharpe).toBeCloseTo(expected.strategies[0].metrics.sharpe, 9);
+    }
+  }
 });
 
 it("starts all candidates on one date, and spreads offsets over one rebalance", async () => {

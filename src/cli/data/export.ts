@@ -9,7 +9,7 @@ import { expandSymbols } from "../../data/cache/symbol-lists.js";
 import { databasePath } from "../../data/store/location.js";
 import { panelCsv } from "../../report/cache-csv.js";
 import { addFlags, parseFlags } from "../flags.js";
-import { printNote, printWarnings } from "../output.js";
+import { printNote, printWarnings, writeStdout } from "../output.js";
 import { db, rangeFields, symbols } from "./fields.js";
 
 const schema = z.object({ symbols, ...rangeFields, db });
@@ -21,7 +21,7 @@ export function configure(command: Command): void {
     const { panel, warnings } = await readCachedPrices(expandSymbols(options.symbols ?? []), options);
     printWarnings(warnings);
     if (path === "-") {
-      process.stdout.write(panelCsv(panel));
+      writeStdout(panelCsv(panel));
       return;
     }
     if (isSameFile(path, databasePath(options.db))) throw new InputError(`${path} is the database. Name another file.`);

@@ -6,9 +6,9 @@ import { withDatabase } from "../../data/store/database.js";
 import { readSymbols } from "../../data/store/symbols.js";
 import { connectToYahoo } from "../../data/yahoo/client.js";
 import { addFlags, parseFlags } from "../flags.js";
+import { stopOnSignal } from "../stopping.js";
 import { reportFetch, STOPPED_FETCHING } from "./fetch-output.js";
 import { db, json, rangeFields, SYMBOLS_HELP, symbolsIn } from "./fields.js";
-import { stopOnSignal } from "./stopping.js";
 
 const schema = z.object({
   ...rangeFields,

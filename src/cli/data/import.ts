@@ -8,10 +8,11 @@ import { readPriceFiles } from "../../data/files/read.js";
 import { withDatabase } from "../../data/store/database.js";
 import { summariseImport } from "../../report/cache-text.js";
 import { wrap } from "../../report/table.js";
+import { heedSignals } from "../../study/threads/interrupt.js";
 import { addFlags, parseFlags } from "../flags.js";
 import { print, printJson, printNote, printWarnings, terminalWidth } from "../output.js";
+import { stopOnSignal } from "../stopping.js";
 import { db, json, symbols } from "./fields.js";
-import { heedSignals, stopOnSignal } from "./stopping.js";
 
 const { returnUnit: _, ...priceFileFields } = fileOptionFields;
 

@@ -9,9 +9,9 @@ import { yahooAddress } from "../../data/yahoo/address.js";
 import { summariseFetch } from "../../report/cache-text.js";
 import { addFlags, parseFlags } from "../flags.js";
 import { printNote } from "../output.js";
+import { stopOnSignal } from "../stopping.js";
 import { reportFetch, STOPPED_FETCHING } from "./fetch-output.js";
 import { db, json, SYMBOLS_HELP, symbolsIn } from "./fields.js";
-import { stopOnSignal } from "./stopping.js";
 
 const schema = z.object({
   full: z.boolean().default(false).meta({ description: "download each whole history again" }),

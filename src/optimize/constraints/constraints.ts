@@ -32,7 +32,7 @@ export interface Holdings {
   elsewhere: number;
 }
 
-export function isInvested({ weights, elsewhere }: Holdings): boolean {
+function isInvested({ weights, elsewhere }: Holdings): boolean {
   return elsewhere > 0 || weights.some((held) => held !== 0);
 }
 

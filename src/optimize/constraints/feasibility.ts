@@ -29,9 +29,18 @@ export function nearestFeasible(wanted: Float64Array, constraints: Constraints):
 export function makeFeasible(given: Constraints, warn: Warn): Constraints {
   checkBounds(given);
   if (hasOnlyBounds(given)) return given;
-  // Long-only weights that add up to 1 have a leverage of 1.
-  const mayShort = given.lower.some((bound) => bound < 0);
-  const constraints = { ...given, distances: given.distances.filter(({ name }) => mayShort || name !== "maxLeverage") };
+  // Weights that add up to 1 have a leverage of 1 if, and only if, none is short.
+  const isLongOnly =
+    given.distances.some(({ name, limit }) => name === "maxLeverage" && limit === 1) &&
+    given.upper.every((bound) => bound >= 0);
+  const lower = isLongOnly ? copyOf(given.lower.map((bound) => Math.max(bound, 0))) : given.lower;
+  if (isLongOnly) checkBounds({ ...given, lower });
+  const mayShort = lower.some((bound) => bound < 0);
+  const constraints = {
+    ...given,
+    lower,
+    distances: given.distances.filter(({ name }) => mayShort || name !== "maxLeverage"),
+  };
   const turnover = constraints.distances.find(({ name }) => name === "maxTurnover");
   const start = turnover?.center ?? new Float64Array(given.lower.length);
   if (nearestFeasible(start, constraints)) return constraints;

@@ -5,7 +5,8 @@ import { allocate, type Block, copyOf } from "../../numerics/workspace.js";
 import { DEPENDENT_PIVOT } from "./general-quadratic.js";
 
 /**
- * Minimises w'(matrix + ridge x I)w / 2 - gain . w over weights that add up to 1 within bounds, by a primal active set.
+ * Minimises w'(matrix + ridge x I)w / 2 - gain . w + toll x sum |w - center| over weights that add up to 1 within
+ * bounds, by a primal active set. An asset is fixed at a bound or at its center, or free on one side of it.
  * It starts from a corner and frees one asset at a time, so its cost follows the number of assets held, and each call
  * starts from the answer to the last.
  */
@@ -17,7 +18,9 @@ export class BoundedQuadratic {
   /** Of the free assets' part of matrix + level x 11', which is definite whenever the minimum is unique. */
   readonly #factor: GrowingCholesky;
   readonly #free: number[] = [];
-  readonly #isFree: boolean[];
+  /** For a free asset, 1 above its center and -1 below; 0 for a fixed one. */
+  readonly #sides: Int8Array;
+  #toll = 0;
 
   /** `level` is the size of a typical diagonal entry. */
   constructor(
@@ -26,6 +29,8 @@ export class BoundedQuadratic {
     private readonly upper: Block,
     private readonly level: number,
     private readonly ridge: number,
+    /** Where there is no toll, the lower bounds. */
+    private readonly center: Float64Array,
   ) {
     const size = lower.length;
     this.#weights = copyOf(lower);
@@ -33,13 +38,14 @@ export class BoundedQuadratic {
     this.#step = allocate(size);
     this.#ones = allocate(size);
     this.#factor = new GrowingCholesky(size);
-    this.#isFree = new Array(size).fill(false);
+    this.#sides = new Int8Array(size);
   }
 
   /** The minimum, valid until the next call; undefined when a singular matrix leaves it open. */
-  solve(gain: Float64Array): Block | undefined {
+  solve(gain: Float64Array, toll = 0): Block | undefined {
+    this.#toll = toll;
     if (this.#free.length === 0) this.#startAtCorner(gain);
-    let scale = this.level;
+    let scale = Math.max(this.level, toll);
     for (let i = 0; i < gain.length; i++) scale = Math.max(scale, Math.abs(gain[i]));
     this.#updateGradient(gain);
     for (let round = 0; round < 200 + 50 * gain.length; round++) {
@@ -48,7 +54,8 @@ export class BoundedQuadratic {
       if (wasBlocked) continue;
       const entering = this.#mostWanted(1e-13 * scale);
       if (entering < 0) return this.ridge === 0 && this.#hasTie(1e-10 * scale) ? undefined : this.#weights;
-      if (!this.#release(entering)) return undefined;
+      const direction = this.#pull(entering, 1) > 0 ? 1 : -1;
+      if (!this.#release(entering, this.#sideOf(entering, direction))) return undefined;
     }
     throw new RunError("the exact solver did not converge. Try covariance=ledoit-wolf.");
   }
@@ -68,7 +75,7 @@ export class BoundedQuadratic {
       for (let i = 1; i < size; i++) if (costs[i] < costs[best]) best = i;
       if (budget <= upper[best] - lower[best] || filledUp === size) {
         this.#weights[best] += budget;
-        this.#release(best);
+        this.#release(best, this.#sideOf(best, 1));
         return;
       }
       this.#weights[best] = upper[best];
@@ -90,7 +97,7 @@ export class BoundedQuadratic {
     const step = this.#step;
     const ones = this.#ones;
     for (let k = 0; k < free.length; k++) {
-      step[k] = this.#gradient[free[0]] - this.#gradient[free[k]];
+      step[k] = this.#freeSlope(free[0]) - this.#freeSlope(free[k]);
       ones[k] = 1;
     }
     this.#factor.solveLower(step);
@@ -107,7 +114,7 @@ export class BoundedQuadratic {
     let share = 1;
     let blocking = -1;
     for (let k = 0; k < free.length; k++) {
-      const room = (step[k] < 0 ? this.lower[free[k]] : this.upper[free[k]]) - weights[free[k]];
+      const room = this.#stopOf(free[k], step[k]) - weights[free[k]];
       if (step[k] !== 0 && room / step[k] < share) {
         share = Math.max(0, room / step[k]);
         blocking = k;
@@ -116,24 +123,45 @@ export class BoundedQuadratic {
     for (let k = 0; k < free.length; k++) weights[free[k]] += share * step[k];
     if (blocking < 0) return false;
     const [asset] = free.splice(blocking, 1);
-    weights[asset] = step[blocking] < 0 ? this.lower[asset] : this.upper[asset];
-    this.#isFree[asset] = false;
+    weights[asset] = this.#stopOf(asset, step[blocking]);
+    this.#sides[asset] = 0;
     this.#factor.remove(blocking);
     return true;
   }
 
-  /** How fast the objective falls as a fixed asset leaves its bound. */
-  #pull(asset: number): number {
-    if (this.#isFree[asset] || this.lower[asset] === this.upper[asset]) return Number.NEGATIVE_INFINITY;
-    const slope = this.#gradient[asset] - this.#gradient[this.#free[0]];
-    return this.#weights[asset] === this.lower[asset] ? -slope : slope;
+  #freeSlope(asset: number): number {
+    return this.#gradient[asset] + this.#toll * this.#sides[asset];
+  }
+
+  /** The side of its center that an asset is on once it moves in this direction. */
+  #sideOf(asset: number, direction: number): number {
+    return Math.sign(this.#weights[asset] - this.center[asset]) || direction;
+  }
+
+  /** Where a free asset's move ends: at its center if it is heading there, and else at its bound. */
+  #stopOf(asset: number, step: number): number {
+    const isHeadingIn = step * this.#sides[asset] < 0;
+    const stop = isHeadingIn ? this.center[asset] : step * Number.POSITIVE_INFINITY;
+    return Math.min(this.upper[asset], Math.max(this.lower[asset], stop));
+  }
+
+  /** How fast the objective falls as a fixed asset moves up (1) or down (-1). */
+  #pull(asset: number, direction: number): number {
+    const bound = direction > 0 ? this.upper[asset] : this.lower[asset];
+    if (this.#sides[asset] !== 0 || this.#weights[asset] === bound) return Number.NEGATIVE_INFINITY;
+    const slope = this.#gradient[asset] + this.#toll * this.#sideOf(asset, direction);
+    return direction * (this.#freeSlope(this.#free[0]) - slope);
+  }
+
+  #strongestPull(asset: number): number {
+    return Math.max(this.#pull(asset, 1), this.#pull(asset, -1));
   }
 
   #mostWanted(tolerance: number): number {
     let best = -1;
     let strongest = tolerance;
     for (let i = 0; i < this.lower.length; i++) {
-      const pull = this.#pull(i);
+      const pull = this.#strongestPull(i);
       if (pull > strongest) {
         best = i;
         strongest = pull;
@@ -145,17 +173,17 @@ export class BoundedQuadratic {
   /** Whether a fixed asset could stand in for free ones at no cost. */
   #hasTie(tolerance: number): boolean {
     for (let i = 0; i < this.lower.length; i++) {
-      if (this.#pull(i) < -tolerance) continue;
+      if (this.#strongestPull(i) < -tolerance) continue;
       if (!this.#extendFactor(i)) return true;
       this.#factor.remove(this.#free.length);
     }
     return false;
   }
 
-  #release(asset: number): boolean {
+  #release(asset: number, side: number): boolean {
     if (!this.#extendFactor(asset)) return false;
     this.#free.push(asset);
-    this.#isFree[asset] = true;
+    this.#sides[asset] = side;
     return true;
   }
 

@@ -13,22 +13,35 @@ export async function loadLinearSolver(): Promise<void> {
 
 const INFINITY = Number.POSITIVE_INFINITY;
 
+export interface CvarAim {
+  excess: Float64Array;
+  /** Asks for the greatest excess mean among portfolios whose CVaR is zero or less, in place of the ratio. */
+  isLossless: boolean;
+}
+
 /**
  * The weights of least CVaR or, given excess means, of least CVaR for each unit of excess mean. The ratio becomes
  * linear when the weights are multiplied by a free `scale` and their excess mean is held fixed (Charnes and Cooper).
  * `tail` is the number of bars in the tail, with its fraction.
  */
-export function minimizeCvar(
+export function optimizeCvar(
   returns: Float64Array,
   tail: number,
   constraints: Constraints,
-  excess?: Float64Array,
+  aim?: CvarAim,
 ): Float64Array {
   const { lower, upper, linear, distances } = constraints;
   const assets = [...lower.keys()];
   const programme = new Programme();
-  for (const i of assets) programme.addVariable(0, lower[i] < 0 ? -INFINITY : 0, INFINITY);
-  const scale = programme.addVariable(0, excess ? 0 : 1, excess ? INFINITY : 1);
+  // HiGHS's tolerances are absolute, so returns are brought to the size of 1.
+  const unitOf = (values: Float64Array) => Math.sqrt(dot(values, values) / values.length) || 1;
+  const excessUnit = aim ? unitOf(aim.excess) : 1;
+  const excess = assets.map((i) => (aim?.excess[i] ?? 0) / excessUnit);
+  const isRatio = aim?.isLossless === false;
+  const riskCost = aim?.isLossless ? 0 : 1;
+  for (const i of assets)
+    programme.addVariable(aim?.isLossless ? -excess[i] : 0, lower[i] < 0 ? -INFINITY : 0, INFINITY);
+  const scale = programme.addVariable(0, isRatio ? 0 : 1, isRatio ? INFINITY : 1);
   const addLimit = (variables: number[], coefficients: number[], min: number, max: number) => {
     if (min > -INFINITY)
       programme.addRow([...variables, scale], [...coefficients, -min], 0, min === max ? 0 : INFINITY);
@@ -47,19 +60,18 @@ export function minimizeCvar(
     addLimit(moves, new Array(assets.length).fill(1), -INFINITY, limit);
   }
 
-  // HiGHS's tolerances are absolute, so returns are brought to the size of 1.
-  const unitOf = (values: Float64Array) => Math.sqrt(dot(values, values) / values.length) || 1;
-  if (excess) {
-    const unit = unitOf(excess);
-    programme.addRow(assets, [...excess.map((value) => value / unit)], 1, 1);
-  }
+  if (isRatio) programme.addRow(assets, excess, 1, 1);
   const unit = unitOf(returns);
-  const threshold = programme.addVariable(1, -INFINITY, INFINITY);
+  const threshold = programme.addVariable(riskCost, -INFINITY, INFINITY);
+  const shortfalls: number[] = [];
   for (let at = 0; at < returns.length; at += assets.length) {
-    const shortfall = programme.addVariable(1 / tail, 0, INFINITY);
+    const shortfall = programme.addVariable(riskCost / tail, 0, INFINITY);
     const gains = assets.map((i) => returns[at + i] / unit);
     programme.addRow([...assets, threshold, shortfall], [...gains, 1, 1], 0, INFINITY);
+    shortfalls.push(shortfall);
   }
+  if (aim?.isLossless)
+    programme.addRow([threshold, ...shortfalls], [1, ...shortfalls.map(() => 1 / tail)], -INFINITY, 0);
 
   const solution = programme.minimize();
   return Float64Array.from(assets, (i) => solution[i] / solution[scale]);

@@ -1,4 +1,4 @@
-// Quadratic programmes under every convex constraint. Bounds alone have a quicker method in bounded-quadratic.ts.
+// Quadratic programmes under every convex constraint. Bounds, with at most one distance limit, have a quicker method.
 import { GrowingCholesky } from "../../numerics/cholesky.js";
 import { type HalfSpace, minimizeByDualActiveSet } from "../../numerics/dual-active-set.js";
 import { absoluteDistance, dot } from "../../numerics/vectors.js";

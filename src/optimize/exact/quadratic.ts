@@ -1,8 +1,9 @@
 import { RunError } from "../../common/errors.js";
 import type { Warn } from "../../common/warning.js";
-import { meanDiagonal } from "../../numerics/vectors.js";
+import { findCrossing } from "../../numerics/root.js";
+import { absoluteDistance, meanDiagonal } from "../../numerics/vectors.js";
 import { type Block, copyOf } from "../../numerics/workspace.js";
-import { type Constraints, hasOnlyBounds } from "../constraints/constraints.js";
+import type { Constraints } from "../constraints/constraints.js";
 import { BoundedQuadratic } from "./bounded-quadratic.js";
 import { factorize, minimizeUnderLimits } from "./general-quadratic.js";
 
@@ -14,7 +15,7 @@ type Solve = (gain: Float64Array) => Block;
 /** A function that minimises w'(matrix)w / 2 - gain . w under the constraints. Its answer is valid until its next call. */
 export function quadraticSolver(matrix: Block, constraints: Constraints, warn: Warn): Solve {
   const level = meanDiagonal(matrix, constraints.lower.length) || 1;
-  const create = hasOnlyBounds(constraints) ? boundedSolver : generalSolver;
+  const create = constraints.linear.length === 0 && constraints.distances.length <= 1 ? boundedSolver : generalSolver;
   let solve = create(matrix, constraints, level, 0);
   return (gain) => {
     const unique = solve(gain);
@@ -27,9 +28,22 @@ export function quadraticSolver(matrix: Block, constraints: Constraints, warn: W
   };
 }
 
-function boundedSolver(matrix: Block, { lower, upper }: Constraints, level: number, ridge: number) {
-  const solver = new BoundedQuadratic(matrix, lower, upper, level, ridge);
-  return (gain: Float64Array) => solver.solve(gain);
+/** A single limit on leverage or turnover is met by a toll on the distance, raised until the limit just holds. */
+function boundedSolver(matrix: Block, { lower, upper, distances }: Constraints, level: number, ridge: number) {
+  const limit = distances.at(0);
+  const solver = new BoundedQuadratic(matrix, lower, upper, level, ridge, limit?.center ?? lower);
+  if (limit === undefined) return (gain: Float64Array) => solver.solve(gain);
+  let toll = 0.01 * level;
+  return (gain: Float64Array) => {
+    let isOpen = false;
+    const slackAt = (tried: number) => {
+      const weights = isOpen ? undefined : solver.solve(gain, tried);
+      isOpen = weights === undefined;
+      return weights ? limit.limit + 1e-12 - absoluteDistance(weights, limit.center) : 0;
+    };
+    toll = findCrossing(slackAt, Math.max(toll, 1e-3 * level));
+    return isOpen ? undefined : solver.solve(gain, toll);
+  };
 }
 
 function generalSolver(matrix: Block, constraints: Constraints, level: number, ridge: number) {

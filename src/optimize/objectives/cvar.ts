@@ -1,32 +1,39 @@
-import { loadLinearSolver, minimizeCvar } from "../exact/cvar-programme.js";
+import { type CvarAim, loadLinearSolver, optimizeCvar } from "../exact/cvar-programme.js";
 import { defineObjective, type Objective, type Problem } from "./objective.js";
-import { confidenceKey, cvarScorer, ratioScorer, requireReturns } from "./scoring.js";
+import { confidenceKey, cvarScorer, ratioScorer, requireReturns, scoreOne } from "./scoring.js";
 import { hasPositiveExcess } from "./sharpe.js";
 
-function leastCvar(problem: Problem, confidence: number) {
+function tailOf(problem: Problem, confidence: number) {
   const returns = requireReturns(problem, "CVaR");
   const size = problem.symbols.length;
   return {
-    sense: "least",
-    isExactSlow: true,
-    scorer: (count) => cvarScorer(returns, size, confidence, count),
-    exact: (excess?: Float64Array) => ({
-      weights: minimizeCvar(returns, ((1 - confidence) * returns.length) / size, problem.constraints, excess),
-      isGlobal: true,
-    }),
-  } satisfies Objective;
+    scorer: (count: number) => cvarScorer(returns, size, confidence, count),
+    solve: (aim?: CvarAim) =>
+      optimizeCvar(returns, ((1 - confidence) * returns.length) / size, problem.constraints, aim),
+  };
+}
+
+function leastCvar(problem: Problem, confidence: number): Objective {
+  const { scorer, solve } = tailOf(problem, confidence);
+  return { sense: "least", isExactSlow: true, scorer, exact: () => ({ weights: solve(), isGlobal: true }) };
 }
 
 function meanOverCvar(problem: Problem, confidence: number): Objective {
   const { riskFree } = problem;
-  const risk = leastCvar(problem, confidence);
+  const { scorer, solve } = tailOf(problem, confidence);
   const mean = problem.estimates.mean(problem.warn);
   return {
     sense: "greatest",
     isExactSlow: true,
-    scorer: (count) => ratioScorer(mean, riskFree, risk.scorer(count), count),
-    exact: () => risk.exact(mean.map((value) => value - riskFree)),
-    substitute: hasPositiveExcess(problem, mean, "least CVaR") ? undefined : risk,
+    riskScorer: scorer,
+    scorer: (count) => ratioScorer(mean, riskFree, scorer(count), count),
+    exact() {
+      const excess = mean.map((value) => value - riskFree);
+      const weights = solve({ excess, isLossless: false });
+      // Among portfolios whose tail loses nothing, the floor under the ratio makes a search prefer the greatest mean.
+      return { weights: scoreOne(scorer, weights) > 0 ? weights : solve({ excess, isLossless: true }), isGlobal: true };
+    },
+    substitute: hasPositiveExcess(problem, mean, "least CVaR") ? undefined : leastCvar(problem, confidence),
   };
 }
 

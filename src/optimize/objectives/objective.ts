@@ -33,6 +33,8 @@ export interface Objective {
   constraints?: Constraints;
   /** What to optimise instead, in a window where this objective would reward risk. */
   substitute?: Objective;
+  /** For a ratio: the risk under it. Where that is none, the ratio has no value. */
+  riskScorer?(count: number): Scorer;
   /** The shares of risk aimed at. The optimum is then zero or near it, so gaps are absolute. */
   riskBudgets?: Float64Array;
 }

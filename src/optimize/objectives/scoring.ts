@@ -3,13 +3,21 @@ import * as z from "zod";
 import { InputError } from "../../common/errors.js";
 import { dotRows, quadraticFormOf } from "../../numerics/kernels.js";
 import { lowestValueFinder } from "../../numerics/lowest-values.js";
-import { allocate, type Block } from "../../numerics/workspace.js";
+import { allocate, type Block, copyOf, withWorkspace } from "../../numerics/workspace.js";
 import type { Problem, Scorer } from "./objective.js";
 
 /** The floor under the risk in a ratio, so that a riskless portfolio scores high and stays finite. */
 const LEAST_RISK = 1e-14;
 
 export const confidenceKey = z.number().min(0.5).max(0.9999).default(0.95).describe("confidence level of the tail");
+
+export function scoreOne(scorerFor: (count: number) => Scorer, weights: Float64Array): number {
+  return withWorkspace(() => {
+    const value = allocate(1);
+    scorerFor(1)(copyOf(weights), value);
+    return value[0];
+  });
+}
 
 export function varianceScorer(covariance: Block, size: number, count: number): Scorer {
   const variancesOf = quadraticFormOf(covariance, size, count);

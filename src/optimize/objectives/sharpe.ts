@@ -15,9 +15,11 @@ export function hasPositiveExcess({ constraints, riskFree, warn }: Problem, mean
 /** The greatest (reward - hurdle) / sd. */
 function rewardToVolatility({ estimates, constraints, warn }: Problem, reward: Block, hurdle: number): Objective {
   const covariance = estimates.covariance(warn);
+  const riskScorer = (count: number) => volatilityScorer(covariance, reward.length, count);
   return {
     sense: "greatest",
-    scorer: (count) => ratioScorer(reward, hurdle, volatilityScorer(covariance, reward.length, count), count),
+    riskScorer,
+    scorer: (count) => ratioScorer(reward, hurdle, riskScorer(count), count),
     exact: () => ({
       weights: new EfficientFrontier(reward, covariance, constraints, warn).tangency(hurdle),
       isGlobal: true,

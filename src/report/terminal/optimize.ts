@@ -82,7 +82,10 @@ function weightsTable(solved: readonly OptimizedStrategy[], symbols: readonly st
   const cell = (shares: BySymbol, symbol: string) =>
     Math.abs(shareOf(shares, symbol)) < VISIBLE ? "" : percent(1)(shares[symbol]);
   const showsRisk = solved.length <= 2;
-  const headers = solved.flatMap(({ name }) => (showsRisk ? [name, "of risk"] : [name]));
+  const headers = solved.flatMap(({ name }) => [
+    name.replace(/(.{20})(?=.)/gu, "$1\n"),
+    ...(showsRisk ? ["of risk"] : []),
+  ]);
   const rows = held
     .slice(0, MOST_ASSETS_SHOWN)
     .map((symbol) => [

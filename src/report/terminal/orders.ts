@@ -10,19 +10,19 @@ function money(amount: number): string {
 }
 
 export function renderOrders(
-  { strategy, date, wealth, costs, cashAfter, positions, data }: OrdersResult,
+  { strategy, date, wealth, fees, cashAfter, positions, data }: OrdersResult,
   width: number,
 ): string {
   // Sales first, since they pay for the purchases.
-  const rank = (trade: number) => (trade < 0 ? 0 : trade > 0 ? 1 : 2);
+  const rank = (shares: number) => (shares < 0 ? 0 : shares > 0 ? 1 : 2);
   const rows = positions
-    .toSorted((a, b) => rank(a.trade) - rank(b.trade))
-    .map(({ symbol, price, held, trade, targetWeight, weightAfter }) => [
+    .toSorted((a, b) => rank(a.shares) - rank(b.shares))
+    .map(({ symbol, price, held, shares, targetWeight, weightAfter }) => [
       symbol,
-      ["sell", "buy", ""][rank(trade)],
-      trade === 0 ? "" : String(Math.abs(trade)),
+      ["sell", "buy", ""][rank(shares)],
+      shares === 0 ? "" : String(Math.abs(shares)),
       String(Number(price.toPrecision(7))),
-      trade === 0 ? "" : money(Math.abs(trade) * price),
+      shares === 0 ? "" : money(Math.abs(shares) * price),
       String(held),
       percent(1)(targetWeight),
       percent(1)(weightAfter),
@@ -34,6 +34,6 @@ export function renderOrders(
       width,
       textColumns: [0, 1],
     }),
-    wrap(`Costs ${money(costs)}; cash afterwards ${money(cashAfter)}.`, width),
+    wrap(`Costs ${money(fees)}; cash afterwards ${money(cashAfter)}.`, width),
   ].join("\n\n");
 }

@@ -25,9 +25,9 @@ export function settle({ course, schedule, rules }: WalkPlan, made: readonly Dec
     const round = schedule.rounds[used];
     ledger.advanceTo(round.last);
     if (ledger.bankruptcy) break;
-    const { target, failure: fault } = made[used];
+    const fault = made[used].failure;
     if (fault) failure = { date: market.dates[round.last], message: fault.message };
-    else if (target) account.follow(round, target);
+    else account.follow(round, made[used]);
   }
   account.close();
 

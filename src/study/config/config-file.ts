@@ -16,7 +16,11 @@ export async function readKeysFile(path: string): Promise<Record<string, unknown
   if (text.length > MOST_CHARACTERS) throw new InputError(`${path} is over the limit of 50 MB. Is it the right file?`);
   let parsed: unknown;
   try {
-    parsed = /\.json$/i.test(path) ? JSON.parse(text) : (await import("yaml")).parse(text, { logLevel: "error" });
+    // JSON is YAML too, and that parser names the line of a fault and refuses a repeated key. It is just slow.
+    parsed =
+      /\.json$/i.test(path) && text.length > 100_000
+        ? JSON.parse(text)
+        : (await import("yaml")).parse(text, { logLevel: "error" });
   } catch (error) {
     throw new InputError(
       `Cannot read ${path}: ${messageOf(error).split("\n")[0].replace(/:$/, "")}. Check its syntax.`,

@@ -221,14 +221,14 @@ export const sweepSchema = z.strictObject({
       value: "KEY=VALUES",
       list: "repeat",
     }),
-  seeds: repeats("repeat each cell with this many seeds"),
-  offsets: repeats("repeat each cell from this many start dates within one rebalance"),
+  seeds: repeats("repeat each candidate with this many seeds"),
+  offsets: repeats("repeat each candidate from this many start dates within one rebalance"),
   subsets: z
     .int()
     .min(0)
     .max(10_000)
     .default(0)
-    .meta({ description: "repeat each cell on this many random subsets", value: "N" }),
+    .meta({ description: "repeat each candidate on this many random subsets", value: "N" }),
   subsetAssets: share("share of the assets in a subset"),
   subsetPeriod: share("share of the dates in a subset"),
   rankBy: z

@@ -18,9 +18,6 @@ const NO_STATISTICS: PortfolioStatistics = {
   riskHhi: null,
 };
 
-/** A ratio this large has only the floor under its risk, and is undefined. */
-const UNBOUNDED = 1e7;
-
 export function attemptsIn(outcomes: readonly Outcome[]): Attempt[] {
   return outcomes.filter((outcome): outcome is Attempt => !("failure" in outcome));
 }
@@ -34,12 +31,13 @@ export function summarizeRuns(
   const attempts = failed ? [] : attemptsIn(outcomes);
   const { sense, optimum = Number.NaN, hasAbsoluteGap } = attempts.at(0) ?? {};
   const better = sense ?? "greatest";
-  const bounded = (value: number) => (value > UNBOUNDED && !attempts[0].statistics?.rvar ? null : finiteOrNull(value));
   const gapOf = (value: number) => finiteOrNull(gapBetween(value, optimum, hasAbsoluteGap === true));
 
   const sign = sense === "least" ? 1 : sense === "greatest" ? -1 : 0;
-  const best = attempts.toSorted((a, b) => sign * (a.objective - b.objective) || 0).at(0);
-  const values = attempts.map(({ objective }) => bounded(objective));
+  // A ratio that has no value is one without risk, which beats any other.
+  const costOf = ({ objective }: Attempt) => (Number.isNaN(objective) ? Number.NEGATIVE_INFINITY : sign * objective);
+  const best = attempts.toSorted((a, b) => costOf(a) - costOf(b) || 0).at(0);
+  const values = attempts.map(({ objective }) => finiteOrNull(objective));
   const longest = attempts.reduce((most, { history }) => Math.max(most, history.length), 0);
   const progress = Array.from({ length: longest }, (_, iteration) => {
     const reached = attempts.map(({ history }) => history[Math.min(iteration, history.length - 1)]);
@@ -52,9 +50,9 @@ export function summarizeRuns(
     solver: policy.solver ?? null,
     sense: sense ?? null,
     weights: best?.weights ?? {},
-    objective: best ? bounded(best.objective) : null,
-    optimum: best ? bounded(optimum) : null,
-    gap: best && bounded(optimum) !== null ? gapOf(best.objective) : null,
+    objective: best ? finiteOrNull(best.objective) : null,
+    optimum: finiteOrNull(optimum),
+    gap: best ? gapOf(best.objective) : null,
     statistics: best?.statistics ?? NO_STATISTICS,
     riskContributions: best?.riskContributions ?? {},
     clustering: best?.clustering ?? null,

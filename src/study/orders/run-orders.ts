@@ -15,7 +15,7 @@ import type { RunContext } from "../context.js";
 import { costRatesOf, courseOf, marketOf, summarizeData } from "../course.js";
 import { loadStudyData } from "../load-data.js";
 import { badStrategy, checkNamedSymbols, resolveStrategies } from "../strategies/entry.js";
-import { untilCtrlC } from "../threads/interrupt.js";
+import { heedSignals, untilCtrlC } from "../threads/interrupt.js";
 import { exclusionWarnings, failureWarning, requireEligible, WarningTally } from "../warnings.js";
 import { lastCloses, oldPricesWarning } from "./closes.js";
 import { readHoldings } from "./holdings-file.js";
@@ -26,8 +26,8 @@ export interface Position {
   price: number;
   held: number;
   /** Shares to buy, or if negative to sell. */
-  trade: number;
-  cost: number;
+  shares: number;
+  fee: number;
   targetWeight: number;
   weightAfter: number;
 }
@@ -37,7 +37,7 @@ export interface OrdersResult extends ResultHeader<"orders"> {
   date: string;
   /** Before the trades. */
   wealth: number;
-  costs: number;
+  fees: number;
   cashAfter: number;
   positions: Position[];
 }
@@ -77,6 +77,7 @@ export async function runOrders(config: OrdersConfig, context: RunContext): Prom
     withWorkspace(() =>
       decide(course, openWindow(course, span), entry.policy, entry.policy.needsHoldings ? weights : undefined),
     );
+  await heedSignals();
   const { target, failure, warnings: raised } = context.heedsCtrlC ? untilCtrlC(makeDecision) : makeDecision();
   if (failure?.isBadInput) throw badStrategy(entry.label, failure.message);
   if (failure) throw new RunError(failureWarning(entry.label, date, failure.message).message);
@@ -96,8 +97,8 @@ export async function runOrders(config: OrdersConfig, context: RunContext): Prom
     symbol,
     price: closes[i]?.close ?? 0,
     held: held[i],
-    trade: trades[i],
-    cost: costs[i],
+    shares: trades[i],
+    fee: costs[i],
     targetWeight: (target ?? weights)[i],
     weightAfter: (values[i] + amounts[i]) / (wealth - sum(costs)),
   }));
@@ -121,7 +122,7 @@ export async function runOrders(config: OrdersConfig, context: RunContext): Prom
     strategy: entry.label,
     date,
     wealth,
-    costs: sum(costs),
+    fees: sum(costs),
     cashAfter: Math.abs(cashAfter) < 1e-12 * wealth ? 0 : cashAfter,
     positions: positions.filter((position) => position.held !== 0 || position.targetWeight !== 0),
   };
@@ -136,9 +137,17 @@ interface Book {
 
 function tradesTowards(target: Float64Array, { symbols, held, values, prices }: Book, config: OrdersConfig) {
   const { cash, lot } = config;
-  const { untradable, stretch } = shareOut(target, values, prices, 0);
+  const { untradable, frozen, reserved, stretch } = shareOut(target, values, prices, 0);
   const stretched = target.map((weight, i) => (untradable.includes(i) ? 0 : weight * stretch));
-  const lots = chooseLots({ held, prices, target: stretched, cash, lot, ...costRatesOf(config) });
+  const lots = chooseLots({
+    held,
+    prices,
+    target: stretched,
+    cash,
+    alsoCounted: frozen - reserved,
+    lot,
+    ...costRatesOf(config),
+  });
   // Twelve digits undo the rounding of a fractional lot.
   const trades = lots.map((whole) => Number((whole * lot).toPrecision(12)));
 

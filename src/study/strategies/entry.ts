@@ -8,7 +8,7 @@ import { type Policy, preparePolicy } from "../../engine/policy.js";
 import type { Strategy } from "../../engine/strategy.js";
 import type { GapHandling } from "../../optimize/optimizer.js";
 import type { StrategyInput } from "../config/schema.js";
-import { withinTimeLimit } from "../threads/interrupt.js";
+import { guardFor } from "./guard.js";
 import { formatKeys, isPluginPath, parseKeys, splitSpec } from "./spec.js";
 
 /** Where a strategy's code is. An object in memory cannot be sent to another thread. */
@@ -72,8 +72,9 @@ export async function prepareEntry(
   loaded?: Strategy,
 ): Promise<StrategyEntry> {
   const strategy = loaded ?? (await loadStrategy(recipe.source, timeLimit));
+  const { source } = recipe;
   const guard =
-    recipe.source.kind === "built-in" ? undefined : <Result>(call: () => Result) => withinTimeLimit(timeLimit, call);
+    source.kind === "built-in" ? undefined : guardFor(timeLimit, source.kind === "file" ? source.path : undefined);
   try {
     return { ...recipe, strategy, policy: await preparePolicy(strategy, recipe.keys, { gaps, guard }) };
   } catch (error) {

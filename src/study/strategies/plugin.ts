@@ -7,7 +7,7 @@ import { didYouMean } from "../../common/text.js";
 import type { Strategy } from "../../engine/strategy.js";
 import { OBJECTIVES } from "../../optimize/objectives/index.js";
 import * as strategyApi from "../../strategy.js";
-import { withinTimeLimit } from "../threads/interrupt.js";
+import { heedSignals, outOfTime, untilCtrlC, withinTimeLimit } from "../threads/interrupt.js";
 
 /**
  * Runs a `.ts` or `.js` file afresh, so that no two strategies share its variables, and returns its default export.
@@ -24,13 +24,22 @@ export async function loadPlugin(path: string, timeLimit: number): Promise<Strat
     virtualModules: { walkfolio: strategyApi, "walkfolio/strategy": strategyApi, ...zodOnDemand() },
   });
   let exported: unknown;
+  let timer: NodeJS.Timeout | undefined;
+  await heedSignals();
   try {
     const options = { filename, async: true, forceTranspile: true };
-    exported = await withinTimeLimit(timeLimit, () => jiti.evalModule(source, options));
+    const evaluate = () => withinTimeLimit(timeLimit, () => jiti.evalModule(source, options));
+    const loading = process.listenerCount("SIGINT") > 0 ? untilCtrlC(evaluate) : evaluate();
+    const expiry = new Promise((_, reject) => {
+      if (timeLimit > 0) timer = setTimeout(() => reject(outOfTime(timeLimit)), 1000 * timeLimit);
+    });
+    exported = await Promise.race([loading, expiry]);
   } catch (error) {
     throw new InputError(
       `Cannot load the plugin ${path}: ${messageOf(error).split("\n").slice(0, 2).join(" ").trim()}`,
     );
+  } finally {
+    clearTimeout(timer);
   }
   const { default: strategy = exported } = (exported ?? {}) as { default?: unknown };
   return checkStrategy(strategy, `The default export of ${path}`);

@@ -32,6 +32,8 @@ export interface SweepDesign {
   subsets: readonly Subset[];
   offsets: number;
   periodsPerYear: number;
+  /** The first price that a study starting on this date reads: for a file of returns, the one before. */
+  firstPriceFor(from: string): string;
 }
 
 /** A trial's id is its position: candidate by candidate, then repeat by repeat. */
@@ -75,10 +77,11 @@ export function planBatches(
     const { from, to, symbols, ...settings } = candidate.settings;
     const { costBps, buyCostBps, sellCostBps, band, borrowRate, delistAfter, delistingReturn, ...timing } = settings;
     const trading = { costBps, buyCostBps, sellCostBps, band, borrowRate, delistAfter, delistingReturn };
-    const cut = cutOf(
+    const part = cutOf(
       { from, to, symbols: symbols && expandSymbols(symbols) },
       subset === null ? undefined : design.subsets[subset],
     );
+    const cut = { ...part, from: part.from && design.firstPriceFor(part.from) };
     const walk = { ...timing, offset, seed };
     const groupId = JSON.stringify([cut, walk]);
     const group = groups.get(groupId) ?? { cut, walk, members: new Map() };

@@ -26,7 +26,10 @@ export function listRepeats({ subsets, offsets, seeds }: SweepConfig): Repeat[] 
 }
 
 /** Every candidate meets the same subsets. Symbols that a strategy's keys name are in all of them. */
-export function drawSubsets({ dates, symbols }: Panel, config: SweepConfig, needed: ReadonlySet<string>): Subset[] {
+export function drawSubsets(panel: Panel, config: SweepConfig, needed: ReadonlySet<string>): Subset[] {
+  const { symbols } = panel;
+  // No return falls on the bar that is put before a file of returns.
+  const dates = config.returns === undefined ? panel.dates : panel.dates.slice(1);
   return Array.from({ length: config.subsets }, (_, index) => {
     const random = randomStream(config.seed, "subset", index);
     const length = Math.max(1, Math.round(config.subsetPeriod * dates.length));

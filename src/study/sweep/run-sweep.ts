@@ -62,6 +62,8 @@ export async function runSweep(
     subsets,
     offsets: config.offsets,
     periodsPerYear: summary.periodsPerYear,
+    firstPriceFor: (from: string) =>
+      config.returns === undefined ? from : (data.panel.dates.findLast((date) => date < from) ?? from),
   };
   const trials = listTrials(design);
 

@@ -5,7 +5,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { MessageChannel } from "node:worker_threads";
 import { messageOf, RunError } from "../../common/errors.js";
 import type { RunContext } from "../context.js";
-import { untilCtrlC } from "./interrupt.js";
+import { heedSignals, untilCtrlC } from "./interrupt.js";
 import { type Drive, type Job, NEXT_TASK, STEPS_DONE } from "./job.js";
 import { takePool } from "./pool.js";
 import type { Assignment } from "./worker.js";
@@ -70,6 +70,7 @@ function slicedDrive(counters: Int32Array, { heedsCtrlC }: RunContext, lookUp: (
       }
     };
     for (;;) {
+      if (heedsCtrlC) await heedSignals();
       const step = heedsCtrlC ? untilCtrlC(slice) : slice();
       if (step.done) return step.value;
       await nextTurn();
