@@ -57,7 +57,10 @@ export async function bundleProgram() {
     /[^\0-\x7f]/g,
     (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`,
   );
-  writeFileSync("dist/program.cjs", ascii.replace(/\bimport\("/g, 'importModule("'));
+  writeFileSync(
+    "dist/program.cjs",
+    `(function (module, require, __filename, importModule) {${ascii.replace(/\bimport\("/g, 'importModule("')}\n})`,
+  );
   await build({
     ...shared,
     bundle: false,

@@ -7,15 +7,12 @@ import vm = require("node:vm");
 const BUNDLE = path.join(__dirname, "program.cjs");
 const BYTECODE = path.join(__dirname, `program-${process.version}-${process.platform}-${process.arch}.bin`);
 
-const script = new vm.Script(
-  `(function (module, require, __filename, importModule) {${fs.readFileSync(BUNDLE, "latin1")}\n})`,
-  {
-    filename: BUNDLE,
-    cachedData: fs.existsSync(BYTECODE) ? fs.readFileSync(BYTECODE) : undefined,
-  },
-);
+const script = new vm.Script(fs.readFileSync(BUNDLE, "latin1"), {
+  filename: BUNDLE,
+  cachedData: fs.existsSync(BYTECODE) ? fs.readFileSync(BYTECODE) : undefined,
+});
 const bundle = { exports: {} };
-// A script compiled here has no `import()` of its own.
+// The bundle is one function expression. A script compiled here has no `import()` of its own.
 script.runInThisContext()(bundle, require, BUNDLE, (name: string) => import(name));
 
 export = {

@@ -2,11 +2,15 @@ import { existsSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
+let root: string | undefined;
+
 /** A path inside the installed package, whether this code runs from src/ or from the bundle. */
 export function packagePath(...parts: string[]): string {
-  let folder = dirname(fileURLToPath(import.meta.url));
-  while (!existsSync(join(folder, "package.json")) && dirname(folder) !== folder) folder = dirname(folder);
-  return join(folder, ...parts);
+  if (root === undefined) {
+    root = dirname(fileURLToPath(import.meta.url));
+    while (!existsSync(join(root, "package.json")) && dirname(root) !== root) root = dirname(root);
+  }
+  return join(root, ...parts);
 }
 
 export function packageVersion(): string {

@@ -22,6 +22,12 @@ export function findBars({ dates, symbols, prices }: Panel, openingRows: number)
   const bars: number[] = [];
   for (let row = 0; row < dates.length; row++) {
     const start = row * width;
+    // Most rows are complete, and then need no count.
+    if (!prices.subarray(start, start + width).includes(Number.NaN)) {
+      liveUntil.fill(bars.length + LIVE_BARS);
+      bars.push(row);
+      continue;
+    }
     let priced = 0;
     let absent = 0;
     for (let i = 0; i < width; i++) {

@@ -65,7 +65,9 @@ export function parseStrategyKeys(strategy: Strategy, given: Readonly<Record<str
 }
 
 function refuseKey(key: string, strategy: Strategy, ownSchema: z.ZodObject): void {
-  const takers = Object.entries(METAHEURISTICS).flatMap(([name, { keys }]) => (Object.hasOwn(keys, key) ? [name] : []));
+  const takers = Object.entries(METAHEURISTICS).flatMap(([name, { keys }]) =>
+    Object.hasOwn(keys(), key) ? [name] : [],
+  );
   if ("objective" in strategy && takers.length > 0) {
     throw new InputError(`${key} is not a key of the chosen solver. It needs solver=${takers.join(" or ")}.`);
   }

@@ -23,7 +23,7 @@ export const solverKey = z
 
 /** The keys that this objective and this solver take together. */
 export function optimizerKeys(objective: ObjectiveName, solver: SolverName): z.ZodRawShape {
-  const own = solver === "exact" ? {} : METAHEURISTICS[solver].keys;
+  const own = solver === "exact" ? {} : METAHEURISTICS[solver].keys();
   return { ...OBJECTIVES[objective].keys, solver: solverKey, ...searchKeys, ...own };
 }
 

@@ -6,12 +6,12 @@ import { defineMetaheuristic, ranker } from "./search.js";
 
 export const aco = defineMetaheuristic({
   description: "ant colony optimisation for continuous domains (ACO-R)",
-  keys: {
+  keys: () => ({
     archiveSize: z.int().min(2).max(1000).default(50).describe("good portfolios remembered (k)"),
     locality: z.number().min(1e-6).max(100).default(0.3).describe("smaller values favour the best of the archive (q)"),
     spread: factorKey(0.85, "width of the search around an archived portfolio (xi)"),
     repair: repairKey("rescale"),
-  },
+  }),
   start(search, { archiveSize, locality, spread }) {
     const { count, size, random } = search;
     const chances = allocate(archiveSize);

@@ -5,7 +5,7 @@ import { factorKey, probabilityKey, repairKey } from "./keys.js";
 import { type Mutation, mutate, mutationKeys } from "./particle-swarm.js";
 import { defineMetaheuristic, type Search } from "./search.js";
 
-const batKeys = {
+const batKeys = () => ({
   minFrequency: factorKey(0, "least pull of the best portfolio on a bat's velocity"),
   maxFrequency: factorKey(2, "greatest pull of the best portfolio on a bat's velocity"),
   loudness: probabilityKey(1, "a bat's first chance of accepting a better portfolio"),
@@ -16,10 +16,10 @@ const batKeys = {
   walkDecades: factorKey(3, "orders of magnitude over which that reach varies at random; 0 keeps it fixed"),
   walkShare: probabilityKey(0.15, "share of the weights that this search moves, though no fewer than about three"),
   repair: repairKey("rescale"),
-};
+});
 
 /** Yang's algorithm, with the velocity turned towards the best portfolio rather than away from it. */
-function startBats(search: Search, keys: z.output<z.ZodObject<typeof batKeys>>, mutation?: Mutation) {
+function startBats(search: Search, keys: z.output<z.ZodObject<ReturnType<typeof batKeys>>>, mutation?: Mutation) {
   const { count, size, random, best } = search;
   const bats = search.scatter();
   const trials = search.allocate();
@@ -61,6 +61,6 @@ export const bat = defineMetaheuristic({
 
 export const batMutation = defineMetaheuristic({
   description: "bat algorithm with normal mutation",
-  keys: { ...batKeys, ...mutationKeys(0.1, 0.01, 0.1) },
+  keys: () => ({ ...batKeys(), ...mutationKeys(0.1, 0.01, 0.1) }),
   start: (search, keys) => startBats(search, keys, keys),
 });

@@ -34,11 +34,11 @@ class Evolution {
 
 export const de = defineMetaheuristic({
   description: "differential evolution, DE/rand/1/bin",
-  keys: {
+  keys: () => ({
     scale: factorKey(0.5, "weight of the difference vector (F)"),
     crossoverRate: probabilityKey(0.6, "chance that a weight comes from the mutant (CR)"),
     repair: repairKey("rescale"),
-  },
+  }),
   start(search, { scale, crossoverRate }) {
     const evolution = new Evolution(search);
     const [scales, rates] = [filled(search.count, scale), filled(search.count, crossoverRate)];
@@ -48,10 +48,10 @@ export const de = defineMetaheuristic({
 
 export const deAdaptive = defineMetaheuristic({
   description: "differential evolution in which each member evolves its own F and CR (jDE)",
-  keys: {
+  keys: () => ({
     adaptationRate: probabilityKey(0.1, "chance that a member tries a new F, or a new CR"),
     repair: repairKey("rescale"),
-  },
+  }),
   start(search, { adaptationRate }) {
     const { count, random } = search;
     const evolution = new Evolution(search);

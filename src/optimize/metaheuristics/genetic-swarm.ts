@@ -6,13 +6,13 @@ import { defineMetaheuristic, ranker } from "./search.js";
 
 export const gaPso = defineMetaheuristic({
   description: "the better half stays; copies of it fly as particles, cross over and mutate",
-  keys: {
+  keys: () => ({
     inertia: inertiaKey(0.6),
     ...pullKeys(1.5, 1),
     crossoverRate: probabilityKey(0.6, "chance that a copy is crossed with its neighbour"),
     ...mutationKeys(0.2, 0.02, 0.1),
     repair: repairKey("project"),
-  },
+  }),
   start(search, { crossoverRate, mutationRate, mutationScale, mutationShare, ...pulls }) {
     const { count, size, random } = search;
     const half = count >> 1;

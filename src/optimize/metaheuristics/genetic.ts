@@ -6,7 +6,7 @@ import { defineMetaheuristic, ranker, UNUSABLE } from "./search.js";
 
 export const ga = defineMetaheuristic({
   description: "genetic algorithm with linear scaling, arithmetic crossover, uniform mutation and elitism",
-  keys: {
+  keys: () => ({
     selectionPressure: z
       .number()
       .min(1)
@@ -19,7 +19,7 @@ export const ga = defineMetaheuristic({
     mutationScale: probabilityKey(0.1, "how far a weight drawn anew may move, as a share of its range"),
     elites: z.int().min(0).default(10).describe("best members kept as they are; at most half the population"),
     repair: repairKey("rescale"),
-  },
+  }),
   start(search, { selectionPressure, crossoverRate, extrapolation, mutationRate, mutationScale, elites }) {
     const { count, size, random } = search;
     const { lower, upper } = search.constraints;

@@ -76,7 +76,7 @@ export class Swarm {
 
 export const pso = defineMetaheuristic({
   description: "particle swarm with inertia",
-  keys: { inertia: inertiaKey(0.7), ...pullKeys(1.5, 0.03), repair: repairKey("project") },
+  keys: () => ({ inertia: inertiaKey(0.7), ...pullKeys(1.5, 0.03), repair: repairKey("project") }),
   start(search, pulls) {
     const swarm = new Swarm(search).scatter();
     return () => {
@@ -88,13 +88,13 @@ export const pso = defineMetaheuristic({
 
 export const psoMutation = defineMetaheuristic({
   description: "particle swarm with normal mutation",
-  keys: {
+  keys: () => ({
     inertia: inertiaKey(0.7),
     ...pullKeys(1.5, 0.1),
     ...mutationKeys(0.1, 0.01, 0.1),
     patience: patienceKey(100),
     repair: repairKey("project"),
-  },
+  }),
   start(search, keys) {
     const swarm = new Swarm(search).scatter();
     return () => {
@@ -108,7 +108,7 @@ export const psoMutation = defineMetaheuristic({
 export const psoConstriction = defineMetaheuristic({
   description: "particle swarm with a constriction factor that falls along a cosine from 7/8 to 3/8",
   // The swarm spreads out before the factor falls, and gains nothing for long; stopping then would waste the run.
-  keys: { ...pullKeys(2.05, 0.02), patience: patienceKey(0), repair: repairKey("project") },
+  keys: () => ({ ...pullKeys(2.05, 0.02), patience: patienceKey(0), repair: repairKey("project") }),
   start(search, { cognitive, social, maxVelocity }) {
     const swarm = new Swarm(search).scatter();
     return (iteration) => {

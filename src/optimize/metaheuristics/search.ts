@@ -117,8 +117,8 @@ export function ranker(count: number): (costs: Float64Array) => number[] {
 /** A search method. To add one, write a file like random-search.ts and list it in index.ts. */
 export interface Metaheuristic<Keys extends z.ZodRawShape = z.ZodRawShape> {
   description: string;
-  /** Its own parameters, among them `repair`. */
-  keys: Keys;
+  /** Its own parameters, among them `repair`. A function, since building every solver's would slow each start. */
+  keys(): Keys;
   /** Makes the first population, and returns the function that runs one iteration, counted from 0. */
   start(search: Search, keys: z.output<z.ZodObject<Keys>>): (iteration: number) => void;
 }

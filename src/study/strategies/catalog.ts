@@ -79,7 +79,7 @@ export function buildCatalog(strategies: readonly Strategy[] = BUILT_IN_STRATEGI
       ...Object.entries(METAHEURISTICS).map(([name, { description, keys }]) => ({
         name,
         description,
-        keys: listKeys(keys),
+        keys: listKeys(keys()),
       })),
     ],
     searchKeys: listKeys(searchKeys),
