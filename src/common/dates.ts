@@ -1,6 +1,6 @@
 // A date is a YYYY-MM-DD string. Arithmetic goes through UTC day numbers, so the machine's time zone never matters.
 
-const MS_PER_DAY = 86_400_000;
+export const MS_PER_DAY = 86_400_000;
 
 /** Days since 1970-01-01. */
 export function dayNumber(date: string): number {
@@ -8,7 +8,7 @@ export function dayNumber(date: string): number {
 }
 
 export function dateOfDay(day: number): string {
-  return new Date(day * MS_PER_DAY).toISOString().slice(0, 10);
+  return utcDate(new Date(day * MS_PER_DAY));
 }
 
 export function addDays(date: string, days: number): string {
@@ -25,4 +25,8 @@ export function isDate(text: string): boolean {
   if (!/^\d{4}-\d\d-\d\d$/.test(text)) return false;
   const day = dayNumber(text);
   return !Number.isNaN(day) && dateOfDay(day) === text;
+}
+
+export function utcDate(moment: Date): string {
+  return moment.toISOString().slice(0, 10);
 }

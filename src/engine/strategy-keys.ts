@@ -23,16 +23,15 @@ export interface StrategyKeys {
 
 const commonSchema = z.strictObject(commonKeys);
 const solverSchema = z.object({ solver: solverKey });
+const noKeys = z.object({});
 const ownSchemas = new Map<string, z.ZodObject>();
 
 /** The schema of the keys that are not common. For an optimising strategy it depends on the solver chosen. */
 export function ownSchemaOf(strategy: Strategy, given: Readonly<Record<string, unknown>> = {}): z.ZodObject {
-  const solver =
-    "objective" in strategy ? parseOptions(solverSchema, { ...strategy.defaults, ...given }).solver : undefined;
-  if (!("objective" in strategy) && strategy.options) return strategy.options;
-  const id = "objective" in strategy ? `${strategy.objective} ${solver}` : "";
-  const schema =
-    ownSchemas.get(id) ?? z.object(solver && "objective" in strategy ? optimizerKeys(strategy.objective, solver) : {});
+  if (!("objective" in strategy)) return strategy.options ?? noKeys;
+  const { solver } = parseOptions(solverSchema, { ...strategy.defaults, ...given });
+  const id = `${strategy.objective} ${solver}`;
+  const schema = ownSchemas.get(id) ?? z.object(optimizerKeys(strategy.objective, solver));
   ownSchemas.set(id, schema);
   return schema;
 }

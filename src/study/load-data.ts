@@ -1,6 +1,8 @@
 // From a study's data keys to prices, whatever their source.
+
 import { InputError } from "../common/errors.js";
 import type { Warning } from "../common/warning.js";
+import { requireOrdered } from "../data/cache/lookup.js";
 import { expandSymbols } from "../data/cache/symbol-lists.js";
 import { checkPrices, summarizeFindings } from "../data/checks/check-prices.js";
 import { readPriceFiles, readReturnsFile } from "../data/files/read.js";
@@ -38,8 +40,7 @@ export function checkOneSource(config: Partial<Record<(typeof SOURCE_KEYS)[numbe
 export async function loadStudyData(config: DataConfig, context: RunContext, extraSymbol?: string): Promise<StudyData> {
   checkOneSource(config);
   const { from, to } = config;
-  if (from !== undefined && to !== undefined && from > to)
-    throw new InputError(`--from ${from} is after --to ${to}. Swap them.`);
+  requireOrdered(config);
   const symbols = config.symbols && expandSymbols(config.symbols);
   const wanted = symbols && extraSymbol !== undefined ? [...new Set([...symbols, extraSymbol])] : symbols;
   const { panel: all, warnings, latestCloses } = await loadPrices(config, wanted, context);

@@ -1,4 +1,4 @@
-import { addDays } from "../../common/dates.js";
+import { addDays, utcDate } from "../../common/dates.js";
 import type { DateRange } from "../store/snapshot.js";
 import type { SymbolInfo } from "../store/symbols.js";
 
@@ -25,7 +25,7 @@ export function findShortfall(
   now: Date,
 ): Shortfall {
   const infos = symbols.flatMap((symbol) => cached.get(symbol) ?? []).filter(({ source }) => source === "yahoo");
-  const yesterday = addDays(now.toISOString().slice(0, 10), -1);
+  const yesterday = addDays(utcDate(now), -1);
   const { startsLate, endsEarly } = compareWithOthers(infos);
   const isFresh = ({ askedTo, refreshedAt }: SymbolInfo) =>
     askedTo === null && now.getTime() - Date.parse(refreshedAt) < FRESH_MS;

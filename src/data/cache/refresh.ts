@@ -1,3 +1,4 @@
+import { MS_PER_DAY } from "../../common/dates.js";
 import type { Warning } from "../../common/warning.js";
 import { withDatabase } from "../store/database.js";
 import { readFundamentalsRefreshes } from "../store/fundamentals.js";
@@ -7,7 +8,7 @@ import { type FetchReport, fetchFundamentals, fetchPrices } from "./fetch.js";
 import { requireCached } from "./lookup.js";
 
 /** Annual accounts seldom change, so a nightly refresh need not ask for them every time. */
-const FUNDAMENTALS_KEEP_MS = 7 * 86_400_000;
+const FUNDAMENTALS_KEEP_MS = 7 * MS_PER_DAY;
 
 /** Brings the named symbols, or all from Yahoo, up to the last finished day. */
 export async function refreshCache(

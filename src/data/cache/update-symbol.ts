@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { dateOfDay } from "../../common/dates.js";
+import { dateOfDay, MS_PER_DAY } from "../../common/dates.js";
 import { count } from "../../common/text.js";
 import type { Warning } from "../../common/warning.js";
 import type { Store } from "../store/database.js";
@@ -27,7 +27,7 @@ export interface Update {
 const OVERLAP_BARS = 20;
 
 /** An overlap cannot show a correction further back, so a history this old is downloaded whole again. */
-const WHOLE_DOWNLOAD_AFTER_MS = 30 * 86_400_000;
+const WHOLE_DOWNLOAD_AFTER_MS = 30 * MS_PER_DAY;
 
 interface Cached {
   info: SymbolInfo;

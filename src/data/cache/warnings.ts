@@ -1,4 +1,4 @@
-import { dayNumber } from "../../common/dates.js";
+import { dayNumber, utcDate } from "../../common/dates.js";
 import { count, listSome } from "../../common/text.js";
 import type { Warning } from "../../common/warning.js";
 import type { SymbolInfo } from "../store/symbols.js";
@@ -33,7 +33,7 @@ export function mixedCurrencies(infos: readonly SymbolInfo[]): Warning[] {
 
 /** How many days of prices Yahoo may have that the cache has not, if that is enough to matter. */
 export function daysOutOfDate({ source, completeTo }: SymbolInfo, now: Date): number | undefined {
-  const days = dayNumber(now.toISOString().slice(0, 10)) - dayNumber(completeTo);
+  const days = dayNumber(utcDate(now)) - dayNumber(completeTo);
   return source === "yahoo" && days > OLD_AFTER_DAYS ? days : undefined;
 }
 

@@ -1,4 +1,4 @@
-import { addDays, dateOfDay, dayNumber, weekday } from "../../common/dates.js";
+import { addDays, dateOfDay, dayNumber, MS_PER_DAY, weekday } from "../../common/dates.js";
 import { InputError } from "../../common/errors.js";
 import { type Panel, sliceDates } from "../panel.js";
 
@@ -47,5 +47,5 @@ function onePeriodBefore(dates: readonly string[]): string {
 function monthsBefore(date: string, months: number): string {
   const [year, month, day] = date.split("-").map(Number);
   const time = day >= 25 ? Date.UTC(year, month - months, 0) : Date.UTC(year, month - 1 - months, day);
-  return dateOfDay(time / 86_400_000);
+  return dateOfDay(time / MS_PER_DAY);
 }

@@ -1,6 +1,8 @@
 // What to tell the user about files that were read, in a few lines however many files there were.
+
 import { count, listSome } from "../../common/text.js";
 import type { Warning } from "../../common/warning.js";
+import { nameOfAll } from "./assemble.js";
 import { roleOf } from "./headings.js";
 import { warnOfReturns } from "./plausible.js";
 import type { Readings, ReadRequest } from "./readings.js";
@@ -57,10 +59,7 @@ function warnOfLookalikes(files: readonly Readings[]): Warning[] {
 function warnOfAdjustment(files: readonly Readings[], { unadjusted, column }: ReadRequest): Warning[] {
   const adjusted = files.filter(({ fields }) => fields.some((field) => roleOf(field) === "adjusted"));
   if (!unadjusted || column !== undefined || adjusted.length === 0) return [];
-  const sources = listSome(
-    adjusted.map(({ source }) => source),
-    2,
-  );
+  const sources = nameOfAll(adjusted);
   return [
     { code: "adjusted-prices", message: `Only adjusted closes are in ${sources}; they may not be the traded prices.` },
   ];

@@ -1,8 +1,9 @@
 import type { Database } from "better-sqlite3";
+import { MS_PER_DAY } from "../../common/dates.js";
 import { digestOfPieces } from "./runs-results.js";
 
 /** A sweep that has finished no trial for this long is taken to be given up. */
-const ABANDONED_AFTER_MS = 30 * 86_400_000;
+const ABANDONED_AFTER_MS = 30 * MS_PER_DAY;
 
 /** Some finished trials of a sweep, as JSON. */
 export interface CheckpointPart {

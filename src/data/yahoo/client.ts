@@ -1,4 +1,4 @@
-import { addDays } from "../../common/dates.js";
+import { addDays, utcDate } from "../../common/dates.js";
 import { messageOf } from "../../common/errors.js";
 import type { Fundamentals } from "../fundamentals.js";
 import type { DateRange } from "../store/snapshot.js";
@@ -29,7 +29,7 @@ export async function connectToYahoo(policy: RetryPolicy = RETRY_POLICY): Promis
   return {
     async chart(symbol, range) {
       const now = new Date();
-      const today = now.toISOString().slice(0, 10);
+      const today = utcDate(now);
       // An exchange's day starts up to 14 hours before UTC's and ends up to 12 after, and period2 is exclusive.
       const period1 = addDays(
         range.from !== undefined && range.from > EARLIEST_PRICES ? range.from : EARLIEST_PRICES,

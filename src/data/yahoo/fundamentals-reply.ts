@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { utcDate } from "../../common/dates.js";
 import { assumedPublication, type Fundamentals } from "../fundamentals.js";
 import { moment, parseReply } from "./reply.js";
 
@@ -55,7 +56,7 @@ function ratio(part: number | undefined, whole: number | undefined): number | nu
 export function parseAccounts(symbol: string, periods: unknown): Fundamentals[] {
   return parseReply(z.array(periodSchema), periods)
     .map((period) => {
-      const periodEnd = new Date(period.date * 1000).toISOString().slice(0, 10);
+      const periodEnd = utcDate(new Date(period.date * 1000));
       return {
         symbol,
         periodEnd,

@@ -1,14 +1,13 @@
 import { count, listSome } from "../../common/text.js";
 import type { BySymbol } from "../../study/backtest/result.js";
 import type { FrontierResult, OptimizedStrategy, OptimizeResult } from "../../study/optimize/result.js";
+import { VISIBLE } from "../figures/layers.js";
 import { decimal, percent, scientific, significant } from "../format.js";
 import { describeWindow } from "../sentences.js";
 import { renderTable, wrap } from "../table.js";
 import { leftOut } from "./backtest.js";
 
 const MOST_ASSETS_SHOWN = 40;
-/** A weight below this would be shown as 0.0%. */
-const VISIBLE = 0.0005;
 
 export function optimizeParagraphs({ strategies, data, excluded, config }: OptimizeResult, width: number): string[] {
   const solved = strategies.filter(({ status }) => status === "ok");

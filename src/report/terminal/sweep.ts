@@ -1,7 +1,7 @@
 import { count } from "../../common/text.js";
 import type { MetricName } from "../../evaluate/metrics.js";
-import { formatValue } from "../../study/strategies/spec.js";
 import type { SweepResult } from "../../study/sweep/result.js";
+import { labelOn } from "../figures/grid-scores.js";
 import { METRIC_FORMATS } from "../format.js";
 import { describeLuck, describeSweep } from "../sentences.js";
 import { renderTable, wrap } from "../table.js";
@@ -21,11 +21,12 @@ export function sweepParagraphs(sweep: SweepResult, width: number): string[] {
     ...(isRepeated ? [`Median\n${label}`, "Worst", "Best", "Spread\n(sd)"] : [label]),
     ...others.map((metric) => METRIC_FORMATS[metric].label.replace(" ", "\n")),
   ];
-  const rows = candidates.slice(0, MOST_SHOWN).map(({ rank, strategy, values, score, metrics, trials }) => {
+  const rows = candidates.slice(0, MOST_SHOWN).map((candidate) => {
+    const { rank, strategy, score, metrics, trials } = candidate;
     const trouble = trials.find(({ status }) => status !== "ok");
     return [
       `${String(rank).padStart(4)}  ${strategy}${trouble ? ` (${trouble.status})` : ""}`,
-      ...keys.map((key) => (Object.hasOwn(values, key) ? formatValue(values[key]) : "")),
+      ...keys.map((key) => labelOn(candidate, key)),
       ...(isRepeated ? [score.median, score.worst, score.best, score.sd] : [score.median]).map(format),
       ...others.map((metric) => METRIC_FORMATS[metric].format(metrics[metric])),
     ];

@@ -3,7 +3,14 @@ import { Account, type AccountRules } from "../../engine/account.js";
 import type { Round, Schedule } from "../../engine/schedule.js";
 import { type Course, type Decision, type Failure, walk } from "../../engine/walk.js";
 import type { RunContext } from "../context.js";
-import { badStrategy, prepareEntry, recipeOf, type StrategyEntry, type StrategyRecipe } from "../strategies/entry.js";
+import {
+  badStrategy,
+  portableRecipe,
+  prepareEntry,
+  type StrategyEntry,
+  type StrategyRecipe,
+  staysOnMainThread,
+} from "../strategies/entry.js";
 import { secondsPerDecision } from "../threads/effort.js";
 import type { TaskRunner } from "../threads/job.js";
 import { runJob, threadsFor } from "../threads/run-job.js";
@@ -43,7 +50,7 @@ export async function decideAll(
   const seconds = efforts.reduce((total, effort) => total + effort);
   const { stretches, pinned } = divide(entries, rounds, threadsFor(seconds, workers), seconds);
   const payload = (): Payload => {
-    const recipes = entries.map((entry) => (staysOnMainThread(entry) ? undefined : recipeOf(entry)));
+    const recipes = entries.map(portableRecipe);
     return { ...plan, stretches, recipes, timeLimit };
   };
   const steps = stretches.reduce((total, { start, end }) => total + end - start, 0);
@@ -65,10 +72,6 @@ export async function decideAll(
     const failedAt = all.findIndex((decision) => decision.failure !== undefined);
     return failedAt < 0 ? all : all.slice(0, failedAt + 1);
   });
-}
-
-function staysOnMainThread({ policy, source }: StrategyEntry): boolean {
-  return policy.needsHoldings || source.kind === "object";
 }
 
 /** Strategies that must go in order share one stretch. The others go together in short ones, sharing estimates. */

@@ -9,7 +9,14 @@ import { valueAt } from "../../optimize/optimizer.js";
 import type { ClusterReport } from "../../select/screens.js";
 import { type BySymbol, bySymbol } from "../backtest/result.js";
 import type { RunContext } from "../context.js";
-import { badStrategy, prepareEntry, recipeOf, type StrategyEntry, type StrategyRecipe } from "../strategies/entry.js";
+import {
+  badStrategy,
+  portableRecipe,
+  prepareEntry,
+  type StrategyEntry,
+  type StrategyRecipe,
+  staysOnMainThread,
+} from "../strategies/entry.js";
 import { secondsPerDecision } from "../threads/effort.js";
 import type { TaskRunner } from "../threads/job.js";
 import { runJob } from "../threads/run-job.js";
@@ -52,8 +59,7 @@ export async function solveAll(
   { runs, workers, timeLimit }: { runs: number; workers?: number; timeLimit: number },
   context: RunContext,
 ): Promise<Outcome[][]> {
-  const isPinned = ({ strategy }: Task) =>
-    entries[strategy].source.kind === "object" || entries[strategy].policy.needsHoldings;
+  const isPinned = ({ strategy }: Task) => staysOnMainThread(entries[strategy]);
   const all = entries.flatMap((_, strategy) => Array.from({ length: runs }, (_, run) => ({ strategy, run })));
   const pinned = all.filter(isPinned);
   const tasks = [...pinned, ...all.filter((task) => !isPinned(task))];
@@ -67,7 +73,7 @@ export async function solveAll(
     0,
   );
   const payload = (): Payload => {
-    const recipes = entries.map((entry, strategy) => (isPinned({ strategy, run: 0 }) ? undefined : recipeOf(entry)));
+    const recipes = entries.map(portableRecipe);
     return { window, tasks, recipes, timeLimit };
   };
   const run = runnerOf(window, tasks, async (strategy) => entries[strategy].policy);

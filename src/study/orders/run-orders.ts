@@ -1,3 +1,4 @@
+import { utcDate } from "../../common/dates.js";
 import { InputError, RunError } from "../../common/errors.js";
 import { packageVersion } from "../../common/package.js";
 import { count, listSome } from "../../common/text.js";
@@ -118,7 +119,7 @@ export async function runOrders(config: OrdersConfig, context: RunContext): Prom
     version: packageVersion(),
     config: recordConfig(config, [entry]),
     data: summarizeData(course, data.isSimulated),
-    warnings: [...warnings, ...(isOldKnown ? [] : oldPricesWarning(date, new Date().toISOString().slice(0, 10)))],
+    warnings: [...warnings, ...(isOldKnown ? [] : oldPricesWarning(date, utcDate(new Date())))],
     strategy: entry.label,
     date,
     wealth,

@@ -86,8 +86,14 @@ export function badStrategy(label: string, message: string): InputError {
   return new InputError(`Strategy ${label}: ${message}`);
 }
 
-export function recipeOf({ source, keys, label }: StrategyRecipe): StrategyRecipe {
-  return { source, keys, label };
+export function staysOnMainThread({ policy, source }: StrategyEntry): boolean {
+  return policy.needsHoldings || source.kind === "object";
+}
+
+/** What another thread needs to prepare the entry again, if one may run it. */
+export function portableRecipe(entry: StrategyEntry): StrategyRecipe | undefined {
+  const { source, keys, label } = entry;
+  return staysOnMainThread(entry) ? undefined : { source, keys, label };
 }
 
 /** Refuses keys that name a symbol which the data lacks, since a mistyped one would silently have no effect. */

@@ -102,6 +102,7 @@ export class TrialRunner {
       const tally = new WarningTally();
       for (const [round, { warnings }] of decisions[i].entries())
         tally.add(recipe.label, market.dates[schedule.rounds[round].last], warnings);
+      const raised = tally.summary(schedule.rounds.length);
       for (const { id, trading } of trials) {
         const { account, record, failure } = settle(
           { course, schedule, rules: accountRulesOf(trading, course) },
@@ -121,7 +122,7 @@ export class TrialRunner {
               ? { skewness: 0, kurtosis: 3, ...skewnessAndKurtosis(excess), blocks: blockMoments(excess) }
               : null,
           warnings: [
-            ...tally.summary(schedule.rounds.length),
+            ...raised,
             ...ledgerWarnings([{ label: recipe.label, account }], market, trading.delistAfter),
             ...(failure ? [failureWarning(recipe.label, failure.date, failure.message)] : []),
           ],
