@@ -7,6 +7,7 @@ export default defineConfig({
   // The limits only catch hangs: many tests start the built command, which is slow on a busy machine.
   test: {
     include: ["test/**/*.test.ts"],
+    env: { WALKFOLIO_CHECK_MEMORY: "1" },
     testTimeout: 120_000,
     hookTimeout: 120_000,
     maxWorkers: Math.min(8, availableParallelism()),

@@ -9,7 +9,7 @@ export async function configSchema() {
     alias: { "walkfolio/strategy": resolve("src/strategy.ts") },
     virtualModules: { zod: z },
   });
-  const { configFields } = await jiti.import("../src/study/config/schema.ts");
+  const { configFields } = await jiti.import("../src/config/schema.ts");
   const { commonKeys, ownSchemaOf } = await jiti.import("../src/engine/strategy-keys.ts");
   const { solverKey } = await jiti.import("../src/optimize/optimizer.ts");
   const { BUILT_IN_STRATEGIES } = await jiti.import("../strategies/index.ts");

@@ -2,10 +2,10 @@
 export type { BacktestOptions, FrontierOptions, OptimizeOptions, SweepOptions } from "./api/studies.js";
 export { backtest, frontier, optimize, sweep } from "./api/studies.js";
 export { InputError, RunError } from "./common/errors.js";
+export type { RunOptions } from "./common/run-options.js";
 export type { Warning } from "./common/warning.js";
 export type { Metrics } from "./evaluate/metrics.js";
 export * from "./strategy.js";
 export type { BacktestResult } from "./study/backtest/result.js";
-export type { RunOptions } from "./study/context.js";
 export type { FrontierResult, OptimizeResult } from "./study/optimize/result.js";
 export type { SweepResult } from "./study/sweep/result.js";

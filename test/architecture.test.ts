@@ -12,7 +12,12 @@ const LAYERS = [
   "optimize",
   "engine",
   "evaluate",
+  "config",
+  "threads",
+  "plugins",
   "study",
+  "queue",
+  "saved",
   "report",
   "api",
   "cli",
@@ -51,9 +56,27 @@ it("points imports against the flow of data", () => {
   expect(wrong).toEqual([]);
 });
 
+it("has no import circle, through types and dynamic imports either", () => {
+  const aliases = { "walkfolio/strategy": "src/strategy.ts" };
+  const left = new Map(
+    [...sources, ...filesIn("strategies")].map(({ path, imports }) => [path, imports.map((to) => aliases[to] ?? to)]),
+  );
+  // What remains after peeling off files that import nothing which is left lies on a circle, or leads to one.
+  for (let size = 0; size !== left.size; ) {
+    size = left.size;
+    for (const [path, imports] of left) if (!imports.some((to) => left.has(to))) left.delete(path);
+  }
+  expect([...left.keys()]).toEqual([]);
+});
+
+it("draws every folder in the manual's diagram, in order", () => {
+  const [, diagram] = /```text\n(.*?)```/s.exec(readFileSync("docs/architecture.md", "utf8"));
+  expect([...diagram.matchAll(/\b([a-z]+)\/ /g)].map(([, folder]) => folder)).toEqual(LAYERS);
+});
+
 it("keeps files, clocks, the console and unseeded chance out of the pure layers", () => {
   const impure =
-    /"node:|common\/(files|package)\.js|Math\.random|Date\.now|new Date\(|performance\.now|console\.|process\./;
+    /"node:|common\/(files|package)\.js|Math\.random|Date\.now|new Date\(|performance\.now|console\.|process\.(?!env\.WALKFOLIO_CHECK_MEMORY)/;
   const pure = sources.filter(({ path }) => PURE.includes(path.split("/")[1]));
   expect(pure.length).toBeGreaterThan(50);
   expect(pure.filter(({ text }) => impure.test(text)).map(({ path }) => path)).toEqual([]);

@@ -35,9 +35,16 @@ describe.each(PAGES)("%s", (page) => {
 
   for (const command of commandsOf(page)) {
     it.concurrent(command, async () => {
-      const { code, stdout, stderr } = await runCli(command.split(/ +/).slice(1), { cwd: folder });
+      const args = command.split(/ +/).slice(1);
+      const { code, stdout, stderr } = await runCli(args, { cwd: folder });
       expect(code, stderr).toBe(0);
-      expect(stdout).not.toBe("");
+      expect(stdout).toMatch(/\d\.\d/);
+      expect(stdout + stderr).not.toMatch(/NaN|undefined|\[object|Infinity|failed/);
+      const valuesOf = (flag) => args.filter((_, i) => args[i - 1] === flag);
+      for (const spec of valuesOf("--strategy"))
+        expect(stdout).toContain(/label=([^,]+)/.exec(spec)?.[1] ?? /([\w-]+)(\.\w+)?(:|$)/.exec(spec)[1]);
+      for (const report of valuesOf("--report")) expect(read(join(folder, report))).toContain("<h1>");
+      for (const out of valuesOf("--out")) expect(read(join(folder, out, "about.csv"))).toContain(`kind,${args[0]}`);
     });
   }
 

@@ -2,7 +2,7 @@
 // (`npx vitest run test/public-api.test.ts -u`); a line that goes missing is a break.
 import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
-import { configFields } from "../src/study/config/schema.js";
+import { configFields } from "../src/config/schema.js";
 import { runCli, tempFile, tempFolder } from "./support/cli.js";
 
 const pin = (name, lines) =>

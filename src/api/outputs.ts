@@ -1,11 +1,11 @@
-import { accessSync, type BigIntStats, constants, existsSync, statSync } from "node:fs";
+import { accessSync, constants, existsSync, statSync } from "node:fs";
 import { dirname, join, resolve, sep } from "node:path";
 import { InputError } from "../common/errors.js";
-import { describeFileError, writeFilesWhole } from "../common/files.js";
+import { describeFileError, identityOfFile, statOf, writeFilesWhole } from "../common/files.js";
+import type { OutputConfig } from "../config/schema.js";
+import { isPluginPath, splitSpec } from "../config/spec.js";
 import { EXPORT_NAMES } from "../report/exports/names.js";
-import type { OutputConfig } from "../study/config/schema.js";
 import type { Run } from "../study/run.js";
-import { isPluginPath, splitSpec } from "../study/strategies/spec.js";
 
 /** Writes the report and the CSV files that the config asks for, all or none, and returns their paths. */
 export async function writeOutputs(run: Run, { report, out }: OutputConfig): Promise<string[]> {
@@ -23,8 +23,8 @@ type StudyPaths = OutputConfig & Partial<Record<(typeof FILE_KEYS)[number] | "sy
 export function checkOutputs(config: StudyPaths, configFile?: string): void {
   const { report, out } = config;
   if (report === undefined && out === undefined) return;
-  const inputs = new Set([...inputPaths(config), ...(configFile ? [configFile] : [])].map(identityOf));
-  const isInput = (path: string) => existsSync(path) && inputs.has(identityOf(path));
+  const inputs = new Set([...inputPaths(config), ...(configFile ? [configFile] : [])].map(identityOfFile));
+  const isInput = (path: string) => existsSync(path) && inputs.has(identityOfFile(path));
   const tables = out === undefined ? [] : EXPORT_NAMES.map((name) => join(out, `${name}.csv`));
 
   if (out !== undefined && isInput(out) && statOf(out)?.isDirectory()) {
@@ -52,16 +52,6 @@ function inputPaths(config: StudyPaths): string[] {
       .map((spec) => splitSpec(spec).head)
       .filter(isPluginPath),
   ];
-}
-
-function statOf(path: string): BigIntStats | undefined {
-  return existsSync(path) ? statSync(path, { bigint: true }) : undefined;
-}
-
-/** The same for every name of one file: through links, and in another case where the file system ignores it. */
-function identityOf(path: string): string {
-  const stats = statOf(path);
-  return stats?.ino ? `${stats.dev}:${stats.ino}` : resolve(path);
 }
 
 function obstacleTo(path: string): string | undefined {

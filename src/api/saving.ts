@@ -1,9 +1,9 @@
-// A study's use of the database. SQLite is loaded only when needed, and no failure of it costs the result.
+// A study's use of the database and the queue. Each is loaded only when needed, and no failure of SQLite costs the result.
 import { messageOf } from "../common/errors.js";
-import type { OutputConfig } from "../study/config/schema.js";
-import type { RunOptions } from "../study/context.js";
+import type { RunOptions } from "../common/run-options.js";
+import type { OutputConfig } from "../config/schema.js";
 import type { Run } from "../study/run.js";
-import type { OpenCheckpoint } from "../study/sweep/run-sweep.js";
+import type { OpenCheckpoint, SweepServices } from "../study/sweep/run-sweep.js";
 
 function sentenceOf(error: unknown): string {
   return messageOf(error)
@@ -14,7 +14,7 @@ function sentenceOf(error: unknown): string {
 /** Saves the run and returns a note with its id, or adds a warning to the run. */
 export async function keepRun(run: Run, config: OutputConfig): Promise<string | undefined> {
   try {
-    const { saveRun } = await import("../study/saved/save-run.js");
+    const { saveRun } = await import("../saved/save-run.js");
     return `Saved as run ${await saveRun(run, config)}.`;
   } catch (error) {
     run.warnings.push({ code: "not-saved", message: `The run was not saved. ${sentenceOf(error)}` });
@@ -22,7 +22,15 @@ export async function keepRun(run: Run, config: OutputConfig): Promise<string | 
   }
 }
 
-export function checkpointsIn(db: string | undefined, { onNote }: RunOptions): OpenCheckpoint {
+/** A sweep keeps checkpoints in the database `db` if it `isSaved`. */
+export function sweepServices(isSaved: boolean, db: string | undefined, control: RunOptions): SweepServices {
+  return {
+    openCheckpoint: isSaved ? checkpointsIn(db, control) : undefined,
+    runOnQueue: async (...args) => (await import("../queue/coordinator.js")).runOnQueue(...args),
+  };
+}
+
+function checkpointsIn(db: string | undefined, { onNote }: RunOptions): OpenCheckpoint {
   let isTold = false;
   const tell = (error: unknown) => {
     if (!isTold) onNote?.(`If this sweep is stopped, it may have to start again. ${sentenceOf(error)}`);
@@ -30,7 +38,7 @@ export function checkpointsIn(db: string | undefined, { onNote }: RunOptions): O
   };
   return async (sweepId) => {
     try {
-      return (await import("../study/saved/checkpoint.js")).openCheckpoint(db, sweepId, tell);
+      return (await import("../saved/checkpoint.js")).openCheckpoint(db, sweepId, tell);
     } catch (error) {
       tell(error);
       return undefined;

@@ -1,16 +1,10 @@
 // The library's studies. Each checks its options, runs, and writes the outputs that were asked for.
 import type * as z from "zod";
 import { parseOptions } from "../common/options.js";
+import type { RunOptions } from "../common/run-options.js";
+import { backtestSchema, frontierSchema, type OutputConfig, optimizeSchema, sweepSchema } from "../config/schema.js";
 import { type BacktestResult, toBacktestResult } from "../study/backtest/result.js";
 import { runBacktest } from "../study/backtest/run-backtest.js";
-import {
-  backtestSchema,
-  frontierSchema,
-  type OutputConfig,
-  optimizeSchema,
-  sweepSchema,
-} from "../study/config/schema.js";
-import type { RunOptions } from "../study/context.js";
 import type { FrontierResult, OptimizeResult } from "../study/optimize/result.js";
 import { runFrontier } from "../study/optimize/run-frontier.js";
 import { runOptimize } from "../study/optimize/run-optimize.js";
@@ -18,7 +12,7 @@ import type { Run } from "../study/run.js";
 import type { SweepResult } from "../study/sweep/result.js";
 import { runSweep } from "../study/sweep/run-sweep.js";
 import { checkOutputs, writeOutputs } from "./outputs.js";
-import { checkpointsIn, keepRun } from "./saving.js";
+import { keepRun, sweepServices } from "./saving.js";
 
 export type BacktestOptions = z.input<typeof backtestSchema>;
 export type OptimizeOptions = z.input<typeof optimizeSchema>;
@@ -50,8 +44,8 @@ export async function frontier(options: FrontierOptions, control: RunOptions = {
 export async function sweep(options: SweepOptions, control: RunOptions = {}): Promise<SweepResult> {
   const config = parseOptions(sweepSchema, options);
   checkOutputs(config);
-  const checkpoints = config.save ? checkpointsIn(config.db, control) : undefined;
-  return deliver(await runSweep(config, control, checkpoints), config, control);
+  const services = sweepServices(config.save === true, config.db, control);
+  return deliver(await runSweep(config, control, services), config, control);
 }
 
 async function deliver<Kind extends Run>(run: Kind, config: OutputConfig, { onNote }: RunOptions): Promise<Kind> {

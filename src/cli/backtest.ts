@@ -1,7 +1,7 @@
 import type { Command } from "commander";
+import { backtestSchema } from "../config/schema.js";
 import { runBacktest } from "../study/backtest/run-backtest.js";
-import { backtestSchema } from "../study/config/schema.js";
-import { giveHeadStart } from "../study/threads/pool.js";
+import { giveHeadStart } from "../threads/pool.js";
 import { present } from "./present.js";
 import { addStudyFlags, readStudyConfig, runAttended } from "./study-command.js";
 

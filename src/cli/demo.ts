@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import * as z from "zod";
 import { checkOutputs } from "../api/outputs.js";
+import { backtestSchema, outputFields } from "../config/schema.js";
 import { runBacktest } from "../study/backtest/run-backtest.js";
-import { backtestSchema, outputFields } from "../study/config/schema.js";
 import { addFlags, parseFlags } from "./flags.js";
 import { present } from "./present.js";
 import { runAttended } from "./study-command.js";

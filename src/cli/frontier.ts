@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { frontierSchema } from "../study/config/schema.js";
+import { frontierSchema } from "../config/schema.js";
 import { runFrontier } from "../study/optimize/run-frontier.js";
 import { present } from "./present.js";
 import { addStudyFlags, readStudyConfig, runAttended } from "./study-command.js";

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { optimizeSchema } from "../study/config/schema.js";
+import { optimizeSchema } from "../config/schema.js";
 import { runOptimize } from "../study/optimize/run-optimize.js";
 import { present } from "./present.js";
 import { addStudyFlags, readStudyConfig, runAttended } from "./study-command.js";

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
+import { ordersSchema } from "../config/schema.js";
 import { renderOrders } from "../report/terminal/orders.js";
-import { ordersSchema } from "../study/config/schema.js";
 import { runOrders } from "../study/orders/run-orders.js";
 import { print, printJson, printWarnings, terminalWidth } from "./output.js";
 import { addStudyFlags, readStudyConfig, runAttended } from "./study-command.js";

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
+import { buildCatalog } from "../plugins/catalog.js";
+import { readStrategies } from "../plugins/resolve.js";
 import { renderCatalog } from "../report/terminal/catalog.js";
-import { buildCatalog } from "../study/strategies/catalog.js";
-import { readStrategies } from "../study/strategies/entry.js";
 import { print, printJson, terminalWidth } from "./output.js";
 
 export function configure(command: Command): void {

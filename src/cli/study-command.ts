@@ -4,10 +4,10 @@ import type * as z from "zod";
 import { checkOutputs } from "../api/outputs.js";
 import { InputError } from "../common/errors.js";
 import { flagOf, parseOptions } from "../common/options.js";
-import { dataFields, outputFields } from "../study/config/schema.js";
-import type { RunContext } from "../study/context.js";
+import type { RunContext } from "../common/run-options.js";
+import { dataFields, outputFields } from "../config/schema.js";
 import { SOURCE_KEYS } from "../study/load-data.js";
-import { heedSignals } from "../study/threads/interrupt.js";
+import { heedSignals } from "../threads/interrupt.js";
 import { addFlags, givenFlags } from "./flags.js";
 import { printNote } from "./output.js";
 import { createProgressBar } from "./progress.js";
@@ -31,7 +31,7 @@ export async function readStudyConfig<Schema extends z.ZodObject>(
 ): Promise<z.output<Schema>> {
   const flags = givenFlags(command, schema);
   const [path] = command.args;
-  const file = path === undefined ? {} : await (await import("../study/config/config-file.js")).readConfigFile(path);
+  const file = path === undefined ? {} : await (await import("../config/config-file.js")).readConfigFile(path);
   const isSource = (key: string) => (SOURCE_KEYS as readonly string[]).includes(key);
   // A flag for the data replaces the file's source, and other strategies leave its baseline without meaning.
   const isReplaced = (key: string) =>

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { checkpointsIn } from "../api/saving.js";
-import { sweepSchema } from "../study/config/schema.js";
-import type { RunContext } from "../study/context.js";
+import { sweepServices } from "../api/saving.js";
+import type { RunContext } from "../common/run-options.js";
+import { sweepSchema } from "../config/schema.js";
 import { runSweep } from "../study/sweep/run-sweep.js";
 import { present } from "./present.js";
 import { addStudyFlags, readStudyConfig, runAttended } from "./study-command.js";
@@ -17,8 +17,8 @@ export function configure(command: Command): void {
     .action(async () => {
       const config = await readStudyConfig(command, sweepSchema);
       config.queue ??= process.env.WALKFOLIO_QUEUE || undefined;
-      const checkpoints = (context: RunContext) =>
-        config.save === false ? undefined : checkpointsIn(config.db, context);
-      await present(await runAttended((context) => runSweep(config, context, checkpoints(context))), config, command);
+      const run = (control: RunContext) =>
+        runSweep(config, control, sweepServices(config.save !== false, config.db, control));
+      await present(await runAttended(run), config, command);
     });
 }

@@ -2,7 +2,7 @@ import { availableParallelism } from "node:os";
 import type { Command } from "commander";
 import * as z from "zod";
 import { InputError } from "../common/errors.js";
-import { queueField, sweepSchema } from "../study/config/schema.js";
+import { queueField, sweepSchema } from "../config/schema.js";
 import { addFlags, parseFlags } from "./flags.js";
 import { printNote } from "./output.js";
 
@@ -19,7 +19,7 @@ export function configure(command: Command): void {
   addFlags(command, schema).action(async () => {
     const { queue = process.env.WALKFOLIO_QUEUE, plugin = [], workers } = parseFlags(command, schema);
     if (!queue) throw new InputError("Name the queue with --queue redis://HOST, or in WALKFOLIO_QUEUE.");
-    const { serveQueue } = await import("../study/queue/worker.js");
+    const { serveQueue } = await import("../queue/serve.js");
     const stop = new AbortController();
     for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => stop.abort());
     const threads = workers ?? availableParallelism();

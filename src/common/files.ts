@@ -1,5 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import {
+  type BigIntStats,
   existsSync,
   mkdirSync,
   readFileSync,
@@ -9,7 +10,7 @@ import {
   statSync,
   writeFileSync,
 } from "node:fs";
-import { dirname } from "node:path";
+import { dirname, resolve } from "node:path";
 import { codeOf, InputError, messageOf, RunError } from "./errors.js";
 
 const CAUSES: Record<string, string> = {
@@ -69,4 +70,14 @@ export function writeFilesWhole(files: Iterable<readonly [path: string, content:
     for (const { draft } of staged) if (existsSync(draft)) rmSync(draft);
     throw new RunError(`Cannot write ${current}: ${describeFileError(error)}.`);
   }
+}
+
+export function statOf(path: string): BigIntStats | undefined {
+  return existsSync(path) ? statSync(path, { bigint: true }) : undefined;
+}
+
+/** The same for every name of one file: through links, and in another case where the file system ignores it. */
+export function identityOfFile(path: string): string {
+  const stats = statOf(path);
+  return stats?.ino ? `${stats.dev}:${stats.ino}` : resolve(path);
 }

@@ -9,6 +9,29 @@ export interface Panel {
   readonly symbols: readonly string[];
   /** One row a date: `prices[row * symbols.length + column]`. Positive, or NaN where there is no price. */
   readonly prices: Float64Array;
+  /** Adjusted like `prices`, and laid out like them. This field and the next are loaded only for a study that uses them. */
+  readonly opens?: Float64Array;
+  /** The value traded on each date: close x volume, in the currency of the prices. */
+  readonly dollarVolumes?: Float64Array;
+  /** By column, where the source knows them. */
+  readonly currencies?: readonly (string | null)[];
+}
+
+const PANEL_FIELDS = ["prices", "opens", "dollarVolumes"] as const;
+export type PanelField = (typeof PANEL_FIELDS)[number];
+
+/** Each field that the panel has, made anew. */
+export function mapFields(
+  panel: Pick<Panel, PanelField>,
+  map: (values: Float64Array, field: PanelField) => Float64Array,
+): Pick<Panel, PanelField> {
+  const entries = PANEL_FIELDS.flatMap((field) => (panel[field] ? [[field, map(panel[field], field)]] : []));
+  return Object.fromEntries(entries);
+}
+
+/** Zeros in memory that threads read without copying. */
+export function sharedArray(length: number): Float64Array {
+  return new Float64Array(new SharedArrayBuffer(8 * length));
 }
 
 /** The given rows and columns, in the given order. */
@@ -16,13 +39,18 @@ export function subPanel(panel: Panel, rows: readonly number[], columns: readonl
   const width = panel.symbols.length;
   const allColumns = columns.length === width && columns.every((column, i) => column === i);
   if (allColumns && rows.length === panel.dates.length) return panel;
-  const prices = new Float64Array(rows.length * columns.length);
-  let at = 0;
-  for (const row of rows) for (const column of columns) prices[at++] = panel.prices[row * width + column];
+  const pick = (values: Float64Array) => {
+    const picked = new Float64Array(rows.length * columns.length);
+    let at = 0;
+    for (const row of rows) for (const column of columns) picked[at++] = values[row * width + column];
+    return picked;
+  };
+  const { currencies } = panel;
   return {
     dates: rows.map((row) => panel.dates[row]),
     symbols: columns.map((column) => panel.symbols[column]),
-    prices,
+    ...mapFields(panel, pick),
+    ...(currencies && { currencies: columns.map((column) => currencies[column]) }),
   };
 }
 
@@ -31,8 +59,8 @@ export function sliceDates(panel: Panel, from?: string, to?: string): Panel {
   const start = from === undefined ? 0 : panel.dates.findLastIndex((date) => date < from) + 1;
   const end = Math.max(start, panel.dates.findLastIndex((date) => to === undefined || date <= to) + 1);
   const width = panel.symbols.length;
-  const prices = panel.prices.subarray(start * width, end * width);
-  return { dates: panel.dates.slice(start, end), symbols: panel.symbols, prices };
+  const fields = mapFields(panel, (values) => values.subarray(start * width, end * width));
+  return { ...panel, dates: panel.dates.slice(start, end), ...fields };
 }
 
 /** The named assets, in the order given. `source` names the data in the error for a symbol that it lacks. */
@@ -52,12 +80,14 @@ export function fingerprint(panel: Panel): string {
   const hash = createHash("sha256").update(JSON.stringify([panel.dates, panel.symbols]));
   const chunk = new Float64Array(1 << 13);
   const words = new Uint32Array(chunk.buffer);
-  for (let start = 0; start < panel.prices.length; start += chunk.length) {
-    const part = panel.prices.subarray(start, start + chunk.length);
-    chunk.set(part);
-    // NaN has many bit patterns, so a missing price is hashed as zero, which no price is.
-    for (let i = 0; i < part.length; i++) if (Number.isNaN(part[i])) words[2 * i] = words[2 * i + 1] = 0;
-    hash.update(chunk.subarray(0, part.length));
+  for (const values of PANEL_FIELDS.flatMap((field) => panel[field] ?? [])) {
+    for (let start = 0; start < values.length; start += chunk.length) {
+      const part = values.subarray(start, start + chunk.length);
+      chunk.set(part);
+      // NaN has many bit patterns, so a missing price is hashed as zero, which no price is.
+      for (let i = 0; i < part.length; i++) if (Number.isNaN(part[i])) words[2 * i] = words[2 * i + 1] = 0;
+      hash.update(chunk.subarray(0, part.length));
+    }
   }
   return hash.digest("hex").slice(0, 32);
 }

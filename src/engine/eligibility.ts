@@ -1,12 +1,12 @@
 import type { Market } from "./market.js";
-import type { Span } from "./schedule.js";
+import type { WindowRange } from "./schedule.js";
 
 export type ExclusionReason = "short-history" | "no-price" | "stale";
 
 /** Why an asset cannot be chosen in this window, if it cannot. */
 function reasonToExclude(
   market: Market,
-  { first, last }: Span,
+  { first, last }: WindowRange,
   asset: number,
   maxStale: number,
 ): ExclusionReason | undefined {
@@ -17,10 +17,10 @@ function reasonToExclude(
   return moves === 0 || (last - first - moves) / (last - first) > maxStale ? "stale" : undefined;
 }
 
-export function eligibleAssets(market: Market, span: Span, maxStale: number): number[] {
+export function eligibleAssets(market: Market, range: WindowRange, maxStale: number): number[] {
   const eligible: number[] = [];
   for (let asset = 0; asset < market.symbols.length; asset++) {
-    if (reasonToExclude(market, span, asset, maxStale) === undefined) eligible.push(asset);
+    if (reasonToExclude(market, range, asset, maxStale) === undefined) eligible.push(asset);
   }
   return eligible;
 }
@@ -35,13 +35,13 @@ export interface Exclusion {
   to: string;
 }
 
-export function listExclusions(market: Market, spans: readonly Span[], maxStale: number): Exclusion[] {
+export function listExclusions(market: Market, ranges: readonly WindowRange[], maxStale: number): Exclusion[] {
   return market.symbols.flatMap((symbol, asset) => {
     const found: Exclusion[] = [];
-    for (const span of spans) {
-      const reason = reasonToExclude(market, span, asset, maxStale);
+    for (const range of ranges) {
+      const reason = reasonToExclude(market, range, asset, maxStale);
       if (reason === undefined) continue;
-      const date = market.dates[span.last];
+      const date = market.dates[range.last];
       const known = found.find((exclusion) => exclusion.reason === reason);
       if (known === undefined) found.push({ symbol, reason, windows: 1, from: date, to: date });
       else Object.assign(known, { windows: known.windows + 1, to: date });

@@ -1,12 +1,9 @@
+import type { BacktestContext } from "./context.js";
+import { type CostKeys, Costs } from "./costs/index.js";
 import type { Market } from "./market.js";
-import { type ShareOut, shareOut } from "./share-out.js";
+import { planTrade, type TradePlan } from "./trade-plan.js";
 
-/** Rates are fractions, and those that accrue are for one bar. */
-export interface LedgerRules {
-  buyCost: number;
-  sellCost: number;
-  cashRate: number;
-  borrowRate: number;
+export interface LedgerRules extends CostKeys {
   /** Bars without a price after which a position is closed. */
   delistAfter: number;
   delistingReturn: number;
@@ -34,6 +31,9 @@ export class Ledger {
   /** Set at the bar where wealth reached zero or less; `wealth` is as a share of the bar before. */
   bankruptcy: { bar: number; wealth: number } | undefined;
 
+  private readonly market: Market;
+  readonly #costs: Costs;
+  readonly #columns: number[];
   readonly #returns: Float64Array;
   readonly #values: Float64Array;
   readonly #held: Int32Array;
@@ -47,11 +47,15 @@ export class Ledger {
   #bar: number;
 
   constructor(
-    private readonly market: Market,
+    private readonly context: BacktestContext,
     private readonly rules: LedgerRules,
     private readonly firstBar: number,
   ) {
+    const { market } = context;
     const width = market.symbols.length;
+    this.market = market;
+    this.#costs = new Costs(rules, context);
+    this.#columns = [...market.symbols.keys()];
     this.#bar = firstBar;
     this.#returns = new Float64Array(market.dates.length - 1 - firstBar);
     this.#values = new Float64Array(width);
@@ -78,34 +82,34 @@ export class Ledger {
 
   /** How far the weight that is furthest from the target could be moved by a trade at the present close. */
   distanceTo(target: Float64Array): number {
-    const changes = this.#changesFor(target, this.#shareOut(target));
+    const changes = this.#changesFor(target, this.#planTrade(target));
     return changes.reduce((most, change) => Math.max(most, Math.abs(change)), 0);
   }
 
   canTrade(target: Float64Array): boolean {
-    return this.#shareOut(target).untradable.length === 0;
+    return this.#planTrade(target).untradable.length === 0;
   }
 
   /** Trades to the target weights at the present close. */
-  trade(target: Float64Array): Trade {
+  trade(target: Float64Array, decided: number): Trade {
     const { prices } = this.market;
     const values = this.#values;
     const row = this.#bar * values.length;
-    const shares = this.#shareOut(target);
-    for (const asset of shares.untradable) this.events.push({ kind: "untradable", bar: this.#bar, asset });
+    const plan = this.#planTrade(target);
+    for (const asset of plan.untradable) this.events.push({ kind: "untradable", bar: this.#bar, asset });
 
-    const changes = this.#changesFor(target, shares);
+    const changes = this.#changesFor(target, plan);
     let bought = 0;
     let sold = 0;
     for (let i = 0; i < changes.length; i++) {
       if (changes[i] > 0) bought += changes[i];
       else sold -= changes[i];
     }
-    const cost = this.rules.buyCost * bought + this.rules.sellCost * sold;
+    const cost = this.#costs.ofTrades({ assets: this.#columns, amounts: changes, unit: this.#wealth, decided });
 
     const rest = this.#wealth * (1 - cost);
-    const investable = shares.stretch * Math.max(0, rest - shares.reserved);
-    this.#cash = rest - shares.frozen;
+    const investable = plan.scale * Math.max(0, rest - plan.reserved);
+    this.#cash = rest - plan.frozen;
     this.#heldCount = 0;
     for (let i = 0; i < values.length; i++) {
       if (!Number.isNaN(prices[row + i])) {
@@ -117,17 +121,17 @@ export class Ledger {
     return { changes, traded: bought + sold, cost };
   }
 
-  #shareOut(target: Float64Array): ShareOut {
-    return shareOut(target, this.#values, this.market.prices, this.#bar * target.length);
+  #planTrade(target: Float64Array): TradePlan {
+    return planTrade(target, this.#values, this.market.prices, this.#bar * target.length);
   }
 
   /** Target less drifted weight, for each asset that has a price. */
-  #changesFor(target: Float64Array, { stretch, reserved }: ShareOut): Float64Array {
+  #changesFor(target: Float64Array, { scale, reserved }: TradePlan): Float64Array {
     const row = this.#bar * target.length;
-    const scale = stretch * Math.max(0, 1 - reserved / this.#wealth);
+    const share = scale * Math.max(0, 1 - reserved / this.#wealth);
     const changes = new Float64Array(target.length);
     for (let i = 0; i < target.length; i++) {
-      if (!Number.isNaN(this.market.prices[row + i])) changes[i] = target[i] * scale - this.#values[i] / this.#wealth;
+      if (!Number.isNaN(this.market.prices[row + i])) changes[i] = target[i] * share - this.#values[i] / this.#wealth;
     }
     return changes;
   }
@@ -136,7 +140,7 @@ export class Ledger {
     const { returns, prices } = this.market;
     const values = this.#values;
     const row = bar * values.length;
-    this.#cash *= 1 + this.rules.cashRate;
+    this.#cash *= 1 + this.context.riskFree[bar - 1];
 
     let invested = 0;
     let short = 0;
@@ -148,7 +152,7 @@ export class Ledger {
       else if (Number.isNaN(prices[row + asset])) this.#passWithoutPrice(asset, bar);
       invested += values[asset];
     }
-    const fee = this.rules.borrowRate * short;
+    const fee = this.#costs.ofShorts(short);
     this.#cash -= fee;
     this.borrowCosts += fee / this.#wealth;
 

@@ -1,19 +1,16 @@
 import { type Assets, type History, ObservedAssets } from "../estimate/assets.js";
-import { sampleCovarianceMatrix } from "../estimate/covariance.js";
-import { type CoreSums, covarianceAround, sumCore } from "../estimate/shared-covariance.js";
+import { sampleCovarianceMatrix } from "../estimate/moments.js";
+import { ASSETS_WORTH_A_CORE, type CoreSums, covarianceAround, sumCore } from "../estimate/shared-covariance.js";
 import { allocate, type Block } from "../numerics/workspace.js";
 import type { Market } from "./market.js";
-import type { Span } from "./schedule.js";
+import type { WindowRange } from "./schedule.js";
 
-/** The given columns of the market, as they were known at the span's last bar. */
-export function assetsIn(market: Market, span: Span, columns: readonly number[]): Assets {
+/** The given columns of the market, as they were known at the range's last bar. */
+export function assetsIn(market: Market, range: WindowRange, columns: readonly number[], core?: WindowRange): Assets {
   const symbols =
     columns.length === market.symbols.length ? market.symbols : columns.map((column) => market.symbols[column]);
-  return new ObservedAssets(symbols, new MarketHistory(market, span, columns));
+  return new ObservedAssets(symbols, new MarketHistory(market, range, columns, core));
 }
-
-/** With fewer assets, a covariance costs less than the bookkeeping of a shared core. */
-const ASSETS_WORTH_A_CORE = 64;
 
 /** The core last summed. Whether it is found here changes only the time, not one bit of the result. */
 const lastCores = new WeakMap<Market, { id: string; sums: CoreSums }>();
@@ -23,12 +20,13 @@ class MarketHistory implements History {
 
   constructor(
     private readonly market: Market,
-    private readonly span: Span,
+    private readonly range: WindowRange,
     private readonly columns: readonly number[],
+    private readonly core?: WindowRange,
   ) {}
 
   dates(): string[] {
-    return this.market.dates.slice(this.span.first, this.span.last + 1);
+    return this.market.dates.slice(this.range.first, this.range.last + 1);
   }
 
   returns(): Block {
@@ -37,11 +35,11 @@ class MarketHistory implements History {
   }
 
   covariance(mean: Block): Block {
-    const { market, span, columns } = this;
+    const { market, range, columns, core: shared } = this;
     const returns = this.returns();
-    if (span.core === undefined || columns.length < ASSETS_WORTH_A_CORE) return sampleCovarianceMatrix(returns, mean);
-    const [start, end] = [span.core.first - span.first, span.core.last - span.first];
-    const id = `${span.core.first} ${span.core.last} ${columns}`;
+    if (shared === undefined || columns.length < ASSETS_WORTH_A_CORE) return sampleCovarianceMatrix(returns, mean);
+    const [start, end] = [shared.first - range.first, shared.last - range.first];
+    const id = `${shared.first} ${shared.last} ${columns}`;
     let core = lastCores.get(market);
     if (core?.id !== id) {
       lastCores.delete(market);
@@ -53,7 +51,7 @@ class MarketHistory implements History {
 
   prices(): Float64Array[] {
     const { prices, symbols } = this.market;
-    const { first, last } = this.span;
+    const { first, last } = this.range;
     return this.columns.map((column) => {
       let known = first * symbols.length + column;
       while (Number.isNaN(prices[known])) known -= symbols.length;
@@ -68,7 +66,7 @@ class MarketHistory implements History {
 
   hasGaps(asset: number): boolean {
     const { prices, symbols } = this.market;
-    for (let bar = this.span.first; bar <= this.span.last; bar++) {
+    for (let bar = this.range.first; bar <= this.range.last; bar++) {
       if (Number.isNaN(prices[bar * symbols.length + this.columns[asset]])) return true;
     }
     return false;
@@ -76,13 +74,13 @@ class MarketHistory implements History {
 
   subset(kept: readonly number[]): History {
     const columns = kept.map((i) => this.columns[i]);
-    return new MarketHistory(this.market, { first: this.span.first, last: this.span.last }, columns);
+    return new MarketHistory(this.market, this.range, columns);
   }
 
   #copyReturns(): Block {
     const { columns } = this;
     const { returns, symbols } = this.market;
-    const { first, last } = this.span;
+    const { first, last } = this.range;
     const width = symbols.length;
     const copy = allocate((last - first) * columns.length);
     if (columns.length === width) {

@@ -1,4 +1,4 @@
-import type { Panel } from "../data/panel.js";
+import { mapFields, type Panel, sharedArray } from "../data/panel.js";
 
 /** Prices on bars, with what every window needs worked out once. Threads share its arrays without copying. */
 export interface Market extends Panel {
@@ -14,8 +14,8 @@ export interface Market extends Panel {
 export function createMarket(panel: Panel, rows: readonly number[]): Market {
   const width = panel.symbols.length;
   const cells = rows.length * width;
-  const prices = new Float64Array(new SharedArrayBuffer(8 * cells));
-  const returns = new Float64Array(new SharedArrayBuffer(8 * cells));
+  const prices = sharedArray(cells);
+  const returns = sharedArray(cells);
   const moves = new Int32Array(new SharedArrayBuffer(4 * cells));
   const firstBars = new Int32Array(width).fill(rows.length);
   const lastPrices = new Float64Array(width);
@@ -36,5 +36,11 @@ export function createMarket(panel: Panel, rows: readonly number[]): Market {
       moves[at] = moveCounts[i];
     }
   }
-  return { dates: rows.map((row) => panel.dates[row]), symbols: panel.symbols, prices, returns, moves, firstBars };
+  const fields = mapFields(panel, (values, field) => {
+    if (field === "prices") return prices;
+    const onBars = sharedArray(cells);
+    for (const [bar, row] of rows.entries()) onBars.set(values.subarray(row * width, (row + 1) * width), bar * width);
+    return onBars;
+  });
+  return { dates: rows.map((row) => panel.dates[row]), symbols: panel.symbols, ...fields, returns, moves, firstBars };
 }

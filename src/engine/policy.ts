@@ -1,8 +1,8 @@
-// A strategy with its keys: select assets -> estimate -> objective and constraints -> solver.
+// A strategy with its keys: select assets -> estimate -> objective and constraints -> solver -> overlays.
 import { InputError, RunError } from "../common/errors.js";
-import type { Warn } from "../common/warning.js";
-import type { Fundamentals } from "../data/fundamentals.js";
+import { pickKeys } from "../common/stage.js";
 import type { Assets } from "../estimate/assets.js";
+import { secondsToEstimate } from "../estimate/estimates.js";
 import { randomStream } from "../numerics/random.js";
 import {
   buildConstraints,
@@ -19,27 +19,24 @@ import {
   prepareOptimizer,
   type SolverName,
 } from "../optimize/optimizer.js";
-import { prepareSelection, type Selection } from "../select/selection.js";
+import { prepareSelector, type Selection } from "../select/selection.js";
 import { readAllocation } from "./allocation.js";
+import type { DecisionContext } from "./context.js";
+import { OVERLAYS } from "./overlays/index.js";
 import type { AllocatingStrategy, Strategy } from "./strategy.js";
 import { parseStrategyKeys, type StrategyKeys } from "./strategy-keys.js";
 import { StrategyWindow } from "./window.js";
 
-/** What a decision rests on, besides the assets. */
-export interface Occasion {
-  date: string;
-  seed: number;
-  /** For one bar. */
-  riskFree: number;
-  periodsPerYear: number;
-  fundamentals: readonly Fundamentals[];
-  /** The weights now held, by symbol; given only to a policy that `needsHoldings`. */
-  holdings?: ReadonlyMap<string, number>;
-  warn: Warn;
+/** A strategy as it was asked for. Unless its source is an object, another thread can prepare it again from this. */
+export interface StrategySpec {
+  source: { kind: "built-in"; name: string } | { kind: "file"; path: string } | { kind: "object"; strategy: Strategy };
+  keys: Record<string, unknown>;
+  /** The name in results. */
+  label: string;
 }
 
 /** One window, ready to be solved. It lives in the workspace. */
-export interface Posed {
+export interface AllocationProblem {
   selection: Selection;
   objective?: Objective;
   optimum(): number | undefined;
@@ -47,13 +44,18 @@ export interface Posed {
   solve(run: number): { weights: Float64Array | "hold"; history: number[] };
 }
 
+/** A strategy whose keys are checked, ready to decide. */
 export interface Policy {
+  spec: StrategySpec;
+  strategy: Strategy;
   keys: StrategyKeys;
   solver: SolverName | undefined;
   /** Its decisions depend on the earlier ones, so they are made in order, beside a ledger. */
   needsHoldings: boolean;
   buysOnce: boolean;
-  pose(assets: Assets, occasion: Occasion): Posed;
+  /** Roughly, for one decision. It sizes threads and tasks, and never changes a result. */
+  seconds(assets: number, bars: number): number;
+  formulate(assets: Assets, context: DecisionContext): AllocationProblem;
 }
 
 export interface PolicySettings {
@@ -62,14 +64,16 @@ export interface PolicySettings {
   guard?: <Result>(call: () => Result) => Result;
 }
 
+const SECONDS_TO_OPEN_A_WINDOW = 1e-5;
+
 export async function preparePolicy(
   strategy: Strategy,
-  given: Readonly<Record<string, unknown>>,
+  spec: StrategySpec,
   { gaps = "warn", guard = (call) => call() }: PolicySettings = {},
 ): Promise<Policy> {
-  const keys = parseStrategyKeys(strategy, given);
+  const keys = parseStrategyKeys(strategy, spec.keys);
   const { common, own } = keys;
-  const select = await prepareSelection(common);
+  const selector = await prepareSelector(common);
   const isOptimizing = "objective" in strategy;
   const optimizer = isOptimizing
     ? await prepareOptimizer(strategy.objective, { ...common, ...own } as unknown as OptimizerKeys, gaps)
@@ -80,76 +84,93 @@ export async function preparePolicy(
     );
   }
   const buysOnce = !isOptimizing && strategy.buysOnce === true;
+  const overlays = Object.values(OVERLAYS).flatMap((one) => one.prepare(pickKeys(one.keys, common), common) ?? []);
   return {
+    spec,
+    strategy,
     keys,
     buysOnce,
+    seconds: (assets, bars) =>
+      SECONDS_TO_OPEN_A_WINDOW +
+      selector.seconds(assets, bars) +
+      secondsToEstimate(common, assets, bars) +
+      (optimizer?.seconds(assets, bars) ?? 0),
     solver: optimizer?.solver,
     needsHoldings: buysOnce || common.maxTurnover !== undefined || !(isOptimizing || strategy.stateless),
-    pose(eligible, occasion) {
-      if (buysOnce && [...(occasion.holdings?.values() ?? [])].some((weight) => weight !== 0))
-        return settled({ assets: eligible }, "hold");
-      const selection = select(eligible, occasion);
+    formulate(eligible, context) {
+      if (buysOnce && [...(context.holdings?.values() ?? [])].some((weight) => weight !== 0))
+        return alreadySolved({ assets: eligible }, "hold");
+      const selection = selector.select(eligible, context);
       const { assets } = selection;
       if (assets.symbols.length === 0) {
-        occasion.warn("nothing-to-hold", "no asset was eligible and selected, so cash was held");
-        return settled(selection, new Float64Array(0));
+        context.warn("nothing-to-hold", "no asset was eligible and selected, so cash was held");
+        return alreadySolved(selection, new Float64Array(0));
       }
-      const holdings = occasion.holdings && holdingsAmong(assets.symbols, occasion.holdings);
+      const holdings = context.holdings && holdingsAmong(assets.symbols, context.holdings);
       const constraints = buildConstraints(common, assets.symbols, holdings);
-      const setting = { strategy, keys, selection, occasion, holdings, constraints };
-      return isOptimizing ? poseObjective(setting, optimizer as Optimizer) : poseAllocation(setting, strategy, guard);
+      const inputs = { strategy, keys, selection, context, holdings, constraints };
+      const problem = isOptimizing
+        ? formulateObjective(inputs, optimizer as Optimizer)
+        : formulateAllocation(inputs, strategy, guard);
+      if (overlays.length === 0) return problem;
+      const solve = (run: number) => {
+        const { weights, history } = problem.solve(run);
+        if (weights === "hold") return { weights, history };
+        return { weights: overlays.reduce((before, apply) => apply(before, assets, context), weights), history };
+      };
+      return { ...problem, solve };
     },
   };
 }
 
-function settled(selection: Selection, weights: Float64Array | "hold"): Posed {
+function alreadySolved(selection: Selection, weights: Float64Array | "hold"): AllocationProblem {
   return { selection, optimum: () => undefined, solve: () => ({ weights, history: [] }) };
 }
 
-interface Setting {
+interface ProblemInputs {
   strategy: Strategy;
   keys: StrategyKeys;
   selection: Selection;
-  occasion: Occasion;
+  context: DecisionContext;
   holdings: Holdings | undefined;
   constraints: Constraints;
 }
 
-function poseObjective(setting: Setting, optimizer: Optimizer): Posed {
-  const { selection, keys, occasion } = setting;
+function formulateObjective(inputs: ProblemInputs, optimizer: Optimizer): AllocationProblem {
+  const { selection, keys, context } = inputs;
   const { assets } = selection;
-  const { seed, date, riskFree, periodsPerYear, warn } = occasion;
-  const constraints = makeFeasible(setting.constraints, warn);
+  const { seed, date, riskFree, periodsPerYear, warn } = context;
+  const constraints = makeFeasible(inputs.constraints, warn);
   const estimates = assets.estimates(keys.common);
   const random = () => randomStream(seed, "scenarios", date);
   const problem = { symbols: assets.symbols, estimates, constraints, riskFree, periodsPerYear, random, warn };
-  const objective = optimizer.pose(problem);
+  const objective = optimizer.objectiveFor(problem);
   return {
     selection,
     objective,
     optimum: () => optimizer.optimum(problem, objective),
     solve(run) {
-      const solution = optimizer.solve(problem, objective, () => streamOf(setting, run));
+      const solution = optimizer.solve(problem, objective, () => streamOf(inputs, run));
       requireWithin(objective.constraints ?? constraints, assets.symbols, solution.weights);
       return solution;
     },
   };
 }
 
-function poseAllocation(
-  setting: Setting,
+function formulateAllocation(
+  inputs: ProblemInputs,
   strategy: AllocatingStrategy,
   guard: Required<PolicySettings>["guard"],
-): Posed {
-  const { selection, keys, occasion, holdings } = setting;
+): AllocationProblem {
+  const { selection, keys, context, holdings } = inputs;
   const { assets } = selection;
-  const { date, riskFree, periodsPerYear, warn } = occasion;
-  const constraints = strategy.adjustToConstraints ? makeFeasible(setting.constraints, warn) : setting.constraints;
+  const { date, riskFree, periodsPerYear, warn } = context;
+  const constraints = strategy.adjustToConstraints ? makeFeasible(inputs.constraints, warn) : inputs.constraints;
   return {
     selection,
     optimum: () => undefined,
     solve(run) {
-      const random = () => streamOf(setting, run);
+      const random = () => streamOf(inputs, run);
       const window = new StrategyWindow({
         assets,
         keys: keys.common,
@@ -174,8 +195,8 @@ function poseAllocation(
   };
 }
 
-function streamOf({ occasion, strategy }: Setting, run: number) {
-  return randomStream(occasion.seed, strategy.name, occasion.date, run);
+function streamOf({ context, strategy }: ProblemInputs, run: number) {
+  return randomStream(context.seed, strategy.name, context.date, run);
 }
 
 function requireWithin(constraints: Constraints, symbols: readonly string[], weights: Float64Array): void {

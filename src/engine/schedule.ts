@@ -17,21 +17,19 @@ export interface Timing {
 }
 
 /** The bars of a window, counted from 0, both included. */
-export interface Span {
+export interface WindowRange {
   first: number;
   last: number;
-  /** Bars that it has in common with its neighbours, whose sums can be reused. */
-  core?: Span;
 }
 
 /** One solve, at the last bar of its window, and the bars at which its targets are traded to. */
-export interface Round extends Span {
+export interface RebalancePeriod extends WindowRange {
   /** Starts with `last`. */
   rebalances: number[];
 }
 
 export interface Schedule {
-  rounds: Round[];
+  periods: RebalancePeriod[];
   /** Bars from a decision to its trade. */
   delay: number;
   /** The bar of the first trade. Returns start with the next. */
@@ -54,30 +52,40 @@ export function createSchedule(dates: readonly string[], timing: Timing): Schedu
       ? bar - since >= interval
       : periodOf(dates[bar], interval) !== periodOf(dates[since], interval);
 
-  const rounds: Round[] = [];
+  const periods: RebalancePeriod[] = [];
   for (let bar = firstDecision, previous = -1; bar + delay + 1 < dates.length; bar++) {
     if (previous >= 0 && !isDue(rebalance, previous, bar)) continue;
-    const round = rounds.at(-1);
-    if (round !== undefined && !isDue(optimize, round.last, bar)) round.rebalances.push(bar);
-    else rounds.push({ first: expanding ? 0 : bar - lookback + 1, last: bar, rebalances: [bar] });
+    const period = periods.at(-1);
+    if (period !== undefined && !isDue(optimize, period.last, bar)) period.rebalances.push(bar);
+    else periods.push({ first: expanding ? 0 : bar - lookback + 1, last: bar, rebalances: [bar] });
     previous = bar;
   }
-  markCores(rounds, lookback, typeof optimize === "number" ? optimize : TYPICAL_BARS[optimize]);
-  return { rounds, delay, firstTrade: firstDecision + delay };
+  return { periods, delay, firstTrade: firstDecision + delay };
 }
 
-const TYPICAL_BARS = { weekly: 5, monthly: 21, quarterly: 63, yearly: 252, never: Number.POSITIVE_INFINITY };
-
-/** A core follows from its first round alone, so neither later data nor the division among threads can move it. */
-function markCores(rounds: readonly Round[], lookback: number, step: number): void {
-  if (6 * step > lookback) return;
-  // This balances the bars outside the core, which every window sums, against how often the core is summed anew.
-  const reach = step * (Math.round(Math.sqrt(lookback / step)) - 1);
-  let core: Span | undefined;
-  for (const round of rounds) {
-    if (core === undefined || round.last > core.last + reach) core = { first: round.first + reach, last: round.last };
-    round.core = core;
+/** The one window of `optimize` and `orders`: the last `lookback` bars, or all of them. */
+export function lastWindow(
+  dates: readonly string[],
+  { lookback = dates.length, expanding }: Partial<Timing>,
+): Schedule {
+  if (lookback > dates.length) {
+    throw new InputError(
+      `Too little history: --lookback is ${lookback}, and the data has ${count(dates.length, "bar")}. Shorten it.`,
+    );
   }
+  const last = dates.length - 1;
+  return {
+    periods: [{ first: expanding ? 0 : dates.length - lookback, last, rebalances: [last] }],
+    delay: 0,
+    firstTrade: last,
+  };
+}
+
+const IN_A_YEAR = { weekly: 52, monthly: 12, quarterly: 4, yearly: 1, never: 0 };
+
+/** About how many bars lie between two decisions. */
+export function barsIn(interval: Interval, periodsPerYear: number): number {
+  return typeof interval === "number" ? interval : periodsPerYear / IN_A_YEAR[interval];
 }
 
 /** Refuses a re-solving interval that the rebalancing interval could not keep. */

@@ -2,14 +2,16 @@
 import * as z from "zod";
 import { InputError } from "../common/errors.js";
 import { metaOf, parseOptions } from "../common/options.js";
-import { estimatorKeys } from "../estimate/keys.js";
-import { checkConstraintKeys, constraintKeys, symbolsInConstraints } from "../optimize/constraints/keys.js";
+import { refuseUnreadKeys } from "../common/stage.js";
+import { estimatorChoices, estimatorKeys } from "../estimate/estimates.js";
+import { checkConstraintKeys, constraintKeys, symbolsInConstraints } from "../optimize/constraints/constraint-keys.js";
 import { METAHEURISTICS } from "../optimize/metaheuristics/index.js";
 import { optimizerKeys, solverKey } from "../optimize/optimizer.js";
-import { checkSelectionKeys, selectionKeys } from "../select/keys.js";
+import { SELECTION_STEPS, selectionKeys } from "../select/selection.js";
+import { overlayKeys } from "./overlays/index.js";
 import type { Strategy } from "./strategy.js";
 
-export const commonKeys = { ...constraintKeys, ...estimatorKeys, ...selectionKeys };
+export const commonKeys = { ...constraintKeys, ...estimatorKeys, ...selectionKeys, ...(overlayKeys as object) };
 
 export type CommonKeys = z.output<z.ZodObject<typeof commonKeys>>;
 
@@ -52,9 +54,7 @@ export function parseStrategyKeys(strategy: Strategy, given: Readonly<Record<str
   common.select = [...common.select.filter((step) => !builtIn.includes(step)), ...builtIn];
 
   checkConstraintKeys(common);
-  checkSelectionKeys(common, Object.keys(commonGiven));
-  if ("halfLife" in commonGiven && common.covariance !== "ewma")
-    throw new InputError("halfLife needs covariance=ewma.");
+  refuseUnreadKeys(Object.keys(commonGiven), [["select", SELECTION_STEPS, common.select], ...estimatorChoices(common)]);
 
   const named = Object.entries(own).flatMap(([key, value]) => {
     if (value === undefined || !metaOf(ownSchema.shape[key]).symbols) return [];

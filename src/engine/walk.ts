@@ -2,25 +2,18 @@
 import { InputError, messageOf } from "../common/errors.js";
 import type { Warning } from "../common/warning.js";
 import type { Assets } from "../estimate/assets.js";
+import { gather, scatter } from "../numerics/vectors.js";
 import { withWorkspace } from "../numerics/workspace.js";
-import type { Account, Order } from "./account.js";
+import type { Account, TargetWeights } from "./account.js";
+import { type BacktestContext, contextAt } from "./context.js";
 import { eligibleAssets } from "./eligibility.js";
 import { type Forecast, forecastOf } from "./forecast.js";
-import type { Market } from "./market.js";
 import { assetsIn } from "./market-history.js";
-import type { Occasion, Policy } from "./policy.js";
-import type { Round, Span } from "./schedule.js";
-
-/** What is the same for every decision of a study. */
-export interface Course extends Pick<Occasion, "seed" | "riskFree" | "periodsPerYear" | "fundamentals"> {
-  market: Market;
-  maxStale: number;
-  /** Whether each decision records what its window promised. */
-  forecasts: boolean;
-}
+import type { Policy } from "./policy.js";
+import type { RebalancePeriod, WindowRange } from "./schedule.js";
 
 /** One policy's answer for one window. Arrays have a place for every asset of the market. */
-export interface Decision extends Order {
+export interface Decision extends TargetWeights {
   forecast?: Forecast;
   warnings: Warning[];
   failure?: Failure;
@@ -35,32 +28,33 @@ export function failureOf(error: unknown): Failure {
   return { message: messageOf(error), isBadInput: error instanceof InputError };
 }
 
-export interface Walker {
+/** A policy, with what it needs to be walked forward. */
+export interface Portfolio {
   policy: Policy;
-  /** For a policy that needs its holdings. It must then walk every round. */
+  /** For a policy that needs its holdings. It must then be given every period. */
   account?: Account;
-  /** Hears of a failure at once, with the round's position, and may throw to end the whole walk. */
-  onFailure?(failure: Failure, round: number): void;
+  /** Hears of a failure at once, with the period's position, and may throw to end the whole walk. */
+  onFailure?(failure: Failure, period: number): void;
 }
 
-/** Yields after each round, and returns each walker's decisions, which end early at a failure or a bankruptcy. */
+/** Yields after each period, and returns each portfolio's decisions, which end early at a failure or a bankruptcy. */
 export function* walk(
-  course: Course,
-  rounds: readonly Round[],
-  walkers: readonly Walker[],
+  context: BacktestContext,
+  periods: readonly RebalancePeriod[],
+  portfolios: readonly Portfolio[],
 ): Generator<void, Decision[][]> {
-  const decisions = walkers.map((): Decision[] => []);
-  for (const round of rounds) {
+  const decisions = portfolios.map((): Decision[] => []);
+  for (const period of periods) {
     withWorkspace(() => {
-      const window = openWindow(course, round);
-      walkers.forEach(({ policy, account, onFailure }, i) => {
+      const window = openWindow(context, period);
+      portfolios.forEach(({ policy, account, onFailure }, i) => {
         if (decisions[i].at(-1)?.failure) return;
-        const holdings = account?.holdingsAt(round);
+        const holdings = account?.holdingsAt(period);
         if (account && !holdings) return;
-        const decision = decide(course, window, policy, holdings);
+        const decision = decide(context, window, policy, holdings);
         if (decision.failure) onFailure?.(decision.failure, decisions[i].length);
         decisions[i].push(decision);
-        account?.follow(round, decision);
+        account?.follow(period, decision);
       });
     });
     yield;
@@ -69,43 +63,35 @@ export function* walk(
 }
 
 export interface OpenWindow {
-  date: string;
+  range: WindowRange;
   assets: Assets;
   /** Where each of the assets is in the market. */
   columns: number[];
 }
 
-/** The assets eligible in the span. Valid within the enclosing workspace. */
-export function openWindow({ market, maxStale }: Course, span: Span): OpenWindow {
-  const columns = eligibleAssets(market, span, maxStale);
-  return { date: market.dates[span.last], assets: assetsIn(market, span, columns), columns };
+/** The assets eligible in the range. Valid within the enclosing workspace. */
+export function openWindow({ market, maxStale, sharedRanges }: BacktestContext, range: WindowRange): OpenWindow {
+  const columns = eligibleAssets(market, range, maxStale);
+  return { range, assets: assetsIn(market, range, columns, sharedRanges?.get(range.last)), columns };
 }
 
-export function decide(course: Course, window: OpenWindow, policy: Policy, held?: Float64Array): Decision {
-  const { market, seed, riskFree, periodsPerYear, fundamentals } = course;
-  const { date, assets, columns } = window;
+export function decide(context: BacktestContext, window: OpenWindow, policy: Policy, held?: Float64Array): Decision {
+  const { range, assets, columns } = window;
+  const width = context.market.symbols.length;
   const warnings: Warning[] = [];
-  const warn = (code: string, message: string) => void warnings.push({ code, message });
-  const spread = (values: Float64Array, places: readonly number[]) => {
-    if (values.length === market.symbols.length) return values;
-    const wide = new Float64Array(market.symbols.length);
-    for (let i = 0; i < values.length; i++) wide[places[i]] = values[i];
-    return wide;
-  };
+  const now = contextAt(context, range.last, (code, message) => void warnings.push({ code, message }), held);
   try {
-    const holdings = held && new Map(market.symbols.map((symbol, column) => [symbol, held[column]]));
-    const posed = policy.pose(assets, { date, seed, riskFree, periodsPerYear, fundamentals, holdings, warn });
-    const { weights } = posed.solve(0);
-    const target =
-      weights === "hold" ? undefined : spread(weights, posed.selection.kept?.map((i) => columns[i]) ?? columns);
+    const problem = policy.formulate(assets, now);
+    const { weights } = problem.solve(0);
+    const places = problem.selection.kept?.map((i) => columns[i]) ?? columns;
+    const target = weights === "hold" ? undefined : scatter(weights, places, width);
     const isFinal = policy.buysOnce;
     const portfolio = target ?? held;
-    if (!course.forecasts || portfolio === undefined || columns.length === 0) return { target, isFinal, warnings };
+    if (!context.forecasts || portfolio === undefined || columns.length === 0) return { target, isFinal, warnings };
 
-    const inWindow =
-      columns.length === portfolio.length ? portfolio : Float64Array.from(columns, (column) => portfolio[column]);
-    const forecast = forecastOf(assets.history("a forecast").returns(), inWindow, riskFree);
-    return { target, isFinal, forecast: { ...forecast, riskShares: spread(forecast.riskShares, columns) }, warnings };
+    const forecast = forecastOf(assets.history("a forecast").returns(), gather(portfolio, columns), now.riskFree);
+    const riskShares = scatter(forecast.riskShares, columns, width);
+    return { target, isFinal, forecast: { ...forecast, riskShares }, warnings };
   } catch (error) {
     return { warnings, failure: failureOf(error) };
   }

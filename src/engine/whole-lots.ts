@@ -12,8 +12,8 @@ export interface LotProblem {
   /** The worth of untradable holdings, where the targets are shares of that too. */
   alsoCounted: number;
   lot: number;
-  buyCost: number;
-  sellCost: number;
+  /** Of buying this value of an asset, or of selling if it is negative. */
+  costOf(asset: number, amount: number): number;
 }
 
 /** Forgives the rounding in a quotient that is really a whole number. */
@@ -24,16 +24,16 @@ const SLACK = 1e-9;
  * itself borrows. Sales round to the nearest lot and purchases down; spare cash then buys where most is missing.
  */
 export function chooseLots(problem: LotProblem): Float64Array {
-  const { held, prices, target, cash, alsoCounted, lot, buyCost, sellCost } = problem;
+  const { held, prices, target, cash, alsoCounted, lot, costOf } = problem;
   const assets = [...held.keys()].filter((i) => !Number.isNaN(prices[i]));
-  const outlay = (amount: number) => amount + (amount > 0 ? buyCost * amount : -sellCost * amount);
+  const outlay = (i: number, amount: number) => amount + costOf(i, amount);
   const wealth = assets.reduce((total, i) => total + held[i] * prices[i], cash + alsoCounted);
 
   // The costs depend on the trades and the trades on what the costs leave.
   let investable = wealth;
   const wantedAmount = (i: number) => target[i] * Math.max(0, investable) - held[i] * prices[i];
-  for (let round = 0; round < 50; round++) {
-    investable = assets.reduce((left, i) => left - (outlay(wantedAmount(i)) - wantedAmount(i)), wealth);
+  for (let pass = 0; pass < 50; pass++) {
+    investable = assets.reduce((left, i) => left - (outlay(i, wantedAmount(i)) - wantedAmount(i)), wealth);
   }
 
   const lots = new Float64Array(held.length);
@@ -47,7 +47,8 @@ export function chooseLots(problem: LotProblem): Float64Array {
   const missing = (i: number) => wantedAmount(i) - amount(i);
   const plannedCash = (1 - sum(target)) * Math.max(0, investable) - alsoCounted;
   const borrowed = plannedCash < -1e-6 * wealth ? -plannedCash : 0;
-  const spare = () => assets.reduce((left, i) => left - outlay(amount(i)), cash) + borrowed + 1e-13 * Math.abs(wealth);
+  const spare = () =>
+    assets.reduce((left, i) => left - outlay(i, amount(i)), cash) + borrowed + 1e-13 * Math.abs(wealth);
 
   for (let left = spare(); left < 0; left = spare()) {
     const [fullest] = assets.filter((i) => lots[i] > -mostSold(i)).sort((a, b) => missing(a) - missing(b));
@@ -59,7 +60,7 @@ export function chooseLots(problem: LotProblem): Float64Array {
   }
   let left = spare();
   for (const i of assets.toSorted((a, b) => missing(b) - missing(a))) {
-    const price = outlay(amount(i, lots[i] + 1)) - outlay(amount(i));
+    const price = outlay(i, amount(i, lots[i] + 1)) - outlay(i, amount(i));
     if (missing(i) <= amount(i, 0.5) || price > left) continue;
     lots[i]++;
     left -= price;

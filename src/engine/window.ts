@@ -1,6 +1,6 @@
 import type { Warn } from "../common/warning.js";
 import type { Assets } from "../estimate/assets.js";
-import type { EstimatorKeys } from "../estimate/keys.js";
+import type { EstimatorKeys } from "../estimate/estimates.js";
 import type { Random } from "../numerics/random.js";
 import { columnsOf } from "../numerics/vectors.js";
 import type { Holdings } from "../optimize/constraints/constraints.js";

@@ -1,10 +1,8 @@
 import { InputError } from "../common/errors.js";
-import { columnsOf } from "../numerics/vectors.js";
-import type { Block } from "../numerics/workspace.js";
-import { sampleCovarianceMatrix } from "./covariance.js";
-import { type DistributionFit, fitDistribution } from "./distributions/fit.js";
-import { type Estimates, givenEstimates, logReturns, SampleEstimates } from "./estimates.js";
-import type { EstimatorKeys } from "./keys.js";
+import { allocate, type Block, copyOf } from "../numerics/workspace.js";
+import { Estimates, type EstimatorKeys, identityOf } from "./estimates.js";
+import type { Sample } from "./estimator.js";
+import { columnMeans, sampleCovarianceMatrix } from "./moments.js";
 
 /** The past of some assets over one window. */
 export interface History {
@@ -33,6 +31,7 @@ export interface Assets {
 /** Assets with a history. Each estimate is made once, however many strategies ask for it. */
 export class ObservedAssets implements Assets {
   readonly #estimates = new Map<string, Estimates>();
+  readonly #samples: Partial<Record<EstimatorKeys["returns"], Sample>> = {};
 
   constructor(
     readonly symbols: readonly string[],
@@ -44,18 +43,30 @@ export class ObservedAssets implements Assets {
   }
 
   estimates(keys: EstimatorKeys): Estimates {
-    const id = `${keys.returns} ${keys.covariance} ${keys.halfLife} ${keys.distribution}`;
-    let estimates = this.#estimates.get(id);
-    if (estimates === undefined) {
-      const sample = keys.returns === "log" ? logReturns(this.past.returns()) : this.past.returns();
-      const fits = keys.distribution && fitEach(sample, this.symbols.length, keys.distribution);
-      const moments = fits?.map((fit) => ({ mean: fit?.mean ?? null, variance: fit?.variance ?? null }));
-      const covarianceOf = (mean: Block) =>
-        keys.returns === "log" ? sampleCovarianceMatrix(sample, mean) : this.past.covariance(mean);
-      estimates = new SampleEstimates(this.symbols, sample, covarianceOf, keys, moments);
-      this.#estimates.set(id, estimates);
-    }
+    const id = identityOf(keys);
+    const estimates = this.#estimates.get(id) ?? new Estimates(this.#sampleOf(keys.returns), keys);
+    this.#estimates.set(id, estimates);
     return estimates;
+  }
+
+  #sampleOf(kind: EstimatorKeys["returns"]): Sample {
+    const known = this.#samples[kind];
+    if (known) return known;
+    const { symbols, past } = this;
+    const returns = kind === "log" ? logReturns(past.returns()) : past.returns();
+    let mean: Block | undefined;
+    let covariance: Block | undefined;
+    const sample: Sample = {
+      symbols,
+      bars: returns.length / symbols.length,
+      returns: () => returns,
+      mean: () => (mean ??= columnMeans(returns, symbols.length)),
+      covariance: () =>
+        (covariance ??=
+          kind === "log" ? sampleCovarianceMatrix(returns, sample.mean()) : past.covariance(sample.mean())),
+    };
+    this.#samples[kind] = sample;
+    return sample;
   }
 
   subset(kept: readonly number[]): Assets {
@@ -65,12 +76,10 @@ export class ObservedAssets implements Assets {
   }
 }
 
-export function fitEach(
-  returns: Block,
-  assets: number,
-  family: NonNullable<EstimatorKeys["distribution"]>,
-): (DistributionFit | undefined)[] {
-  return columnsOf(returns, assets).map((series) => fitDistribution(series, family));
+function logReturns(simple: Block): Block {
+  const logs = allocate(simple.length);
+  for (let i = 0; i < logs.length; i++) logs[i] = Math.log1p(simple[i]);
+  return logs;
 }
 
 export interface Moments {
@@ -84,15 +93,14 @@ export function assetsFromMoments({ symbols, mean, covariance }: Moments): Asset
   const history = (purpose: string): never => {
     throw new InputError(`${purpose} needs prices, which --moments does not give. Use --prices or --returns.`);
   };
-  const estimates = givenEstimates(mean, covariance.flat());
+  const [means, matrix] = [copyOf(mean), copyOf(covariance.flat())];
+  const sample: Sample = { symbols, bars: undefined, returns: history, mean: () => means, covariance: () => matrix };
   return {
     symbols,
     history,
     estimates(keys) {
       if (keys.returns !== "simple") history(`returns=${keys.returns}`);
-      if (keys.covariance !== "sample") history(`covariance=${keys.covariance}`);
-      if (keys.distribution !== undefined) history(`distribution=${keys.distribution}`);
-      return estimates;
+      return new Estimates(sample, keys);
     },
     subset(kept) {
       const pick = <Item>(items: readonly Item[]) => kept.map((i) => items[i]);

@@ -1,63 +1,72 @@
+// From a sample and a strategy's keys to the means and covariances that it decides on.
+import * as z from "zod";
 import { InputError } from "../common/errors.js";
+import { keysOfStages, namesOfStages, pickKeys, type StageChoice, type ValuesOf } from "../common/stage.js";
 import { listSome } from "../common/text.js";
 import type { Warn, Warning } from "../common/warning.js";
-import { allocate, type Block, copyOf } from "../numerics/workspace.js";
-import {
-  columnMeans,
-  exponentialCovariance,
-  findTwins,
-  ledoitWolfIntensity,
-  shrinkTowardsIdentity,
-  withVariances,
-} from "./covariance.js";
-import type { EstimatorKeys } from "./keys.js";
+import { type Block, copyOf } from "../numerics/workspace.js";
+import { COVARIANCE_ESTIMATORS } from "./covariance/index.js";
+import { shrinkByLedoitWolf } from "./covariance/ledoit-wolf.js";
+import { type DistributionFit, fitEach, SECONDS_TO_FIT_A_RETURN } from "./distributions/fit.js";
+import type { CovarianceEstimator, Sample } from "./estimator.js";
+import { findTwins, withVariances } from "./moments.js";
+
+export const estimatorKeys = {
+  returns: z.enum(["simple", "log"]).default("simple").describe("the returns that estimates are made from"),
+  covariance: z.enum(namesOfStages(COVARIANCE_ESTIMATORS)).default("sample").describe("the covariance estimator"),
+  ...keysOfStages(COVARIANCE_ESTIMATORS),
+  distribution: z
+    .enum(["burr", "log-logistic", "best"])
+    .optional()
+    .describe("take means and variances from this distribution, fitted to each asset"),
+};
+
+export type EstimatorKeys = ValuesOf<typeof estimatorKeys>;
+
+export function estimatorChoices({ covariance }: EstimatorKeys): StageChoice[] {
+  return [["covariance", COVARIANCE_ESTIMATORS, [covariance]]];
+}
+
+const identities = new WeakMap<EstimatorKeys, string>();
+
+/** Equal for strategies that may share their estimates. */
+export function identityOf(keys: EstimatorKeys): string {
+  const identity = identities.get(keys) ?? JSON.stringify(pickKeys(estimatorKeys, keys));
+  identities.set(keys, identity);
+  return identity;
+}
+
+/** Copying a return into the window and summing it up. */
+const SECONDS_TO_READ_A_RETURN = 3e-10;
+
+export function secondsToEstimate({ distribution }: EstimatorKeys, assets: number, bars: number): number {
+  return assets * bars * (SECONDS_TO_READ_A_RETURN + (distribution ? SECONDS_TO_FIT_A_RETURN : 0));
+}
 
 /** What a strategy believes about one bar's returns. Each part is computed when first asked for, and warns each asker. */
-export interface Estimates {
-  mean(warn: Warn): Block;
-  covariance(warn: Warn): Block;
-  /** One row a bar; undefined when only moments were given. */
-  returns(): Block | undefined;
-}
-
-/** The moments of a distribution fitted to one asset; null where the fit failed or has no such moment. */
-export interface FittedMoments {
-  mean: number | null;
-  variance: number | null;
-}
-
-export function givenEstimates(mean: readonly number[], covariance: readonly number[]): Estimates {
-  const [meanBlock, covarianceBlock] = [copyOf(mean), copyOf(covariance)];
-  return { mean: () => meanBlock, covariance: () => covarianceBlock, returns: () => undefined };
-}
-
-export function logReturns(simple: Block): Block {
-  const logs = allocate(simple.length);
-  for (let i = 0; i < logs.length; i++) logs[i] = Math.log1p(simple[i]);
-  return logs;
-}
-
-export class SampleEstimates implements Estimates {
-  #sampleMean: Block | undefined;
+export class Estimates {
+  readonly #fits: (DistributionFit | undefined)[] | undefined;
   #covariance: { matrix: Block; warnings: Warning[] } | undefined;
 
   constructor(
-    private readonly symbols: readonly string[],
-    private readonly sample: Block,
-    private readonly sampleCovariance: (mean: Block) => Block,
+    private readonly sample: Sample,
     private readonly keys: EstimatorKeys,
-    private readonly fits?: readonly FittedMoments[],
-  ) {}
+  ) {
+    const { distribution } = keys;
+    this.#fits =
+      distribution && fitEach(sample.returns(`distribution=${distribution}`), sample.symbols.length, distribution);
+  }
 
-  returns(): Block {
-    return this.sample;
+  /** One row a bar; undefined when only moments were given. */
+  returns(): Block | undefined {
+    return this.sample.bars === undefined ? undefined : this.sample.returns("");
   }
 
   mean(warn: Warn): Block {
-    const sampleMean = this.#getSampleMean();
-    if (this.fits === undefined) return sampleMean;
+    const sampleMean = this.sample.mean();
+    if (this.#fits === undefined) return sampleMean;
     this.#warnOfFailedFits(warn);
-    return copyOf(this.fits.map(({ mean }, i) => mean ?? sampleMean[i]));
+    return copyOf(this.#fits.map((fit, i) => fit?.mean ?? sampleMean[i]));
   }
 
   covariance(warn: Warn): Block {
@@ -67,44 +76,31 @@ export class SampleEstimates implements Estimates {
     return this.#covariance.matrix;
   }
 
-  #getSampleMean(): Block {
-    this.#sampleMean ??= columnMeans(this.sample, this.symbols.length);
-    return this.#sampleMean;
-  }
-
   #estimateCovariance(): { matrix: Block; warnings: Warning[] } {
-    const { sample, keys, symbols, fits } = this;
-    const assets = symbols.length;
-    const bars = sample.length / assets;
+    const { sample, keys } = this;
+    const { symbols, bars = Number.POSITIVE_INFINITY } = sample;
     if (bars < 2) throw new InputError("a covariance needs at least 3 prices. Give a longer window.");
     const warnings: Warning[] = [];
-    const mean = this.#getSampleMean();
-    const plain = this.sampleCovariance(mean);
-
-    const twins = findTwins(plain, assets);
-    if (twins !== undefined) {
+    const twins = sample.bars && findTwins(sample.covariance(), symbols.length);
+    if (twins) {
       const message = `${symbols[twins[0]]} and ${symbols[twins[1]]} have the same returns, so one risk counts as two assets`;
       warnings.push({ code: "identical-assets", message });
     }
 
-    let matrix = keys.covariance === "ewma" ? exponentialCovariance(sample, assets, keys.halfLife) : plain;
-    if (keys.covariance === "ledoit-wolf" || bars < assets) {
-      matrix = shrinkTowardsIdentity(matrix, assets, ledoitWolfIntensity(sample, mean, plain));
+    const estimator: CovarianceEstimator = COVARIANCE_ESTIMATORS[keys.covariance];
+    let matrix = estimator.estimate(sample, pickKeys(estimator.keys, keys));
+    if (bars < symbols.length && !estimator.isFullRank) {
+      matrix = shrinkByLedoitWolf(matrix, sample);
       const message = "the window has fewer returns than assets, so the covariance got Ledoit-Wolf shrinkage";
-      if (keys.covariance !== "ledoit-wolf") warnings.push({ code: "shrinkage", message });
+      warnings.push({ code: "shrinkage", message });
     }
-    if (fits !== undefined) {
-      matrix = withVariances(
-        matrix,
-        fits.map(({ variance }) => variance),
-      );
-    }
-    return { matrix, warnings };
+    const variances = this.#fits?.map((fit) => fit?.variance ?? null);
+    return { matrix: variances ? withVariances(matrix, variances) : matrix, warnings };
   }
 
   #warnOfFailedFits(warn: Warn): void {
-    const { fits } = this;
-    const failed = fits === undefined ? [] : this.symbols.filter((_, i) => fits[i].variance === null);
+    const fits = this.#fits;
+    const failed = fits === undefined ? [] : this.sample.symbols.filter((_, i) => (fits[i]?.variance ?? null) === null);
     if (failed.length === 0) return;
     warn("fit-without-moments", `no fit with a finite variance for ${listSome(failed)}, so sample moments were used`);
   }

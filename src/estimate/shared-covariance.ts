@@ -2,7 +2,37 @@
 // few bars. Nothing is ever subtracted, so an outlier that has left the window leaves no rounding behind.
 import { centeredProduct } from "../numerics/kernels.js";
 import { allocate, type Block, withWorkspace } from "../numerics/workspace.js";
-import { columnMeans } from "./covariance.js";
+import { columnMeans } from "./moments.js";
+
+interface Range {
+  first: number;
+  last: number;
+}
+
+/** The core of each window, by the window's last bar. */
+export type SharedRanges = ReadonlyMap<number, Range>;
+
+/** With fewer assets, a covariance costs less than the bookkeeping of a shared core. */
+export const ASSETS_WORTH_A_CORE = 64;
+/** Windows that are more than a sixth of their length apart have too little in common. */
+const STEPS_WORTH_A_CORE = 6;
+
+/**
+ * For windows about `step` bars apart. A core follows from its first window alone, so neither later data nor the
+ * division among threads can move it.
+ */
+export function planSharedRanges(windows: readonly Range[], lookback: number, step: number): SharedRanges {
+  const cores = new Map<number, Range>();
+  if (STEPS_WORTH_A_CORE * step > lookback) return cores;
+  // This balances the bars outside the core, which every window sums, against how often the core is summed anew.
+  const reach = step * (Math.round(Math.sqrt(lookback / step)) - 1);
+  let core: Range | undefined;
+  for (const { first, last } of windows) {
+    if (core === undefined || last > core.last + reach) core = { first: first + reach, last };
+    cores.set(last, core);
+  }
+  return cores;
+}
 
 /** The mean of some bars, and the sums of products of their deviations from it. */
 export interface CoreSums {

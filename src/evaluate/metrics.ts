@@ -1,6 +1,5 @@
 import { finiteOrNull } from "../numerics/descriptive.js";
-import { measurePerformance, type Performance } from "./performance.js";
-import { measureRelative, type Relative } from "./relative.js";
+import { measurePerformance, measureRelative, type Performance, type Relative } from "./performance.js";
 
 /** What a strategy did. */
 export interface TrackRecord {
@@ -8,8 +7,8 @@ export interface TrackRecord {
   /** In all, without the first purchase. */
   traded: number;
   costs: number;
-  /** For one bar. */
-  riskFree: number;
+  /** What cash earned in each bar. */
+  riskFree: Float64Array;
   periodsPerYear: number;
   benchmark?: Float64Array;
 }
@@ -22,28 +21,34 @@ interface Figures extends TrackRecord, Performance {
 const annualReturn = (f: Figures) => f.periodsPerYear * f.mean;
 const cagr = (f: Figures) => f.growth ** (f.periodsPerYear / f.bars) - 1;
 
+interface Metric {
+  /** Which way is better. A sweep can rank by a metric that says so. */
+  best?: "least" | "greatest";
+  of(figures: Figures): number;
+}
+
 /** To add a metric, add a line here; it then appears in JSON, CSV and sweeps. */
 const METRICS = {
-  totalReturn: (f) => f.growth - 1,
-  annualReturn,
-  cagr,
-  volatility: (f) => f.rootYear * f.deviation,
-  sharpe: (f) => (f.rootYear * (f.mean - f.riskFree)) / f.deviation,
-  sortino: (f) => (f.rootYear * (f.mean - f.riskFree)) / f.downside,
-  sterling: (f) => annualReturn(f) / f.maxDrawdown,
-  calmar: (f) => cagr(f) / f.maxDrawdown,
-  omega: (f) => f.gains / f.losses,
-  maxDrawdown: (f) => f.maxDrawdown,
-  var: (f) => -f.tailQuantile,
-  cvar: (f) => -f.tailMean,
-  turnover: (f) => f.traded / f.bars,
-  annualTurnover: (f) => (f.periodsPerYear * f.traded) / f.bars,
-  costs: (f) => f.costs,
-  beta: (f) => f.relative.beta,
-  alpha: (f) => f.periodsPerYear * f.relative.alpha,
-  trackingError: (f) => f.rootYear * f.relative.activeDeviation,
-  informationRatio: (f) => (f.rootYear * f.relative.activeMean) / f.relative.activeDeviation,
-} satisfies Record<string, (figures: Figures) => number>;
+  totalReturn: { best: "greatest", of: (f) => f.growth - 1 },
+  annualReturn: { best: "greatest", of: annualReturn },
+  cagr: { best: "greatest", of: cagr },
+  volatility: { best: "least", of: (f) => f.rootYear * f.deviation },
+  sharpe: { best: "greatest", of: (f) => (f.rootYear * f.excessMean) / f.excessDeviation },
+  sortino: { best: "greatest", of: (f) => (f.rootYear * f.excessMean) / f.downside },
+  sterling: { best: "greatest", of: (f) => annualReturn(f) / f.maxDrawdown },
+  calmar: { best: "greatest", of: (f) => cagr(f) / f.maxDrawdown },
+  omega: { best: "greatest", of: (f) => f.gains / f.losses },
+  maxDrawdown: { best: "least", of: (f) => f.maxDrawdown },
+  var: { best: "least", of: (f) => -f.tailQuantile },
+  cvar: { best: "least", of: (f) => -f.tailMean },
+  turnover: { best: "least", of: (f) => f.traded / f.bars },
+  annualTurnover: { best: "least", of: (f) => (f.periodsPerYear * f.traded) / f.bars },
+  costs: { best: "least", of: (f) => f.costs },
+  beta: { of: (f) => f.relative.beta },
+  alpha: { of: (f) => f.periodsPerYear * f.relative.alpha },
+  trackingError: { of: (f) => f.rootYear * f.relative.activeDeviation },
+  informationRatio: { of: (f) => (f.rootYear * f.relative.activeMean) / f.relative.activeDeviation },
+} satisfies Record<string, Metric>;
 
 export type MetricName = keyof typeof METRICS;
 
@@ -51,6 +56,10 @@ export type MetricName = keyof typeof METRICS;
 export type Metrics = Record<MetricName, number | null>;
 
 export const METRIC_NAMES = Object.keys(METRICS) as MetricName[];
+
+export function bestOf(name: MetricName): Metric["best"] {
+  return (METRICS[name] as Metric).best;
+}
 
 const NO_BENCHMARK: Relative = {
   beta: Number.NaN,
@@ -67,7 +76,7 @@ export function computeMetrics(record: TrackRecord): Metrics {
     relative: benchmark ? measureRelative(returns, benchmark, riskFree) : NO_BENCHMARK,
     rootYear: Math.sqrt(record.periodsPerYear),
   };
-  return Object.fromEntries(METRIC_NAMES.map((name) => [name, finiteOrNull(METRICS[name](figures))])) as Metrics;
+  return Object.fromEntries(METRIC_NAMES.map((name) => [name, finiteOrNull(METRICS[name].of(figures))])) as Metrics;
 }
 
 export function undefinedMetrics(): Metrics {

@@ -1,6 +1,12 @@
-import { drawdowns } from "../estimate/drawdown.js";
-import { mean, quantile, standardDeviation } from "../numerics/descriptive.js";
-import { FLAT_DEVIATION } from "./statistics/flat.js";
+import {
+  drawdowns,
+  FLAT_DEVIATION,
+  mean,
+  quantile,
+  sampleCovariance,
+  standardDeviation,
+} from "../numerics/descriptive.js";
+import { splitRate } from "./excess.js";
 
 /** The share of returns in the tail that VaR and CVaR describe. */
 export const TAIL = 0.05;
@@ -10,12 +16,18 @@ export function beyondRounding(spread: number): number {
   return spread > FLAT_DEVIATION ? spread : 0;
 }
 
+function deviationOf(returns: Float64Array): number {
+  return returns.length < 2 ? Number.NaN : beyondRounding(standardDeviation(returns));
+}
+
 /** The per-bar figures that the metrics are made from. */
 export interface Performance {
   bars: number;
   growth: number;
   mean: number;
   deviation: number;
+  excessMean: number;
+  excessDeviation: number;
   /** The root mean square of the returns' shortfall below the risk-free rate. */
   downside: number;
   gains: number;
@@ -25,7 +37,7 @@ export interface Performance {
   tailMean: number;
 }
 
-export function measurePerformance(returns: Float64Array, riskFree: number): Performance {
+export function measurePerformance(returns: Float64Array, riskFree: Float64Array): Performance {
   const tailQuantile = quantile(returns, TAIL);
   const depths = drawdowns(returns);
   let growth = 1;
@@ -37,7 +49,7 @@ export function measurePerformance(returns: Float64Array, riskFree: number): Per
   let tailCount = 0;
   for (let i = 0; i < returns.length; i++) {
     const value = returns[i];
-    const excess = value - riskFree;
+    const excess = value - riskFree[i];
     // Halving |x| - x gives the negative part of x without a branch that the processor would guess wrong.
     const shortfall = (Math.abs(excess) - excess) / 2;
     growth *= 1 + value;
@@ -50,17 +62,44 @@ export function measurePerformance(returns: Float64Array, riskFree: number): Per
       tailCount++;
     }
   }
-  const deviation = standardDeviation(returns);
+  const { meanRate, netOfSwings } = splitRate(returns, riskFree);
+  const average = mean(returns);
+  const deviation = deviationOf(returns);
   return {
     bars: returns.length,
     growth,
-    mean: mean(returns),
-    deviation: Number.isNaN(deviation) ? deviation : beyondRounding(deviation),
+    mean: average,
+    deviation,
+    excessMean: average - meanRate,
+    excessDeviation: netOfSwings === returns ? deviation : deviationOf(netOfSwings),
     downside: beyondRounding(Math.sqrt(shortfalls / returns.length)),
     gains,
     losses: beyondRounding(losses),
     maxDrawdown: beyondRounding(maxDrawdown),
     tailQuantile,
     tailMean: tailSum / tailCount,
+  };
+}
+
+/** Per-bar figures against a benchmark. */
+export interface Relative {
+  beta: number;
+  alpha: number;
+  activeMean: number;
+  activeDeviation: number;
+}
+
+/** Over the bars that the strategy lasted. */
+export function measureRelative(returns: Float64Array, fullBenchmark: Float64Array, riskFree: Float64Array): Relative {
+  const benchmark = fullBenchmark.subarray(0, returns.length);
+  const active = returns.map((value, i) => value - benchmark[i]);
+  const { meanRate, netOfSwings: own } = splitRate(returns, riskFree);
+  const { netOfSwings: market } = splitRate(benchmark, riskFree);
+  const beta = sampleCovariance(own, market) / beyondRounding(standardDeviation(market)) ** 2;
+  return {
+    beta,
+    alpha: mean(returns) - meanRate - beta * (mean(benchmark) - meanRate),
+    activeMean: mean(active),
+    activeDeviation: deviationOf(active),
   };
 }

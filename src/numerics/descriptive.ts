@@ -57,3 +57,19 @@ export function finiteOrNull(value: number): number | null {
   // Adding zero turns -0 into 0, which JSON could not tell apart.
   return Number.isFinite(value) ? value + 0 : null;
 }
+
+/** Returns whose standard deviation is below this differ by rounding alone, as the excess returns of cash do. */
+export const FLAT_DEVIATION = 1e-14;
+
+/** How far wealth is below its highest so far after each return. The starting wealth counts as a peak. */
+export function drawdowns(returns: Float64Array): Float64Array {
+  const depths = new Float64Array(returns.length);
+  let wealth = 1;
+  let peak = 1;
+  for (let i = 0; i < returns.length; i++) {
+    wealth *= 1 + returns[i];
+    if (wealth > peak) peak = wealth;
+    depths[i] = 1 - wealth / peak;
+  }
+  return depths;
+}

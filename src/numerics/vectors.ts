@@ -48,3 +48,16 @@ export function meanDiagonal(matrix: Float64Array, size: number): number {
   for (let i = 0; i < size; i++) trace += matrix[i * size + i];
   return trace / size;
 }
+
+/** The values at these ascending places. */
+export function gather(values: Float64Array, places: readonly number[]): Float64Array {
+  return places.length === values.length ? values : Float64Array.from(places, (place) => values[place]);
+}
+
+/** The inverse of `gather`: `length` numbers with the values at their ascending places, and zeros elsewhere. */
+export function scatter(values: Float64Array, places: readonly number[], length: number): Float64Array {
+  if (values.length === length) return values;
+  const all = new Float64Array(length);
+  for (let i = 0; i < values.length; i++) all[places[i]] = values[i];
+  return all;
+}

@@ -13,6 +13,12 @@ export const memory = new WebAssembly.Memory({ initial: 64, maximum: MOST_PAGES,
 let buffer = memory.buffer;
 let capacity = buffer.byteLength;
 let top = FIRST_ADDRESS;
+let depth = 0;
+
+/** The checked mode, which the tests run in: released memory is filled with NaN, so that a late use shows. */
+const IS_CHECKED = Boolean(process.env.WALKFOLIO_CHECK_MEMORY);
+/** Up to this address it is also not handed out again within a window, which would hide the NaN. */
+const QUARANTINE_BYTES = 1 << 24;
 
 declare const inWorkspace: unique symbol;
 
@@ -41,10 +47,22 @@ export function copyOf(values: ArrayLike<number>): Block {
 /** Runs `work`, then frees all that it allocated. */
 export function withWorkspace<Result>(work: () => Result): Result {
   const mark = top;
+  if (IS_CHECKED) return poisonAfter(work, mark);
   try {
     return work();
   } finally {
     top = mark;
+  }
+}
+
+function poisonAfter<Result>(work: () => Result, mark: number): Result {
+  const outer = depth++;
+  try {
+    return work();
+  } finally {
+    depth = outer;
+    new Float64Array(buffer, mark, (top - mark) / 8).fill(Number.NaN);
+    if (depth === 0 || top > QUARANTINE_BYTES) top = mark;
   }
 }
 

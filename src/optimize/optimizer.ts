@@ -3,14 +3,13 @@ import * as z from "zod";
 import { InputError } from "../common/errors.js";
 import type { Random } from "../numerics/random.js";
 import { withWorkspace } from "../numerics/workspace.js";
+import type { ConstraintKeys } from "./constraints/constraint-keys.js";
 import { type Constraints, hasOnlyBounds, tidyWeights } from "./constraints/constraints.js";
-import type { ConstraintKeys } from "./constraints/keys.js";
 import { METAHEURISTICS } from "./metaheuristics/index.js";
-import { type SearchKeys, searchKeys } from "./metaheuristics/keys.js";
 import type { RepairMethod } from "./metaheuristics/repair.js";
-import { type Metaheuristic, Search } from "./metaheuristics/search.js";
+import { type Metaheuristic, Search, type SearchKeys, searchKeys } from "./metaheuristics/search.js";
 import { OBJECTIVES } from "./objectives/index.js";
-import type { Objective, ObjectiveType, Problem } from "./objectives/objective.js";
+import { type Objective, type ObjectiveType, type Problem, QUADRATIC_EFFORT } from "./objectives/objective.js";
 import { scoreOne } from "./objectives/scoring.js";
 
 export type ObjectiveName = keyof typeof OBJECTIVES;
@@ -43,7 +42,9 @@ export type GapHandling = "report" | "warn" | "ignore";
 
 export interface Optimizer {
   solver: SolverName;
-  pose(problem: Problem): Objective;
+  /** Roughly, for one window. */
+  seconds(assets: number, bars: number): number;
+  objectiveFor(problem: Problem): Objective;
   solve(problem: Problem, objective: Objective, random: () => Random): Solution;
   /** The true optimum, where an exact solver can promise it. Only when gaps are reported. */
   optimum(problem: Problem, objective: Objective): number | undefined;
@@ -56,17 +57,25 @@ export async function prepareOptimizer(
 ): Promise<Optimizer> {
   const { solver } = keys;
   const type: ObjectiveType = OBJECTIVES[name];
-  const { create, noExactSolver } = await type.prepare({ ...keys }, solver === "exact" || gaps === "report");
+  const {
+    create,
+    noExactSolver,
+    effort = QUADRATIC_EFFORT,
+  } = await type.prepare({ ...keys }, solver === "exact" || gaps === "report");
   const obstacle = keys.maxHoldings === undefined ? noExactSolver : "maxHoldings is not convex";
   if (solver === "exact" && obstacle !== undefined) {
     throw new InputError(`${obstacle}, so the exact solver cannot honour it. Add solver=pso-mutation or solver=de.`);
   }
   return {
     solver,
-    pose: create,
-    solve: (problem, posed, random) =>
+    seconds: (assets, bars) =>
+      solver === "exact"
+        ? effort.toSolveExactly(assets, bars)
+        : secondsToSearch(keys, assets, effort.toScore(assets, bars)),
+    objectiveFor: create,
+    solve: (problem, given, random) =>
       withWorkspace(() => {
-        const objective = posed.substitute ?? posed;
+        const objective = given.substitute ?? given;
         const constraints = objective.constraints ?? problem.constraints;
         const { weights, history } =
           solver === "exact"
@@ -88,7 +97,7 @@ export async function prepareOptimizer(
         }
         return {
           weights: tidyWeights(new Float64Array(weights), constraints),
-          history: posed.substitute || hasNoRatio ? [] : history,
+          history: given.substitute || hasNoRatio ? [] : history,
         };
       }),
     optimum: (problem, objective) =>
@@ -124,6 +133,16 @@ function isRiskless({ riskScorer }: Objective, weights: Float64Array): boolean {
 /** NaN for a ratio over a portfolio without risk. */
 export function valueAt(objective: Objective, weights: Float64Array): number {
   return isRiskless(objective, weights) ? Number.NaN : scoreOne(objective.scorer, weights);
+}
+
+/** Moving and repairing one weight of one candidate. */
+const SECONDS_TO_MOVE_A_WEIGHT = 8e-9;
+/** A search with patience typically stops after this share of its iterations. */
+const SHARE_OF_ITERATIONS_RUN = 0.6;
+
+function secondsToSearch({ population, iterations, patience }: SearchKeys, assets: number, toScore: number): number {
+  const candidates = population * iterations * (patience === 0 ? 1 : SHARE_OF_ITERATIONS_RUN);
+  return candidates * (SECONDS_TO_MOVE_A_WEIGHT * assets + toScore);
 }
 
 /** A gain smaller than this share of the best cost is rounding, and does not renew the search's patience. */

@@ -1,7 +1,7 @@
 // What a result says in plain words, for the terminal and the page alike.
 import { count, listSome } from "../common/text.js";
 import type { BacktestRun } from "../study/backtest/result.js";
-import type { DataSummary } from "../study/course.js";
+import type { DataSummary } from "../study/result-header.js";
 import type { SweepResult } from "../study/sweep/result.js";
 import { percent } from "./format.js";
 

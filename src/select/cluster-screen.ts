@@ -1,22 +1,55 @@
+import * as z from "zod";
 import { addDays } from "../common/dates.js";
+import { InputError } from "../common/errors.js";
+import type { ValuesOf } from "../common/stage.js";
 import { listSome } from "../common/text.js";
 import type { Fundamentals } from "../data/fundamentals.js";
-import { quantile } from "../numerics/descriptive.js";
+import type { Assets } from "../estimate/assets.js";
+import { drawdowns, mean, quantile, sampleCovariance, standardDeviation } from "../numerics/descriptive.js";
 import { randomStream } from "../numerics/random.js";
-import { clusterAssets } from "./clustering/pipeline.js";
-import { profileOf, type Screen, type ScreenContext } from "./screens.js";
-import { shapeFeatures } from "./shape-features.js";
+import { columnsOf } from "../numerics/vectors.js";
+import type { clusterAssets } from "./clustering/pipeline.js";
+import { defineStep, profileOf, type Screen, type ScreenContext } from "./screens.js";
 
 const RATIOS = ["roe", "debtToEquity", "cashRatio"] as const;
 /** Accounts older than this say little about a company. */
 const DAYS_VALID = 730;
 
-/** Keeps the asset with the greatest Sharpe ratio in each cluster. */
-export const cluster: Screen = (assets, context) => {
-  const { keys, seed, date } = context;
+const clusterKeys = {
+  clusterAlgorithm: z
+    .enum(["best", "k-means", "average-linkage", "dbscan"])
+    .default("best")
+    .describe("best takes the one with the greatest silhouette"),
+  minClusters: z.int().min(2).max(100).default(2).describe("fewest clusters tried"),
+  maxClusters: z.int().min(2).max(100).default(10).describe("most clusters tried"),
+  winsor: z.number().min(0).max(0.49).default(0.05).describe("share clipped at each end of a feature with outliers"),
+  components: z.int().min(1).optional().describe("principal components to cluster on; by Kaiser's rule if left out"),
+};
+
+export const cluster = defineStep({
+  description: "the one with the greatest Sharpe ratio in each cluster",
+  keys: clusterKeys,
+  // Three algorithms, each with several numbers of clusters, take about a millisecond an asset.
+  seconds: (assets) => 1e-3 * assets,
+  async prepare(keys) {
+    const { minClusters, maxClusters } = keys;
+    if (minClusters > maxClusters)
+      throw new InputError(`minClusters ${minClusters} is above maxClusters ${maxClusters}. Raise it.`);
+    const { clusterAssets } = await import("./clustering/pipeline.js");
+    return (assets, context) => keepRepresentatives(assets, context, keys, clusterAssets);
+  },
+});
+
+function keepRepresentatives(
+  assets: Assets,
+  context: ScreenContext,
+  keys: ValuesOf<typeof clusterKeys>,
+  findClusters: typeof clusterAssets,
+): ReturnType<Screen> {
+  const { seed, date } = context;
   const { mean, volatility, sharpe } = profileOf(assets, context);
   const ratios = ratioFeatures(assets.symbols, context);
-  const { coordinates, clusters, representatives, ...summary } = clusterAssets({
+  const { coordinates, clusters, representatives, ...summary } = findClusters({
     features: [
       { name: "mean", values: mean },
       { name: "volatility", values: volatility },
@@ -31,7 +64,7 @@ export const cluster: Screen = (assets, context) => {
     return { symbol, cluster: clusters[i], isRepresentative: representatives.includes(i), x, y };
   });
   return { kept: representatives.toSorted((a, b) => a - b), clustering: { ...summary, assets: members } };
-};
+}
 
 /** A ratio is a feature when at least half of the assets have it; the rest get its median. */
 function ratioFeatures(symbols: readonly string[], { fundamentals, date, warn }: ScreenContext) {
@@ -72,4 +105,32 @@ function latestAccounts(fundamentals: readonly Fundamentals[], date: string): Ma
       latest.set(record.symbol, record);
   }
   return latest;
+}
+
+/**
+ * Features from returns that stand in for fundamentals. With the mean and the volatility alone, Kaiser's rule would
+ * always keep a single component.
+ */
+function shapeFeatures(assets: Assets): { name: string; values: Float64Array }[] {
+  const series = columnsOf(assets.history("select=cluster").returns(), assets.symbols.length);
+  const market = series[0].map((_, bar) => series.reduce((total, returns) => total + returns[bar], 0) / series.length);
+  const feature = (name: string, of: (returns: Float64Array, deviation: number) => number) => ({
+    name,
+    values: Float64Array.from(series, (returns) => {
+      const deviation = standardDeviation(returns);
+      return deviation > 1e-14 ? of(returns, deviation) || 0 : 0;
+    }),
+  });
+  const marketDeviation = Math.max(standardDeviation(market), 1e-14);
+  return [
+    feature(
+      "marketCorrelation",
+      (returns, deviation) => sampleCovariance(returns, market) / (deviation * marketDeviation),
+    ),
+    feature("skewness", (returns, deviation) => {
+      const center = mean(returns);
+      return mean(returns.map((value) => ((value - center) / deviation) ** 3));
+    }),
+    feature("maxDrawdown", (returns) => drawdowns(returns).reduce((deepest, depth) => Math.max(deepest, depth))),
+  ];
 }

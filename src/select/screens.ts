@@ -1,15 +1,18 @@
+// The selection steps that need no more than a few lines, and what all steps share.
+import * as z from "zod";
+import type { Stage, ValuesOf } from "../common/stage.js";
 import type { Warn } from "../common/warning.js";
 import type { Fundamentals } from "../data/fundamentals.js";
-import { type Assets, fitEach } from "../estimate/assets.js";
+import type { Assets } from "../estimate/assets.js";
 import { andersonDarlingCritical } from "../estimate/distributions/anderson-darling.js";
-import type { EstimatorKeys } from "../estimate/keys.js";
+import { fitEach, SECONDS_TO_FIT_A_RETURN } from "../estimate/distributions/fit.js";
+import type { EstimatorKeys } from "../estimate/estimates.js";
 import { standardDeviation } from "../numerics/descriptive.js";
 import { columnsOf } from "../numerics/vectors.js";
 import type { Clustering } from "./clustering/pipeline.js";
-import type { SelectionKeys } from "./keys.js";
 
 export interface ScreenContext {
-  keys: SelectionKeys & EstimatorKeys;
+  keys: EstimatorKeys;
   date: string;
   seed: number;
   /** For one bar. */
@@ -24,8 +27,20 @@ export interface ClusterReport extends Pick<Clustering, "features" | "components
   assets: { symbol: string; cluster: number | null; isRepresentative: boolean; x: number; y: number }[];
 }
 
-/** A selection step: the positions of the assets that it keeps, in ascending order. */
+/** The positions of the assets that it keeps, in ascending order. */
 export type Screen = (assets: Assets, context: ScreenContext) => { kept: number[]; clustering?: ClusterReport };
+
+/** To add a step, define it like those below and list it in selection.ts. */
+export interface SelectionStep<Keys extends z.ZodRawShape = z.ZodRawShape> extends Stage<Keys> {
+  /** Checks the keys and loads what they need. */
+  prepare(keys: ValuesOf<Keys>): Screen | Promise<Screen>;
+  /** Roughly, for one window, if that is much more than reading its returns takes. */
+  seconds?(assets: number, bars: number): number;
+}
+
+export function defineStep<Keys extends z.ZodRawShape>(step: SelectionStep<Keys>) {
+  return step;
+}
 
 function keepWhere({ symbols }: Assets, passes: (asset: number) => boolean) {
   return { kept: [...symbols.keys()].filter(passes) };
@@ -36,32 +51,66 @@ function keepTop(scores: readonly number[], top: number) {
   return { kept: ranked.slice(0, top).sort((a, b) => a - b) };
 }
 
-export const complete: Screen = (assets) => {
-  const history = assets.history("select=complete");
-  return keepWhere(assets, (asset) => !history.hasGaps(asset));
-};
+export const complete = defineStep({
+  description: "those with a price on every bar",
+  keys: {},
+  prepare: () => (assets) => {
+    const history = assets.history("select=complete");
+    return keepWhere(assets, (asset) => !history.hasGaps(asset));
+  },
+});
 
-export const positiveMean: Screen = (assets, { keys, warn }) => {
-  const mean = assets.estimates(keys).mean(warn);
-  return keepWhere(assets, (asset) => mean[asset] > 0);
-};
+export const positiveMean = defineStep({
+  description: "those whose mean return is above zero",
+  keys: {},
+  prepare:
+    () =>
+    (assets, { keys, warn }) => {
+      const mean = assets.estimates(keys).mean(warn);
+      return keepWhere(assets, (asset) => mean[asset] > 0);
+    },
+});
 
-export const andersonDarling: Screen = (assets, { keys }) => {
-  const returns = assets.estimates(keys).returns() ?? assets.history("select=anderson-darling").returns();
-  const fits = fitEach(returns, assets.symbols.length, keys.distribution ?? "best");
-  const critical = andersonDarlingCritical(keys.significance);
-  return keepWhere(assets, (asset) => (fits[asset]?.andersonDarling ?? Number.POSITIVE_INFINITY) <= critical);
-};
+const top = z.int().min(1).default(10).describe("assets that momentum and sharpe keep");
 
-export const momentum: Screen = (assets, { keys }) => {
-  const growth = assets
-    .history("select=momentum")
-    .prices()
-    .map((series) => series[series.length - 1] / series[0]);
-  return keepTop(growth, keys.top);
-};
+export const momentum = defineStep({
+  description: "those that grew most",
+  keys: { top },
+  prepare:
+    ({ top }) =>
+    (assets) => {
+      const prices = assets.history("select=momentum").prices();
+      return keepTop(
+        prices.map((series) => series[series.length - 1] / series[0]),
+        top,
+      );
+    },
+});
 
-export const sharpe: Screen = (assets, context) => keepTop([...profileOf(assets, context).sharpe], context.keys.top);
+export const sharpe = defineStep({
+  description: "those with the greatest Sharpe ratios",
+  keys: { top },
+  prepare:
+    ({ top }) =>
+    (assets, context) =>
+      keepTop([...profileOf(assets, context).sharpe], top),
+});
+
+export const andersonDarling = defineStep({
+  description: "those whose fitted distribution is not rejected",
+  keys: {
+    significance: z.number().min(1e-6).max(0.5).default(0.05).describe("level at which anderson-darling rejects a fit"),
+  },
+  seconds: (assets, bars) => SECONDS_TO_FIT_A_RETURN * assets * bars,
+  prepare:
+    ({ significance }) =>
+    (assets, { keys }) => {
+      const returns = assets.estimates(keys).returns() ?? assets.history("select=anderson-darling").returns();
+      const fits = fitEach(returns, assets.symbols.length, keys.distribution ?? "best");
+      const critical = andersonDarlingCritical(significance);
+      return keepWhere(assets, (asset) => (fits[asset]?.andersonDarling ?? Number.POSITIVE_INFINITY) <= critical);
+    },
+});
 
 /** Each asset's own mean, volatility and Sharpe ratio. */
 export function profileOf(assets: Assets, { keys, riskFree, warn }: ScreenContext) {

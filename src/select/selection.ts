@@ -1,23 +1,35 @@
+import * as z from "zod";
+import { plusList } from "../common/options.js";
+import { keysOfStages, namesOfStages, pickKeys, type ValuesOf } from "../common/stage.js";
 import type { Assets } from "../estimate/assets.js";
-import type { SelectionStep } from "./keys.js";
+import { cluster } from "./cluster-screen.js";
 import {
   andersonDarling,
   type ClusterReport,
   complete,
   momentum,
   positiveMean,
-  type Screen,
   type ScreenContext,
+  type SelectionStep,
   sharpe,
 } from "./screens.js";
 
-const SCREENS: Record<SelectionStep, () => Screen | Promise<Screen>> = {
-  complete: () => complete,
-  "positive-mean": () => positiveMean,
-  "anderson-darling": () => andersonDarling,
-  momentum: () => momentum,
-  sharpe: () => sharpe,
-  cluster: async () => (await import("./cluster-screen.js")).cluster,
+export const SELECTION_STEPS = {
+  complete,
+  "positive-mean": positiveMean,
+  "anderson-darling": andersonDarling,
+  momentum,
+  sharpe,
+  cluster,
+};
+
+const names = namesOfStages(SELECTION_STEPS);
+
+export const selectionKeys = {
+  select: plusList(z.enum(names))
+    .default([])
+    .describe(`steps that narrow the assets, in order: ${names.join(", ")}`),
+  ...keysOfStages(SELECTION_STEPS),
 };
 
 export interface Selection {
@@ -27,19 +39,26 @@ export interface Selection {
   clustering?: ClusterReport;
 }
 
-/** A function that runs the `select` steps in order, each on what the one before left. */
-export async function prepareSelection(
-  keys: ScreenContext["keys"],
-): Promise<(eligible: Assets, context: Omit<ScreenContext, "keys">) => Selection> {
-  const screens = await Promise.all(keys.select.map((step) => SCREENS[step]()));
-  return (eligible, context) => {
-    let selection: Selection = { assets: eligible };
-    for (const screen of screens) {
-      const { assets, kept: before } = selection;
-      if (assets.symbols.length === 0) break;
-      const { kept, clustering = selection.clustering } = screen(assets, { ...context, keys });
-      selection = { assets: assets.subset(kept), kept: before ? kept.map((i) => before[i]) : kept, clustering };
-    }
-    return selection;
+export interface Selector {
+  /** Runs the `select` steps in order, each on what the one before left. */
+  select(eligible: Assets, context: Omit<ScreenContext, "keys">): Selection;
+  seconds(assets: number, bars: number): number;
+}
+
+export async function prepareSelector(keys: ValuesOf<typeof selectionKeys> & ScreenContext["keys"]): Promise<Selector> {
+  const steps = keys.select.map((name): SelectionStep => SELECTION_STEPS[name]);
+  const screens = await Promise.all(steps.map((step) => step.prepare(pickKeys(step.keys, keys))));
+  return {
+    seconds: (assets, bars) => steps.reduce((total, step) => total + (step.seconds?.(assets, bars) ?? 0), 0),
+    select(eligible, context) {
+      let selection: Selection = { assets: eligible };
+      for (const screen of screens) {
+        const { assets, kept: before } = selection;
+        if (assets.symbols.length === 0) break;
+        const { kept, clustering = selection.clustering } = screen(assets, { ...context, keys });
+        selection = { assets: assets.subset(kept), kept: before ? kept.map((i) => before[i]) : kept, clustering };
+      }
+      return selection;
+    },
   };
 }

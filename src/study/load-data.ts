@@ -1,7 +1,9 @@
 // From a study's data keys to prices, whatever their source.
 
 import { InputError } from "../common/errors.js";
+import type { RunContext } from "../common/run-options.js";
 import type { Warning } from "../common/warning.js";
+import type { DataConfig } from "../config/schema.js";
 import { requireOrdered } from "../data/cache/lookup.js";
 import { expandSymbols } from "../data/cache/symbol-lists.js";
 import { checkPrices, summarizeFindings } from "../data/checks/check-prices.js";
@@ -10,15 +12,13 @@ import type { Fundamentals } from "../data/fundamentals.js";
 import { type Panel, pickSymbols, sliceDates, subPanel } from "../data/panel.js";
 import { panelFromTable } from "../data/price-table.js";
 import type { LatestClose } from "../data/store/snapshot.js";
-import type { DataConfig } from "./config/schema.js";
-import type { RunContext } from "./context.js";
 
 export interface StudyData {
   /** Cut to the study's dates and symbols. */
   panel: Panel;
   /** The series of the extra symbol, if one was asked for. */
   extra?: Panel;
-  fundamentals: Fundamentals[];
+  fundamentals: readonly Fundamentals[];
   isSimulated: boolean;
   /** Unadjusted, when the prices come from the cache. */
   latestCloses?: ReadonlyMap<string, LatestClose>;

@@ -5,7 +5,7 @@ import type { Panel } from "../data/panel.js";
 import { findBars } from "../engine/bars.js";
 import { createMarket } from "../engine/market.js";
 import { assetsIn } from "../engine/market-history.js";
-import { columnMeans, sampleCovarianceMatrix } from "../estimate/covariance.js";
+import { columnMeans, sampleCovarianceMatrix } from "../estimate/moments.js";
 import { drawMultivariateNormal } from "../numerics/multivariate-normal.js";
 import { randomStream } from "../numerics/random.js";
 import { withWorkspace } from "../numerics/workspace.js";

@@ -11,7 +11,7 @@ const everyDays = (step, length, from = "2024-01-01") => Array.from({ length }, 
 describe("schedules", () => {
   const dates = weekdays(280, "2023-12-20");
   const roundsOf = (timing) =>
-    createSchedule(dates, { lookback: 3, expanding: false, offset: 0, execution: "next-close", ...timing }).rounds;
+    createSchedule(dates, { lookback: 3, expanding: false, offset: 0, execution: "next-close", ...timing }).periods;
 
   it.each([
     ["weekly", ["2023-12-22", "2023-12-25", "2024-01-01", "2024-01-08"]],
@@ -29,8 +29,8 @@ describe("schedules", () => {
   });
 
   it("re-solves quarterly while rebalancing monthly", () => {
-    const [, round] = roundsOf({ rebalance: "monthly", optimize: "quarterly" });
-    expect(round.rebalances.map((bar) => dates[bar])).toEqual(["2024-01-01", "2024-02-01", "2024-03-01"]);
+    const [, period] = roundsOf({ rebalance: "monthly", optimize: "quarterly" });
+    expect(period.rebalances.map((bar) => dates[bar])).toEqual(["2024-01-01", "2024-02-01", "2024-03-01"]);
   });
 
   it("rolls, expands and starts late", () => {

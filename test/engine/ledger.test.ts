@@ -2,17 +2,13 @@
 import { describe, expect, it } from "vitest";
 import { backtest } from "../../src/index.js";
 import { codesOf, tableOf } from "../support/markets.js";
+import { expectAll } from "../support/textbook.js";
 
 /** Decides first at the second bar. */
 async function run(prices, strategy, rest = {}) {
   const options = { lookback: 2, rebalance: 2, execution: "same-close", maxStale: 1, periodsPerYear: 100, ...rest };
   const result = await backtest({ priceTable: tableOf(prices), strategies: [strategy], ...options });
   return { ...result.strategies[0], result };
-}
-
-function expectAll(actual, expected) {
-  expect(actual).toHaveLength(expected.length);
-  for (const [i, value] of expected.entries()) expect(actual[i], `at ${i}`).toBeCloseTo(value, 13);
 }
 
 const always = (weights, defaults = {}) => ({ name: "always", defaults, allocate: () => weights });
@@ -61,6 +57,12 @@ describe("timing", () => {
     expect(rebalances).toHaveLength(1);
     expectAll([metrics.totalReturn, metrics.turnover], [0.5 * 0.66 + 0.5 * 1.62 - 1, 0]);
   });
+});
+
+it("weights two assets by inverse volatility", async () => {
+  // A's returns are 10% and -10%, and B's three times that.
+  const { rebalances } = await run({ A: [100, 110, 99, 99], B: [100, 130, 91, 91] }, "inverse-vol", { lookback: 3 });
+  expectAll(Object.values(rebalances[0].weights), [0.75, 0.25]);
 });
 
 describe("buy and hold", () => {

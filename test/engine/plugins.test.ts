@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import * as z from "zod";
 import { backtest, defineStrategy } from "../../src/index.js";
-import { pluginHash } from "../../src/study/strategies/plugin-hash.js";
+import { pluginHash } from "../../src/plugins/hash.js";
 import { runCli, tempFile, tempFolder } from "../support/cli.js";
 import { csvOf, randomTable, tableOf } from "../support/markets.js";
 

@@ -4,7 +4,7 @@ import { expect, it } from "vitest";
 import { backtest, optimize, sweep } from "../../src/index.js";
 import { randomStream } from "../../src/numerics/random.js";
 import { METAHEURISTICS } from "../../src/optimize/metaheuristics/index.js";
-import { SELECTION_STEPS } from "../../src/select/keys.js";
+import { SELECTION_STEPS } from "../../src/select/selection.js";
 import { BUILT_IN_STRATEGIES } from "../../strategies/index.js";
 import { runCli, tempFile } from "../support/cli.js";
 import { csvOf, randomTable } from "../support/markets.js";
@@ -17,7 +17,9 @@ const withKeys = ({ name, objective }) =>
 const EVERYTHING = [
   ...BUILT_IN_STRATEGIES.map(withKeys),
   ...Object.keys(METAHEURISTICS).map((solver) => `max-sharpe:solver=${solver},${QUICK}`),
-  ...SELECTION_STEPS.map((step) => `ew:select=${step}${["momentum", "sharpe"].includes(step) ? ",top=3" : ""}`),
+  ...Object.keys(SELECTION_STEPS).map(
+    (step) => `ew:select=${step}${["momentum", "sharpe"].includes(step) ? ",top=3" : ""}`,
+  ),
   ...["historical", "monte-carlo", "bootstrap"].map((method) => `mean-var-pso:var=${method},simulations=100,${QUICK}`),
   ...[
     "covariance=ewma",

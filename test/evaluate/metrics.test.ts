@@ -4,12 +4,12 @@ import { optimize } from "../../src/index.js";
 import { referenceTable } from "../support/markets.js";
 
 const returnsOf = (prices) => Float64Array.from(prices.slice(1), (price, i) => price / prices[i] - 1);
-const metricsOf = (returns, rest = {}) =>
+const metricsOf = (returns, { riskFree = 0, ...rest } = {}) =>
   computeMetrics({
     returns: Float64Array.from(returns),
     traded: 0,
     costs: 0,
-    riskFree: 0,
+    riskFree: Float64Array.from(returns, () => riskFree),
     periodsPerYear: 252,
     ...rest,
   });

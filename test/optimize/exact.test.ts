@@ -50,7 +50,7 @@ describe("against SciPy's SLSQP and linprog", () => {
   });
 });
 
-it("meets one distance limit by its toll as the general method does", async () => {
+it("meets one distance limit by its multiplier as the general method does", async () => {
   const limits = fc.constantFrom(
     { minWeight: -0.3, maxLeverage: 1.4 },
     { maxTurnover: 0.1 },
@@ -66,11 +66,11 @@ it("meets one distance limit by its toll as the general method does", async () =
         { name, ...keys },
         { name, ...keys, groups: { idle: { symbols: ["A"], max: 9 } } },
       ];
-      const [toll, general] = (
+      const [multiplier, general] = (
         await backtest({ priceTable: randomTable(seed, { assets: 10 }), lookback: 50, rebalance: 15, strategies })
       ).strategies;
-      expect(toll.returns).toHaveLength(69);
-      for (const [bar, value] of toll.returns.entries()) expect(value).toBeCloseTo(general.returns[bar], 7);
+      expect(multiplier.returns).toHaveLength(69);
+      for (const [bar, value] of multiplier.returns.entries()) expect(value).toBeCloseTo(general.returns[bar], 7);
     },
   );
   await fc.assert(property, { seed: 1, numRuns: 30 });

@@ -105,7 +105,8 @@ it("never overspends, never sells what is not held, and ends near the target", (
         0.02 * random.uniform(),
         0.02 * random.uniform(),
       ];
-      const lots = chooseLots({ held, prices: price, target, cash, alsoCounted: 0, lot, buyCost, sellCost });
+      const costOf = (_, amount) => Math.abs(amount) * (amount > 0 ? buyCost : sellCost);
+      const lots = chooseLots({ held, prices: price, target, cash, alsoCounted: 0, lot, costOf });
 
       const after = held.map((shares, i) => (shares + lots[i] * lot) * price[i]);
       const left = lots.reduce(

@@ -1,9 +1,9 @@
 // The shipped configs, against the figures that the papers print.
-import { readdirSync } from "node:fs";
-import { expect, it } from "vitest";
+import { describe, expect, it } from "vitest";
 import { frontier, optimize } from "../../src/index.js";
 import { runCli, tempFile } from "../support/cli.js";
 import { codesOf, csvOf, randomTable } from "../support/markets.js";
+import { average, covarianceOf, cvarOf, portfolioReturns, returnsOf, sharpeOf, total } from "../support/textbook.js";
 
 const json = async (...args) => {
   const { code, stdout, stderr } = await runCli([...args, "--json"]);
@@ -58,24 +58,56 @@ it("beats Sihotang's printed portfolio on its own inputs", async () => {
   expect(de.runs.objective.worst).toBeCloseTo(0.19462, 4);
 });
 
-it.each(readdirSync("config/papers").filter((name) => /^(anam|kusumawati|amiruddin)/.test(name)))(
-  "runs %s on other prices",
-  async (name) => {
-    const table = randomTable(1, { assets: 8, bars: 150 });
-    const args = [
-      "--prices",
-      tempFile("p.csv", csvOf(table)),
-      "--symbols",
-      Object.keys(table.prices).join(),
-      "--from",
-      "2024-01-01",
-      "--to",
-      "2024-12-31",
-    ];
-    const { strategies } = await json("optimize", `config/papers/${name}`, ...args, "--runs", "1");
-    for (const { weights } of strategies) expect(Object.values(weights).reduce((a, b) => a + b)).toBeCloseTo(1, 9);
-  },
-);
+describe("on other prices, against the papers' own definitions", () => {
+  const table = randomTable(1, { assets: 8, bars: 150 });
+  const symbols = Object.keys(table.prices);
+  const data = ["--prices", tempFile("p.csv", csvOf(table)), "--symbols", symbols.join()];
+  const solve = async (paper) => {
+    const rest = ["--from", "2024-01-01", "--to", "2024-12-31", "--runs", "1"];
+    const { strategies } = await json("optimize", `config/papers/${paper}.yaml`, ...data, ...rest);
+    for (const { weights } of strategies) expect(total(Object.values(weights))).toBeCloseTo(1, 9);
+    return Object.fromEntries(
+      strategies.map((one) => [one.name, { ...one, path: portfolioReturns(table, one.weights) }]),
+    );
+  };
+  const marginalRisks = ({ path }) => symbols.map((symbol) => covarianceOf(returnsOf(table.prices[symbol]), path));
+
+  it("gives Anam's solvers a mean over tail loss above that of the Markowitz portfolios", async () => {
+    const found = await solve("anam-2025");
+    const ratioOf = ({ path }) => average(path) / cvarOf(path);
+    for (const name of ["pso-mutation", "pso", "ga", "bat", "bat-mutation"])
+      expect(found[name].objective, name).toBeCloseTo(ratioOf(found[name]), 12);
+    expect(ratioOf(found["pso-mutation"])).toBeGreaterThan(Math.max(ratioOf(found["max-sharpe"]), ratioOf(found.gmv)));
+    // At the least variance, no asset has a lower marginal risk than the portfolio.
+    expect(Math.min(...marginalRisks(found.gmv)) / covarianceOf(found.gmv.path, found.gmv.path)).toBeCloseTo(1, 9);
+  });
+
+  it("gives Kusumawati's portfolios equal shares of risk", async () => {
+    const found = await solve("kusumawati-2025");
+    const errorOf = (one) => {
+      const risks = marginalRisks(one).map((risk, i) => risk * (one.weights[symbols[i]] ?? 0));
+      return average(risks.map((risk) => (risk / total(risks) - 1 / 8) ** 2));
+    };
+    // 3.5e-5 is the paper's figure for PSO.
+    for (const name of ["pso", "pso-short", "ga"]) expect(errorOf(found[name]), name).toBeLessThan(3.5e-5);
+    for (const name of ["ga-short", "aco", "aco-short"])
+      expect(found[name].objective, name).toBeCloseTo(errorOf(found[name]), 12);
+    expect(errorOf(found.ew)).toBeGreaterThan(1e-3);
+  });
+
+  it("holds only the best of each of Amiruddin's clusters, at a Sharpe ratio above theirs", async () => {
+    const ownSharpe = ({ symbol }) => sharpeOf(returnsOf(table.prices[symbol]), 0.06 / 252);
+    for (const { clustering, weights, objective, path } of Object.values(await solve("amiruddin-2026"))) {
+      const members = clustering.assets.filter(({ cluster }) => cluster !== null);
+      const best = members.filter((one) =>
+        members.every((other) => other.cluster !== one.cluster || ownSharpe(other) <= ownSharpe(one)),
+      );
+      expect(best.map(({ symbol }) => symbol)).toEqual(expect.arrayContaining(Object.keys(weights)));
+      expect(objective).toBeCloseTo(sharpeOf(path, 0.06 / 252), 12);
+      expect(objective).toBeGreaterThan(Math.max(...best.map(ownSharpe)));
+    }
+  });
+});
 
 it.each([
   [

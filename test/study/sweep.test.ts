@@ -1,9 +1,8 @@
 import { expect, it } from "vitest";
-import { deflatedSharpeRatio, skewnessAndKurtosis } from "../../src/evaluate/statistics/deflated-sharpe.js";
-import { blockMoments, overfittingProbability } from "../../src/evaluate/statistics/overfitting.js";
 import { backtest, sweep } from "../../src/index.js";
 import { tempFile } from "../support/cli.js";
 import { codesOf, csvOf, randomTable } from "../support/markets.js";
+import { average, deviationOf, normalCdf, sharpeOf } from "../support/textbook.js";
 
 const priceTable = randomTable(1, { assets: 6, bars: 260, ragged: true });
 const STUDY = { priceTable, lookback: 40, rebalance: 20, riskFree: 0.02 };
@@ -79,19 +78,29 @@ it("ranks by the median, lowest first where that is better", async () => {
 it("feeds its statistics with the candidates' own excess returns", async () => {
   const result = await sweep({ ...STUDY, strategies: "mean-var", grid: { tau: [0, 3, 30], maxWeight: [0.4, 1] } });
   const runs = await Promise.all(result.candidates.map((candidate) => alone(result, candidate, candidate.trials[0])));
-  const excess = runs.map(({ returns }) => Float64Array.from(returns, (value) => value - 0.02 / 252));
-  const sharpes = runs.map(({ metrics }) => metrics.sharpe / Math.sqrt(252));
-  const mean = sharpes.reduce((a, b) => a + b) / 6;
-  const trialVariance = sharpes.reduce((total, value) => total + (value - mean) ** 2, 0) / 5;
-  const expected = deflatedSharpeRatio({
-    sharpe: sharpes[0],
-    observations: excess[0].length,
-    ...skewnessAndKurtosis(excess[0]),
-    trials: 6,
-    trialVariance,
+  const excess = runs.map(({ returns }) => returns.map((value) => value - 0.02 / 252));
+
+  // Bailey and Lopez de Prado (2014), equation 2. The normal quantiles of 1 - 1/6 and 1 - 1/(6e) are SciPy's.
+  const [winner] = excess;
+  const sharpe = sharpeOf(winner);
+  const euler = 0.5772156649015329;
+  const luckiest =
+    deviationOf(excess.map((one) => sharpeOf(one))) * ((1 - euler) * 0.967421566101701 + euler * 1.5438425504501445);
+  const moment = (power) => average(winner.map((value) => (value - average(winner)) ** power));
+  const [skewness, kurtosis] = [moment(3) / moment(2) ** 1.5, moment(4) / moment(2) ** 2];
+  const variance = (1 - skewness * sharpe + ((kurtosis - 1) / 4) * sharpe ** 2) / (winner.length - 1);
+  expect(result.deflatedSharpe).toBeCloseTo(normalCdf((sharpe - luckiest) / Math.sqrt(variance)), 9);
+
+  // Every way to take 8 of 16 blocks: is the best there in the lower half elsewhere?
+  const blockOf = (bar) => Math.ceil((16 * (bar + 1)) / winner.length) - 1;
+  const splits = [...new Array(1 << 16).keys()].filter((mask) => mask.toString(2).replaceAll("0", "").length === 8);
+  const sharpesIn = (mask) => excess.map((one) => sharpeOf(one.filter((_, bar) => (mask >> blockOf(bar)) & 1)));
+  const overfit = splits.map((mask) => {
+    const [inSample, outOfSample] = [sharpesIn(mask), sharpesIn(~mask)];
+    const delivered = outOfSample[inSample.indexOf(Math.max(...inSample))];
+    return Number(outOfSample.filter((other) => other < delivered).length < 3);
   });
-  expect(result.deflatedSharpe).toBeCloseTo(expected, 12);
-  expect(result.overfittingProbability).toBe(overfittingProbability(excess.map((series) => blockMoments(series))));
+  expect(result.overfittingProbability).toBeCloseTo(average(overfit), 12);
 });
 
 it("varies dates and symbols, and then gives no probability of overfitting", async () => {

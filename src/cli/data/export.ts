@@ -1,13 +1,12 @@
-import { statSync } from "node:fs";
 import type { Command } from "commander";
 import * as z from "zod";
 import { InputError } from "../../common/errors.js";
-import { writeFilesWhole } from "../../common/files.js";
+import { identityOfFile, writeFilesWhole } from "../../common/files.js";
 import { count } from "../../common/text.js";
 import { readCachedPrices } from "../../data/cache/load-prices.js";
 import { expandSymbols } from "../../data/cache/symbol-lists.js";
 import { databasePath } from "../../data/store/location.js";
-import { panelCsv } from "../../report/cache-csv.js";
+import { panelCsv } from "../../report/csv.js";
 import { addFlags, parseFlags } from "../flags.js";
 import { printNote, printWarnings, writeStdout } from "../output.js";
 import { db, rangeFields, symbols } from "./fields.js";
@@ -24,17 +23,9 @@ export function configure(command: Command): void {
       writeStdout(panelCsv(panel));
       return;
     }
-    if (isSameFile(path, databasePath(options.db))) throw new InputError(`${path} is the database. Name another file.`);
+    if (identityOfFile(path) === identityOfFile(databasePath(options.db)))
+      throw new InputError(`${path} is the database. Name another file.`);
     writeFilesWhole([[path, panelCsv(panel)]]);
     printNote(`Wrote ${count(panel.dates.length, "date")} of ${count(panel.symbols.length, "symbol")} to ${path}.`);
   });
-}
-
-function isSameFile(first: string, second: string): boolean {
-  try {
-    const [a, b] = [first, second].map((path) => statSync(path, { bigint: true }));
-    return a.dev === b.dev && a.ino === b.ino;
-  } catch {
-    return false;
-  }
 }

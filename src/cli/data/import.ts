@@ -8,7 +8,7 @@ import { readPriceFiles } from "../../data/files/read.js";
 import { withDatabase } from "../../data/store/database.js";
 import { summariseImport } from "../../report/cache-text.js";
 import { wrap } from "../../report/table.js";
-import { heedSignals } from "../../study/threads/interrupt.js";
+import { heedSignals } from "../../threads/interrupt.js";
 import { addFlags, parseFlags } from "../flags.js";
 import { print, printJson, printNote, printWarnings, terminalWidth } from "../output.js";
 import { stopOnSignal } from "../stopping.js";

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import * as z from "zod";
 import { withDatabase } from "../../data/store/database.js";
 import { renderRunList } from "../../report/terminal/runs.js";
-import { listRuns } from "../../study/saved/saved-runs.js";
+import { listRuns } from "../../saved/saved-runs.js";
 import { db, json } from "../data/fields.js";
 import { addFlags, parseFlags } from "../flags.js";
 import { print, printJson, terminalWidth } from "../output.js";

@@ -4,7 +4,7 @@ import { InputError } from "../../common/errors.js";
 import { dateField } from "../../common/options.js";
 import { count, listSome } from "../../common/text.js";
 import { withDatabase } from "../../data/store/database.js";
-import { readIds, removeRuns } from "../../study/saved/saved-runs.js";
+import { readIds, removeRuns } from "../../saved/saved-runs.js";
 import { db, json } from "../data/fields.js";
 import { addFlags, parseFlags } from "../flags.js";
 import { print, printJson, printNote } from "../output.js";

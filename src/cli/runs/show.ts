@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import * as z from "zod";
 import { withDatabase } from "../../data/store/database.js";
-import { loadConfig, loadRun, readIds } from "../../study/saved/saved-runs.js";
+import { loadConfig, loadRun, readIds } from "../../saved/saved-runs.js";
 import { db, json } from "../data/fields.js";
 import { addFlags, parseFlags } from "../flags.js";
 import { print, printNote } from "../output.js";

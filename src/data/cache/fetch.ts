@@ -4,7 +4,7 @@ import type { Store } from "../store/database.js";
 import { addFundamentals } from "../store/fundamentals.js";
 import { writeLastError } from "../store/symbols.js";
 import type { Yahoo } from "../yahoo/client.js";
-import { FetchFailure } from "../yahoo/failure.js";
+import { FetchFailure } from "../yahoo/reply.js";
 import { type Update, type UpdateRequest, updateSymbol } from "./update-symbol.js";
 
 /** How one symbol fared. `error` is null unless it failed. */

@@ -1,6 +1,6 @@
 import { dateOfDay, dayNumber } from "../../common/dates.js";
 import type { Bar, History } from "../store/history.js";
-import { FetchFailure } from "../yahoo/failure.js";
+import { FetchFailure } from "../yahoo/reply.js";
 
 /** Yahoo's adjusted closes have seven digits, and the last one changes from reply to reply. */
 const NOISE = 1e-6;

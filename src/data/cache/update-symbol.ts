@@ -8,7 +8,7 @@ import type { DateRange } from "../store/snapshot.js";
 import { readSymbol, type SymbolInfo, writeSymbol } from "../store/symbols.js";
 import type { Chart } from "../yahoo/chart-reply.js";
 import type { Yahoo } from "../yahoo/client.js";
-import { FetchFailure } from "../yahoo/failure.js";
+import { FetchFailure } from "../yahoo/reply.js";
 import { appendTail, isRestated, restate } from "./merge.js";
 
 export interface UpdateRequest extends DateRange {

@@ -1,6 +1,6 @@
 import { dayNumber } from "../../common/dates.js";
 import type { Bar, History } from "../store/history.js";
-import { FetchFailure } from "./failure.js";
+import { FetchFailure } from "./reply.js";
 
 /**
  * Works out the adjusted closes that a reply lacks, by Yahoo's own rule: a dividend scales every earlier close by

@@ -6,8 +6,7 @@ import type { Bar, CorporateAction, History } from "../store/history.js";
 import type { DateRange } from "../store/snapshot.js";
 import { fillAdjustedCloses } from "./adjust.js";
 import { type DayAt, exchangeCalendar, lastFinishedDay } from "./exchange-time.js";
-import { FetchFailure } from "./failure.js";
-import { moment, parseReply } from "./reply.js";
+import { FetchFailure, moment, parseReply } from "./reply.js";
 
 export interface Chart extends History {
   currency: string | null;

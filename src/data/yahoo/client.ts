@@ -3,8 +3,8 @@ import { messageOf } from "../../common/errors.js";
 import type { Fundamentals } from "../fundamentals.js";
 import type { DateRange } from "../store/snapshot.js";
 import { type Chart, parseChart, tidyChart } from "./chart-reply.js";
-import { FetchFailure } from "./failure.js";
 import { ACCOUNT_LINES, parseAccounts, tidyAccounts } from "./fundamentals-reply.js";
+import { FetchFailure } from "./reply.js";
 import { RETRY_POLICY, type RetryPolicy, Transport } from "./transport.js";
 
 /** One run's connection to Yahoo. Each call gives good data or throws a FetchFailure. */

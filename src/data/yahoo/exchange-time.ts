@@ -1,4 +1,4 @@
-import { FetchFailure } from "./failure.js";
+import { FetchFailure } from "./reply.js";
 
 const SECONDS_PER_DAY = 86_400;
 

@@ -1,5 +1,4 @@
 import * as z from "zod";
-import { FetchFailure } from "./failure.js";
 
 /** Seconds since 1970. The library turns some of these into dates, depending on how its own validation went. */
 export const moment = z.union([z.number().min(-1e10).max(1e11), z.date().transform((date) => date.getTime() / 1000)]);
@@ -8,4 +7,9 @@ export function parseReply<Schema extends z.ZodType>(schema: Schema, reply: unkn
   const parsed = schema.safeParse(reply);
   if (!parsed.success) throw new FetchFailure("Yahoo's reply is not in the form expected");
   return parsed.data;
+}
+
+/** One symbol could not be fetched; the others may still succeed. The message is a clause to follow the symbol. */
+export class FetchFailure extends Error {
+  override name = "FetchFailure";
 }

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { codeOf, messageOf } from "../../common/errors.js";
 import { yahooAddress } from "./address.js";
-import { FetchFailure } from "./failure.js";
+import { FetchFailure } from "./reply.js";
 
 export const RETRY_POLICY = {
   attempts: 4,

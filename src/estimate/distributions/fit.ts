@@ -1,3 +1,4 @@
+import { columnsOf } from "../../numerics/vectors.js";
 import { andersonDarling } from "./anderson-darling.js";
 import { type Burr, type BurrParameters, burrLogTails, burrMean, burrVariance, textbookParameters } from "./burr.js";
 import { burrLikelihood } from "./likelihood.js";
@@ -73,4 +74,16 @@ export function fitDistribution(
   if (family === "burr") return burr;
   const logLogistic = describe("log-logistic", logLogisticPeak);
   return burr && (!logLogistic || burr.andersonDarling < logLogistic.andersonDarling) ? burr : logLogistic;
+}
+
+/** Each step of Newton's method takes a logarithm and an exponential of every return. */
+export const SECONDS_TO_FIT_A_RETURN = 3e-6;
+
+/** `returns` has one row a bar. */
+export function fitEach(
+  returns: Float64Array,
+  assets: number,
+  family: Parameters<typeof fitDistribution>[1],
+): (DistributionFit | undefined)[] {
+  return columnsOf(returns, assets).map((series) => fitDistribution(series, family));
 }

@@ -1,6 +1,5 @@
-import { finiteOrNull, mean } from "../../numerics/descriptive.js";
+import { FLAT_DEVIATION, finiteOrNull, mean } from "../../numerics/descriptive.js";
 import { normalCdf, normalQuantile } from "../../numerics/normal.js";
-import { FLAT_DEVIATION } from "./flat.js";
 
 /** Every figure is for one bar: divide a yearly Sharpe ratio by sqrt(P), and a variance of yearly ones by P. */
 export interface DeflatedSharpeInput {

@@ -1,6 +1,5 @@
-import { mean } from "../../numerics/descriptive.js";
+import { FLAT_DEVIATION, mean } from "../../numerics/descriptive.js";
 import { sum } from "../../numerics/vectors.js";
-import { FLAT_DEVIATION } from "./flat.js";
 import type { Resample } from "./stationary-bootstrap.js";
 
 type Blocks = Pick<Resample, "blocks" | "starts" | "lengths">;

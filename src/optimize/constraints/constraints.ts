@@ -1,6 +1,6 @@
 import { absoluteDistance, dot, sum } from "../../numerics/vectors.js";
 import { type Block, filled } from "../../numerics/workspace.js";
-import type { ConstraintKeys } from "./keys.js";
+import type { ConstraintKeys } from "./constraint-keys.js";
 
 /** min <= coefficients . weights <= max */
 export interface LinearLimit {

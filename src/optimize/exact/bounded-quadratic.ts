@@ -5,8 +5,8 @@ import { allocate, type Block, copyOf } from "../../numerics/workspace.js";
 import { DEPENDENT_PIVOT } from "./general-quadratic.js";
 
 /**
- * Minimises w'(matrix + ridge x I)w / 2 - gain . w + toll x sum |w - center| over weights that add up to 1 within
- * bounds, by a primal active set. An asset is fixed at a bound or at its center, or free on one side of it.
+ * Minimises w'(matrix + ridge x I)w / 2 - gain . w + multiplier x sum |w - center| over weights that add up to 1
+ * within bounds, by a primal active set. An asset is fixed at a bound or at its center, or free on one side of it.
  * It starts from a corner and frees one asset at a time, so its cost follows the number of assets held, and each call
  * starts from the answer to the last.
  */
@@ -20,7 +20,7 @@ export class BoundedQuadratic {
   readonly #free: number[] = [];
   /** For a free asset, 1 above its center and -1 below; 0 for a fixed one. */
   readonly #sides: Int8Array;
-  #toll = 0;
+  #multiplier = 0;
 
   /** `level` is the size of a typical diagonal entry. */
   constructor(
@@ -29,7 +29,7 @@ export class BoundedQuadratic {
     private readonly upper: Block,
     private readonly level: number,
     private readonly ridge: number,
-    /** Where there is no toll, the lower bounds. */
+    /** Where there is no multiplier, the lower bounds. */
     private readonly center: Float64Array,
   ) {
     const size = lower.length;
@@ -42,10 +42,10 @@ export class BoundedQuadratic {
   }
 
   /** The minimum, valid until the next call; undefined when a singular matrix leaves it open. */
-  solve(gain: Float64Array, toll = 0): Block | undefined {
-    this.#toll = toll;
+  solve(gain: Float64Array, multiplier = 0): Block | undefined {
+    this.#multiplier = multiplier;
     if (this.#free.length === 0) this.#startAtCorner(gain);
-    let scale = Math.max(this.level, toll);
+    let scale = Math.max(this.level, multiplier);
     for (let i = 0; i < gain.length; i++) scale = Math.max(scale, Math.abs(gain[i]));
     this.#updateGradient(gain);
     for (let round = 0; round < 200 + 50 * gain.length; round++) {
@@ -130,7 +130,7 @@ export class BoundedQuadratic {
   }
 
   #freeSlope(asset: number): number {
-    return this.#gradient[asset] + this.#toll * this.#sides[asset];
+    return this.#gradient[asset] + this.#multiplier * this.#sides[asset];
   }
 
   /** The side of its center that an asset is on once it moves in this direction. */
@@ -149,7 +149,7 @@ export class BoundedQuadratic {
   #pull(asset: number, direction: number): number {
     const bound = direction > 0 ? this.upper[asset] : this.lower[asset];
     if (this.#sides[asset] !== 0 || this.#weights[asset] === bound) return Number.NEGATIVE_INFINITY;
-    const slope = this.#gradient[asset] + this.#toll * this.#sideOf(asset, direction);
+    const slope = this.#gradient[asset] + this.#multiplier * this.#sideOf(asset, direction);
     return direction * (this.#freeSlope(this.#free[0]) - slope);
   }
 

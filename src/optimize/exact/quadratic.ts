@@ -28,12 +28,12 @@ export function quadraticSolver(matrix: Block, constraints: Constraints, warn: W
   };
 }
 
-/** A single limit on leverage or turnover is met by a toll on the distance, raised until the limit just holds. */
+/** A single limit on leverage or turnover is met by a multiplier on the distance, raised until the limit just holds. */
 function boundedSolver(matrix: Block, { lower, upper, distances }: Constraints, level: number, ridge: number) {
   const limit = distances.at(0);
   const solver = new BoundedQuadratic(matrix, lower, upper, level, ridge, limit?.center ?? lower);
   if (limit === undefined) return (gain: Float64Array) => solver.solve(gain);
-  let toll = 0.01 * level;
+  let multiplier = 0.01 * level;
   return (gain: Float64Array) => {
     let isOpen = false;
     const slackAt = (tried: number) => {
@@ -41,8 +41,8 @@ function boundedSolver(matrix: Block, { lower, upper, distances }: Constraints, 
       isOpen = weights === undefined;
       return weights ? limit.limit + 1e-12 - absoluteDistance(weights, limit.center) : 0;
     };
-    toll = findCrossing(slackAt, Math.max(toll, 1e-3 * level));
-    return isOpen ? undefined : solver.solve(gain, toll);
+    multiplier = findCrossing(slackAt, Math.max(multiplier, 1e-3 * level));
+    return isOpen ? undefined : solver.solve(gain, multiplier);
   };
 }
 

@@ -1,8 +1,7 @@
 import * as z from "zod";
 import { normalize } from "../../numerics/vectors.js";
 import { allocate, filled } from "../../numerics/workspace.js";
-import { factorKey, repairKey } from "./keys.js";
-import { defineMetaheuristic, ranker } from "./search.js";
+import { defineMetaheuristic, factorKey, ranker, repairKey } from "./search.js";
 
 export const aco = defineMetaheuristic({
   description: "ant colony optimisation for continuous domains (ACO-R)",

@@ -1,9 +1,8 @@
 import type * as z from "zod";
 import { sum } from "../../numerics/vectors.js";
 import { allocate, filled } from "../../numerics/workspace.js";
-import { factorKey, probabilityKey, repairKey } from "./keys.js";
 import { type Mutation, mutate, mutationKeys } from "./particle-swarm.js";
-import { defineMetaheuristic, type Search } from "./search.js";
+import { defineMetaheuristic, factorKey, probabilityKey, repairKey, type Search } from "./search.js";
 
 const batKeys = () => ({
   minFrequency: factorKey(0, "least pull of the best portfolio on a bat's velocity"),

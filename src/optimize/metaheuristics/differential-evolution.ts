@@ -1,7 +1,6 @@
 import { crossDifferences, keepCheaper, type Population } from "../../numerics/population-kernels.js";
 import { allocate, type Block, filled } from "../../numerics/workspace.js";
-import { factorKey, probabilityKey, repairKey } from "./keys.js";
-import { defineMetaheuristic, type Search } from "./search.js";
+import { defineMetaheuristic, factorKey, probabilityKey, repairKey, type Search } from "./search.js";
 
 /** DE/rand/1/bin, with a scale and a crossover rate for each member. */
 class Evolution {

@@ -1,8 +1,7 @@
 import { copyRow } from "../../numerics/vectors.js";
 import { allocate } from "../../numerics/workspace.js";
-import { probabilityKey, repairKey } from "./keys.js";
 import { inertiaKey, mutationKeys, pullKeys, Swarm } from "./particle-swarm.js";
-import { defineMetaheuristic, ranker } from "./search.js";
+import { defineMetaheuristic, probabilityKey, ranker, repairKey } from "./search.js";
 
 export const gaPso = defineMetaheuristic({
   description: "the better half stays; copies of it fly as particles, cross over and mutate",

@@ -1,8 +1,7 @@
 import * as z from "zod";
 import { copyRow } from "../../numerics/vectors.js";
 import { allocate } from "../../numerics/workspace.js";
-import { factorKey, probabilityKey, repairKey } from "./keys.js";
-import { defineMetaheuristic, ranker, UNUSABLE } from "./search.js";
+import { defineMetaheuristic, factorKey, probabilityKey, ranker, repairKey, UNUSABLE } from "./search.js";
 
 export const ga = defineMetaheuristic({
   description: "genetic algorithm with linear scaling, arithmetic crossover, uniform mutation and elitism",

@@ -1,7 +1,6 @@
 import { keepCheaper, moveParticles, type Population, type Pulls } from "../../numerics/population-kernels.js";
 import { allocate, type Block, filled } from "../../numerics/workspace.js";
-import { factorKey, patienceKey, probabilityKey, repairKey } from "./keys.js";
-import { defineMetaheuristic, type Search } from "./search.js";
+import { defineMetaheuristic, factorKey, patienceKey, probabilityKey, repairKey, type Search } from "./search.js";
 
 export function pullKeys(strength: number, speed: number) {
   return {

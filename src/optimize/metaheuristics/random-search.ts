@@ -1,5 +1,4 @@
-import { repairKey } from "./keys.js";
-import { defineMetaheuristic } from "./search.js";
+import { defineMetaheuristic, repairKey } from "./search.js";
 
 export const randomSearch = defineMetaheuristic({
   description: "fresh random portfolios in every iteration: the floor that a search should beat",

@@ -1,4 +1,4 @@
-import type * as z from "zod";
+import * as z from "zod";
 import { RunError } from "../../common/errors.js";
 import { type Population, uniformFiller } from "../../numerics/population-kernels.js";
 import type { Random } from "../../numerics/random.js";
@@ -6,7 +6,6 @@ import { copyRow } from "../../numerics/vectors.js";
 import { allocate, type Block } from "../../numerics/workspace.js";
 import type { Constraints } from "../constraints/constraints.js";
 import type { Objective, Scorer } from "../objectives/objective.js";
-import type { SearchKeys } from "./keys.js";
 import { createRepair, type Repair, type RepairMethod } from "./repair.js";
 
 /** Costs from here up mark candidates that break a constraint or have no score; they rank by how badly. */
@@ -125,4 +124,31 @@ export interface Metaheuristic<Keys extends z.ZodRawShape = z.ZodRawShape> {
 
 export function defineMetaheuristic<Keys extends z.ZodRawShape>(method: Metaheuristic<Keys>): Metaheuristic<Keys> {
   return method;
+}
+
+export function patienceKey(fallback: number) {
+  return z.int().min(0).default(fallback).describe("iterations without gain before stopping; 0 never stops early");
+}
+
+export const searchKeys = {
+  population: z.int().min(4).max(10_000).default(100).describe("candidates in each iteration"),
+  iterations: z.int().min(1).max(1_000_000).default(500).describe("most iterations"),
+  patience: patienceKey(60),
+};
+
+export type SearchKeys = z.output<z.ZodObject<typeof searchKeys>>;
+
+export function repairKey(fallback: RepairMethod) {
+  return z
+    .enum(["project", "rescale"])
+    .default(fallback)
+    .describe("bring candidates within bounds by the nearest point, or by clamping and rescaling");
+}
+
+export function probabilityKey(fallback: number, description: string) {
+  return z.number().min(0).max(1).default(fallback).describe(description);
+}
+
+export function factorKey(fallback: number, description: string) {
+  return z.number().min(0).max(10).default(fallback).describe(description);
 }

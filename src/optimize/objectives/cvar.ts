@@ -1,5 +1,5 @@
 import { type CvarAim, loadLinearSolver, optimizeCvar } from "../exact/cvar-programme.js";
-import { defineObjective, type Objective, type Problem } from "./objective.js";
+import { defineObjective, type Objective, type Problem, TAIL_EFFORT } from "./objective.js";
 import { confidenceKey, cvarScorer, ratioScorer, requireReturns, scoreOne } from "./scoring.js";
 import { hasPositiveExcess } from "./sharpe.js";
 
@@ -43,7 +43,7 @@ function defineTailObjective(description: string, create: (problem: Problem, con
     keys: { confidence: confidenceKey },
     async prepare({ confidence }, wantsExact) {
       if (wantsExact) await loadLinearSolver();
-      return { create: (problem) => create(problem, confidence) };
+      return { effort: TAIL_EFFORT, create: (problem) => create(problem, confidence) };
     },
   });
 }

@@ -3,7 +3,7 @@ import { normalQuantile } from "../../numerics/normal.js";
 import { copyRow } from "../../numerics/vectors.js";
 import { allocate, type Block } from "../../numerics/workspace.js";
 import { EfficientFrontier } from "../exact/efficient-frontier.js";
-import { defineObjective, type Objective, type Problem } from "./objective.js";
+import { defineObjective, type Objective, type Problem, TAIL_EFFORT } from "./objective.js";
 import { confidenceKey, requireReturns, tradeOffScorer, varScorer, volatilityScorer } from "./scoring.js";
 
 export const meanVar = defineObjective({
@@ -18,6 +18,7 @@ export const meanVar = defineObjective({
     if (method === "normal") return { create: (problem) => withNormalVar(problem, tau, normalQuantile(confidence)) };
     const draw = await scenarioSource(method, simulations);
     return {
+      effort: TAIL_EFFORT,
       noExactSolver: `${method} VaR is not convex`,
       create(problem) {
         const mean = problem.estimates.mean(problem.warn);

@@ -1,4 +1,5 @@
 import type * as z from "zod";
+import type { Stage, ValuesOf } from "../../common/stage.js";
 import type { Warn } from "../../common/warning.js";
 import type { Estimates } from "../../estimate/estimates.js";
 import type { Random } from "../../numerics/random.js";
@@ -40,18 +41,36 @@ export interface Objective {
 }
 
 /** A kind of objective. To add one, write a file like variance.ts and list it in index.ts. */
-export interface ObjectiveType<Keys extends z.ZodRawShape = z.ZodRawShape> {
-  description: string;
-  keys: Keys;
+export interface ObjectiveType<Keys extends z.ZodRawShape = z.ZodRawShape> extends Stage<Keys> {
   /** Checks the keys and loads what they need. `wantsExact` says that `exact` will be called if it exists. */
-  prepare(keys: z.output<z.ZodObject<Keys>>, wantsExact: boolean): PreparedObjective | Promise<PreparedObjective>;
+  prepare(keys: ValuesOf<Keys>, wantsExact: boolean): PreparedObjective | Promise<PreparedObjective>;
 }
 
 export interface PreparedObjective {
   create(problem: Problem): Objective;
   /** Why these keys have no exact solver, if they have none. */
   noExactSolver?: string;
+  /** That of an objective of mean and variance, if left out. */
+  effort?: Effort;
 }
+
+/** Rough seconds, which size threads and tasks and never change a result. */
+export interface Effort {
+  toSolveExactly(assets: number, bars: number): number;
+  toScore(assets: number, bars: number): number;
+}
+
+/** The kernels take 3e-11 s for each product in a covariance, and a solve costs about 200 more bars of those. */
+export const QUADRATIC_EFFORT: Effort = {
+  toSolveExactly: (assets, bars) => 3e-11 * assets * assets * (bars + 200),
+  toScore: (assets) => 8e-11 * assets * assets,
+};
+
+/** A linear programme takes 2e-6 s for each return in it, and picking a candidate's tail 1e-9 s for each bar. */
+export const TAIL_EFFORT: Effort = {
+  toSolveExactly: (assets, bars) => 2e-6 * assets * bars,
+  toScore: (_, bars) => 1e-9 * bars,
+};
 
 export function defineObjective<Keys extends z.ZodRawShape>(type: ObjectiveType<Keys>): ObjectiveType<Keys> {
   return type;

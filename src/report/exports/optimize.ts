@@ -1,6 +1,6 @@
 import type { PortfolioStatistics } from "../../evaluate/portfolio-statistics.js";
 import type { FrontierPoint, FrontierResult, OptimizedStrategy, OptimizeResult } from "../../study/optimize/result.js";
-import { type Columns, spreadColumns, type Table, tableOf } from "./table.js";
+import { type Columns, summaryColumns, type Table, tableOf } from "./table.js";
 
 type Solution = Omit<FrontierPoint, "value">;
 
@@ -30,7 +30,7 @@ export function optimizeTables({ strategies }: OptimizeResult): Table[] {
     solver: (s) => s.solver,
     ...solutionColumns,
     runs: (s) => s.runs.count,
-    ...spreadColumns<OptimizedStrategy>("objective", (s) => s.runs.objective),
+    ...summaryColumns<OptimizedStrategy>("objective", (s) => s.runs.objective),
     gapMedian: (s) => s.runs.gap.median,
     secondsMedian: (s) => s.runs.seconds.median,
     error: (s) => s.error?.message,

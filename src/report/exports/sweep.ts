@@ -1,7 +1,7 @@
+import { formatValue } from "../../config/spec.js";
 import { METRIC_NAMES } from "../../evaluate/metrics.js";
-import { formatValue } from "../../study/strategies/spec.js";
 import type { SweepCandidate, SweepResult } from "../../study/sweep/result.js";
-import { type Columns, metricColumns, spreadColumns, type Table, tableOf } from "./table.js";
+import { type Columns, metricColumns, summaryColumns, type Table, tableOf } from "./table.js";
 
 export function sweepTables({ candidates, grid, subsets, rankBy }: SweepResult): Table[] {
   // The prefix keeps grid keys such as `seed` and `from` apart from a trial's own columns.
@@ -16,7 +16,7 @@ export function sweepTables({ candidates, grid, subsets, rankBy }: SweepResult):
     trials: (c) => c.trials.length,
     finished: (c) => c.trials.filter(({ status }) => status === "ok").length,
     rankBy: () => rankBy,
-    ...spreadColumns<SweepCandidate>("score", (c) => c.score),
+    ...summaryColumns<SweepCandidate>("score", (c) => c.score),
     ...metricColumns,
   });
   function* trialRows() {

@@ -1,5 +1,5 @@
 import { METRIC_NAMES, type Metrics } from "../../evaluate/metrics.js";
-import type { Spread } from "../../study/spread.js";
+import type { Summary } from "../../evaluate/summary.js";
 import type { CsvCell } from "../csv.js";
 import type { ExportName } from "./names.js";
 
@@ -23,7 +23,7 @@ export const metricColumns: Columns<{ metrics: Metrics }> = Object.fromEntries(
   METRIC_NAMES.map((name) => [name, ({ metrics }: { metrics: Metrics }) => metrics[name]]),
 );
 
-export function spreadColumns<Item>(prefix: string, of: (item: Item) => Spread): Columns<Item> {
+export function summaryColumns<Item>(prefix: string, of: (item: Item) => Summary): Columns<Item> {
   return {
     [`${prefix}Median`]: (item) => of(item).median,
     [`${prefix}Mean`]: (item) => of(item).mean,

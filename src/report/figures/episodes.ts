@@ -1,4 +1,4 @@
-import { FLAT_DEVIATION } from "../../evaluate/statistics/flat.js";
+import { FLAT_DEVIATION } from "../../numerics/descriptive.js";
 import { underwaterOf } from "./tracks.js";
 
 /** A fall from a peak. Its moments count bars from the first trade, which is 0. */

@@ -1,4 +1,4 @@
-import { formatValue } from "../../study/strategies/spec.js";
+import { formatValue } from "../../config/spec.js";
 import type { SweepCandidate } from "../../study/sweep/result.js";
 
 /** A grid value as text; empty for a key that does not bear on the candidate. */

@@ -1,4 +1,4 @@
-import { extentOf, roundStep } from "./extent.js";
+import { extentOf, roundStep } from "./ticks.js";
 
 /** Bin i holds the values from (first + i) x width up to, but not including, the next bin's start. */
 export interface Histogram {
@@ -9,7 +9,7 @@ export interface Histogram {
 
 const NARROWEST = 1e-6;
 
-/** Round bins with an edge at zero, so that none mixes gains with losses. They reach to the furthest value. */
+/** RebalancePeriod bins with an edge at zero, so that none mixes gains with losses. They reach to the furthest value. */
 export function histogramOf(values: ArrayLike<number> & Iterable<number>): Histogram {
   const [least, greatest] = extentOf(values);
   const wanted = Math.min(100, Math.max(5, 2.5 * Math.sqrt(values.length)));

@@ -1,6 +1,5 @@
 // Series over time that are made from returns. Each starts at the first trade, so it is one longer than the returns.
-import { drawdowns } from "../../estimate/drawdown.js";
-import { FLAT_DEVIATION } from "../../evaluate/statistics/flat.js";
+import { drawdowns, FLAT_DEVIATION } from "../../numerics/descriptive.js";
 
 /** What 1 grew to. */
 export function wealthOf(returns: ArrayLike<number>): number[] {

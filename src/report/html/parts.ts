@@ -1,5 +1,5 @@
 // The pieces that every page is made of.
-import { extentOf } from "../figures/extent.js";
+import { extentOf } from "../figures/ticks.js";
 import type { Chart } from "./charts.js";
 import { type Content, dataScript, html, type Markup } from "./markup.js";
 import type { Pen } from "./palette.js";

@@ -1,5 +1,5 @@
-import type { Catalog, KeyEntry } from "../../study/strategies/catalog.js";
-import { formatValue } from "../../study/strategies/spec.js";
+import { formatValue } from "../../config/spec.js";
+import type { Catalog, KeyEntry } from "../../plugins/catalog.js";
 import { wrap } from "../table.js";
 
 const NAME_WIDTH = 26;

@@ -1,9 +1,9 @@
 import { basename } from "node:path";
 import { defaultOf } from "../../common/options.js";
 import { count, printable } from "../../common/text.js";
-import { walkFields } from "../../study/config/schema.js";
-import type { ListedRun } from "../../study/saved/saved-runs.js";
-import { formatValue } from "../../study/strategies/spec.js";
+import { walkFields } from "../../config/schema.js";
+import { formatValue } from "../../config/spec.js";
+import type { ListedRun } from "../../saved/saved-runs.js";
 import { renderTable, wrap } from "../table.js";
 
 const DATA_WIDTH = 14;

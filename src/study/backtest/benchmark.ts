@@ -1,10 +1,10 @@
 import { existsSync, statSync } from "node:fs";
 import { InputError } from "../../common/errors.js";
+import type { RunContext } from "../../common/run-options.js";
 import { count, listSome } from "../../common/text.js";
 import type { Warning } from "../../common/warning.js";
+import type { BacktestConfig } from "../../config/schema.js";
 import type { Panel } from "../../data/panel.js";
-import type { BacktestConfig } from "../config/schema.js";
-import type { RunContext } from "../context.js";
 import { loadPrices } from "../load-data.js";
 
 export function namesFile(benchmark: string): boolean {

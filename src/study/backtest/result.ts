@@ -1,20 +1,7 @@
-import type { Warning } from "../../common/warning.js";
 import type { Exclusion } from "../../engine/eligibility.js";
 import type { Metrics } from "../../evaluate/metrics.js";
 import type { VarBacktest } from "../../evaluate/statistics/backtest-var.js";
-import type { RecordedConfig } from "../config/recorded.js";
-import type { DataSummary } from "../course.js";
-
-/** What every kind of result starts with. */
-export interface ResultHeader<Kind extends string> {
-  schemaVersion: 1;
-  kind: Kind;
-  /** Of walkfolio. */
-  version: string;
-  config: RecordedConfig;
-  data: DataSummary;
-  warnings: Warning[];
-}
+import type { ResultHeader } from "../result-header.js";
 
 /** `{ SYMBOL: value }`, without the zeros. */
 export type BySymbol = Record<string, number>;

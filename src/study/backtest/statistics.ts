@@ -1,8 +1,11 @@
 // How far to trust each strategy's figures: promise against delivery, and luck against skill.
 import { InputError } from "../../common/errors.js";
 import { didYouMean } from "../../common/text.js";
+import type { BacktestContext } from "../../engine/context.js";
 import type { Schedule } from "../../engine/schedule.js";
-import type { Course, Decision } from "../../engine/walk.js";
+import type { Decision } from "../../engine/walk.js";
+import { excessReturns } from "../../evaluate/excess.js";
+import type { TrackRecord } from "../../evaluate/metrics.js";
 import { beyondRounding, TAIL } from "../../evaluate/performance.js";
 import { backtestVar } from "../../evaluate/statistics/backtest-var.js";
 import { compareSharpeRatios } from "../../evaluate/statistics/compare-sharpe.js";
@@ -17,32 +20,37 @@ export function noStatistics(): StrategyStatistics {
 
 /** Each window's forecast stands for the returns from its trade until the next window's, and is weighted by them. */
 export function judgeForecasts(
-  course: Course,
+  context: BacktestContext,
   schedule: Schedule,
   decisions: readonly Decision[],
   returns: Float64Array,
 ) {
-  const { rounds } = schedule;
+  const { periods } = schedule;
   const zScore = normalQuantile(1 - TAIL);
   const valuesAtRisk = new Float64Array(returns.length).fill(Number.NaN);
-  const riskContributions = new Float64Array(course.market.symbols.length);
-  let [bars, means, variances] = [0, 0, 0];
+  const riskContributions = new Float64Array(context.market.symbols.length);
+  const firstRate = context.riskFree[periods[0].last];
+  let [bars, means, rateRises, variances] = [0, 0, 0, 0];
   decisions.forEach(({ forecast }, i) => {
     if (forecast === undefined || !(beyondRounding(forecast.volatility) > 0)) return;
-    const start = rounds[i].last - rounds[0].last;
-    const end = Math.min(returns.length, i + 1 < rounds.length ? rounds[i + 1].last - rounds[0].last : returns.length);
+    const start = periods[i].last - periods[0].last;
+    const end = Math.min(
+      returns.length,
+      i + 1 < periods.length ? periods[i + 1].last - periods[0].last : returns.length,
+    );
     const length = Math.max(0, end - start);
     valuesAtRisk.fill(zScore * forecast.volatility - forecast.mean, start, end);
     bars += length;
     means += length * forecast.mean;
+    rateRises += length * (context.riskFree[periods[i].last] - firstRate);
     variances += length * forecast.volatility ** 2;
     for (let asset = 0; asset < riskContributions.length; asset++)
       riskContributions[asset] += length * forecast.riskShares[asset];
   });
   if (bars === 0) return { statistics: noStatistics(), riskContributions };
 
-  const volatility = Math.sqrt((course.periodsPerYear * variances) / bars);
-  const sharpe = (course.periodsPerYear * (means / bars - course.riskFree)) / volatility;
+  const volatility = Math.sqrt((context.periodsPerYear * variances) / bars);
+  const sharpe = (context.periodsPerYear * (means / bars - firstRate - rateRises / bars)) / volatility;
   const inSample = { sharpe: finiteOrNull(sharpe), volatility: finiteOrNull(volatility) };
   return {
     statistics: { ...noStatistics(), inSample, varTest: backtestVar(returns, valuesAtRisk, 1 - TAIL) },
@@ -61,7 +69,8 @@ export function checkBaseline(baseline: string | undefined, names: readonly stri
 export function compareStrategies(
   strategies: readonly StrategyRun[],
   wanted: string | undefined,
-  course: Pick<Course, "riskFree" | "periodsPerYear" | "seed">,
+  { riskFree, periodsPerYear }: Pick<TrackRecord, "riskFree" | "periodsPerYear">,
+  seed: number,
 ): BacktestRun["comparison"] {
   const finishers = strategies.filter(({ status }) => status === "ok");
   if (finishers.length === 0) return null;
@@ -70,12 +79,10 @@ export function compareStrategies(
     finishers.findIndex(({ name }) => name === wanted),
   );
   const { series, ...method } = compareSharpeRatios({
-    excessReturns: finishers.map(({ returns }) =>
-      course.riskFree === 0 ? returns : returns.map((value) => value - course.riskFree),
-    ),
+    excessReturns: finishers.map(({ returns }) => excessReturns(returns, riskFree)),
     baseline,
-    periodsPerYear: course.periodsPerYear,
-    random: randomStream(course.seed, "bootstrap"),
+    periodsPerYear,
+    random: randomStream(seed, "bootstrap"),
   });
   series.forEach(({ interval, difference, differenceInterval, pValue, adjustedPValue }, i) => {
     const isTested = difference !== null && pValue !== null && adjustedPValue !== null;

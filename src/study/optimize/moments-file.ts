@@ -3,8 +3,8 @@ import * as z from "zod";
 import { InputError, messageOf } from "../../common/errors.js";
 import { parseOptions, symbolField } from "../../common/options.js";
 import { count, didYouMean } from "../../common/text.js";
+import { readKeysFile } from "../../config/config-file.js";
 import type { Moments } from "../../estimate/assets.js";
-import { readKeysFile } from "../config/config-file.js";
 
 const schema = z.object({
   symbols: z.array(symbolField).min(1),

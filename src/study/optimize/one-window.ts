@@ -1,24 +1,24 @@
 // The single window that `optimize` and `frontier` solve, from prices or from given moments.
 import { InputError } from "../../common/errors.js";
-import { count } from "../../common/text.js";
-import type { Warning } from "../../common/warning.js";
+import { digestOf } from "../../common/exact-json.js";
+import type { RunContext } from "../../common/run-options.js";
+import type { Warn, Warning } from "../../common/warning.js";
+import type { OneWindowConfig } from "../../config/schema.js";
 import { expandSymbols } from "../../data/cache/symbol-lists.js";
-import { type Exclusion, listExclusions } from "../../engine/eligibility.js";
-import type { Occasion } from "../../engine/policy.js";
-import type { Span } from "../../engine/schedule.js";
-import { type Course, openWindow } from "../../engine/walk.js";
+import { type BacktestContext, contextAt, type DecisionContext } from "../../engine/context.js";
+import type { Exclusion } from "../../engine/eligibility.js";
+import type { Policy } from "../../engine/policy.js";
+import type { WindowRange } from "../../engine/schedule.js";
+import { openWindow } from "../../engine/walk.js";
 import { type Assets, assetsFromMoments, type Moments } from "../../estimate/assets.js";
-import type { OneWindowConfig } from "../config/schema.js";
-import type { RunContext } from "../context.js";
-import { courseOf, type DataSummary, digestOf, marketOf, summarizeData } from "../course.js";
-import { checkOneSource, loadStudyData } from "../load-data.js";
-import { exclusionWarnings, requireEligible } from "../warnings.js";
+import { checkNamedSymbols } from "../../plugins/resolve.js";
+import { checkOneSource } from "../load-data.js";
+import { prepareStudy } from "../prepare.js";
+import { type DataSummary, summarizeData } from "../result-header.js";
 
 /** Plain data, so that it can be sent to another thread. */
-export interface OneWindow {
-  source: { moments: Moments } | { course: Course; span: Span };
-  occasion: Omit<Occasion, "warn">;
-}
+export type OneWindow =
+  { moments: Moments; context: Omit<DecisionContext, "warn"> } | { range: WindowRange; context: BacktestContext };
 
 export interface LoadedWindow {
   window: OneWindow;
@@ -28,36 +28,34 @@ export interface LoadedWindow {
   warnings: Warning[];
 }
 
-/** Valid within the enclosing workspace. */
-export function assetsOf({ source }: OneWindow): Assets {
-  return "moments" in source ? assetsFromMoments(source.moments) : openWindow(source.course, source.span).assets;
+/** Nothing is held yet. Valid within the enclosing workspace. */
+export function openOneWindow(window: OneWindow, warn: Warn): { assets: Assets; context: DecisionContext } {
+  const holdings = new Map<string, number>();
+  if ("moments" in window)
+    return { assets: assetsFromMoments(window.moments), context: { ...window.context, holdings, warn } };
+  const { context, range } = window;
+  return { assets: openWindow(context, range).assets, context: { ...contextAt(context, range.last, warn), holdings } };
 }
 
-export async function loadOneWindow(config: OneWindowConfig, context: RunContext): Promise<LoadedWindow> {
+export async function loadOneWindow(
+  config: OneWindowConfig,
+  policies: readonly Policy[],
+  control: RunContext,
+): Promise<LoadedWindow> {
   checkOneSource(config);
-  if (config.moments !== undefined) return loadMoments(config.moments, config);
-  const loaded = await loadStudyData(config, context);
-  const { market, warnings: skipped } = marketOf(loaded.panel, config.lookback);
-  const { dates } = market;
-  const bars = config.lookback ?? dates.length;
-  if (bars > dates.length) {
-    throw new InputError(
-      `Too little history: --lookback is ${bars}, and the data has ${count(dates.length, "bar")}. Shorten it.`,
-    );
+  if (config.moments !== undefined) {
+    const loaded = await loadMoments(config.moments, config);
+    checkNamedSymbols(policies, loaded.data.symbols);
+    return loaded;
   }
-  const { course, warnings: rhythm } = courseOf(market, config, loaded.fundamentals);
-  const span = { first: dates.length - bars, last: dates.length - 1 };
-  const excluded = listExclusions(market, [span], config.maxStale);
-  requireEligible(excluded, market.symbols.length, 1, config.maxStale);
-  const { seed, riskFree, periodsPerYear, fundamentals } = course;
+  const { data, context, schedule, excluded, warnings } = await prepareStudy(config, policies, control);
+  const [range] = schedule.periods;
+  const extent = { from: context.market.dates[range.first], bars: range.last - range.first + 1 };
   return {
-    window: {
-      source: { course, span },
-      occasion: { date: dates[span.last], seed, riskFree, periodsPerYear, fundamentals },
-    },
-    data: { ...summarizeData(course, loaded.isSimulated), from: dates[span.first], bars },
+    window: { context, range },
+    data: { ...summarizeData(context, data.isSimulated), ...extent },
     excluded,
-    warnings: [...loaded.warnings, ...skipped, ...rhythm, ...exclusionWarnings(excluded, 1, config.maxStale)],
+    warnings,
   };
 }
 
@@ -70,8 +68,8 @@ async function loadMoments(path: string, config: OneWindowConfig): Promise<Loade
   const { seed, periodsPerYear = 1 } = config;
   return {
     window: {
-      source: { moments },
-      occasion: { date: "", seed, riskFree: config.riskFree / periodsPerYear, periodsPerYear, fundamentals: [] },
+      moments,
+      context: { date: "", seed, riskFree: config.riskFree / periodsPerYear, periodsPerYear, fundamentals: [] },
     },
     data: {
       symbols: moments.symbols,

@@ -1,8 +1,9 @@
 import type { Exclusion } from "../../engine/eligibility.js";
 import type { PortfolioStatistics } from "../../evaluate/portfolio-statistics.js";
+import type { Summary } from "../../evaluate/summary.js";
 import type { ClusterReport } from "../../select/screens.js";
-import type { BySymbol, ResultHeader } from "../backtest/result.js";
-import type { Spread } from "../spread.js";
+import type { BySymbol } from "../backtest/result.js";
+import type { ResultHeader } from "../result-header.js";
 
 /** One strategy's answer for one window. With several runs, it is the best run's. */
 export interface OptimizedStrategy {
@@ -23,11 +24,11 @@ export interface OptimizedStrategy {
   clustering: ClusterReport | null;
   runs: {
     count: number;
-    objective: Spread;
-    gap: Spread;
+    objective: Summary;
+    gap: Summary;
     /** The only figures of a result that differ from one time to the next. */
-    seconds: Spread;
-    iterations: Spread;
+    seconds: Summary;
+    iterations: Summary;
     /** The objective that each run reached. */
     values: (number | null)[];
     /** The best value so far after each iteration, from the first population on, across the runs. */

@@ -1,19 +1,14 @@
 import { InputError, RunError } from "../../common/errors.js";
 import { numberIn } from "../../common/options.js";
-import { packageVersion } from "../../common/package.js";
+import type { RunContext } from "../../common/run-options.js";
 import { listSome } from "../../common/text.js";
 import type { Warning } from "../../common/warning.js";
-import { recordConfig } from "../config/recorded.js";
-import type { FrontierConfig } from "../config/schema.js";
-import { expandRanges } from "../config/value-list.js";
-import type { RunContext } from "../context.js";
-import {
-  badStrategy,
-  checkNamedSymbols,
-  prepareEntry,
-  resolveStrategies,
-  type StrategyEntry,
-} from "../strategies/entry.js";
+import { recordConfig } from "../../config/recorded.js";
+import type { FrontierConfig } from "../../config/schema.js";
+import { expandRanges } from "../../config/spec.js";
+import type { Policy } from "../../engine/policy.js";
+import { badStrategy, loadPolicy, resolvePolicies } from "../../plugins/resolve.js";
+import { resultHeader } from "../result-header.js";
 import { WarningTally } from "../warnings.js";
 import { findPeak, spanFrontier } from "./frontier-grid.js";
 import { loadOneWindow, type OneWindow } from "./one-window.js";
@@ -21,34 +16,25 @@ import type { FrontierCurve, FrontierPoint, FrontierResult } from "./result.js";
 import { solveAll } from "./solutions.js";
 import { attemptsIn, summarizeRuns } from "./summarize-runs.js";
 
-export async function runFrontier(config: FrontierConfig, context: RunContext): Promise<FrontierResult> {
-  const entries = await resolveStrategies(
-    config.strategies ?? [config.targetReturn ? "markowitz" : "mean-var"],
-    config,
-  );
-  const parameters = entries.map(parameterOf);
+export async function runFrontier(config: FrontierConfig, control: RunContext): Promise<FrontierResult> {
+  const policies = await resolvePolicies(config.strategies ?? [config.targetReturn ? "markowitz" : "mean-var"], config);
+  const parameters = policies.map(parameterOf);
   const unused = (["tau", "targetReturn"] as const).find((key) => config[key] && !parameters.includes(key));
   if (unused)
     throw new InputError(`No strategy here takes ${unused}. Use ${unused === "tau" ? "mean-var" : "markowitz"}.`);
-  const { window, data, excluded, warnings } = await loadOneWindow(config, context);
-  checkNamedSymbols(entries, data.symbols);
+  const { window, data, excluded, warnings } = await loadOneWindow(config, policies, control);
 
   const tally = new WarningTally();
   const strategies: FrontierCurve[] = [];
-  for (const entry of entries) strategies.push(await traceCurve(entry, window, config, context, tally));
+  for (const policy of policies) strategies.push(await traceCurve(policy, window, config, control, tally));
   return {
-    schemaVersion: 1,
-    kind: "frontier",
-    version: packageVersion(),
-    config: recordConfig(config, entries),
-    data,
-    warnings: [...warnings, ...tally.summary(1)],
+    ...resultHeader("frontier", recordConfig(config, policies), data, [...warnings, ...tally.summary(1)]),
     excluded,
     strategies,
   };
 }
 
-function parameterOf({ strategy, label }: StrategyEntry): FrontierCurve["parameter"] {
+function parameterOf({ strategy, spec: { label } }: Policy): FrontierCurve["parameter"] {
   const objective = "objective" in strategy ? strategy.objective : undefined;
   if (objective === "mean-var") return "tau";
   if (objective === "markowitz") return "targetReturn";
@@ -56,31 +42,31 @@ function parameterOf({ strategy, label }: StrategyEntry): FrontierCurve["paramet
 }
 
 async function traceCurve(
-  entry: StrategyEntry,
+  policy: Policy,
   window: OneWindow,
   config: FrontierConfig,
-  context: RunContext,
+  control: RunContext,
   tally: WarningTally,
 ): Promise<FrontierCurve> {
-  const { label } = entry;
-  const parameter = parameterOf(entry);
+  const { label } = policy.spec;
+  const parameter = parameterOf(policy);
   const criterion = parameter === "tau" ? "rvar" : "sharpe";
   const score = (point: FrontierPoint) => point.statistics[criterion] ?? Number.NEGATIVE_INFINITY;
   const solve = async (values: readonly number[]): Promise<(FrontierPoint & { warnings: Warning[] })[]> => {
     const settings = { ...config, runs: 1, gaps: "report" } as const;
     const variants = await Promise.all(
       values.map((value) =>
-        prepareEntry({ ...entry, keys: { ...entry.keys, [parameter]: value } }, settings, entry.strategy),
+        loadPolicy({ ...policy.spec, keys: { ...policy.spec.keys, [parameter]: value } }, settings, policy.strategy),
       ),
     );
     const outcomes = await solveAll(
       window,
       variants,
       settings,
-      values.length > 2 ? context : { ...context, onProgress: undefined },
+      values.length > 2 ? control : { ...control, onProgress: undefined },
     );
     return values.map((value, i) => {
-      const { error, weights, objective, optimum, gap, statistics } = summarizeRuns(entry, outcomes[i], "");
+      const { error, weights, objective, optimum, gap, statistics } = summarizeRuns(policy, outcomes[i], "");
       if (error) throw new RunError(`${label} failed at ${parameter} ${value}: ${error.message}`);
       return { value, weights, objective, optimum, gap, statistics, warnings: attemptsIn(outcomes[i])[0].warnings };
     });
@@ -88,7 +74,7 @@ async function traceCurve(
 
   const given = config[parameter] && numbersIn(config[parameter], parameter);
   const solved = await solve(
-    given ?? (await spanFrontier(parameter, config.points, window.occasion.periodsPerYear, solve)),
+    given ?? (await spanFrontier(parameter, config.points, window.context.periodsPerYear, solve)),
   );
   const isOutOfReach = ({ warnings }: (typeof solved)[number]) =>
     warnings.some(({ code }) => code === "target-unreachable");

@@ -1,38 +1,32 @@
-import { packageVersion } from "../../common/package.js";
-import { recordConfig } from "../config/recorded.js";
-import type { OptimizeConfig } from "../config/schema.js";
-import type { RunContext } from "../context.js";
-import { badStrategy, checkNamedSymbols, resolveStrategies } from "../strategies/entry.js";
+import type { RunContext } from "../../common/run-options.js";
+import { recordConfig } from "../../config/recorded.js";
+import type { OptimizeConfig } from "../../config/schema.js";
+import { badStrategy, resolvePolicies } from "../../plugins/resolve.js";
+import { resultHeader } from "../result-header.js";
 import { failureWarning, WarningTally } from "../warnings.js";
 import { loadOneWindow } from "./one-window.js";
 import type { OptimizeResult } from "./result.js";
 import { solveAll } from "./solutions.js";
 import { attemptsIn, summarizeRuns } from "./summarize-runs.js";
 
-export async function runOptimize(config: OptimizeConfig, context: RunContext): Promise<OptimizeResult> {
-  const entries = await resolveStrategies(config.strategies, { ...config, gaps: "report" });
-  const { window, data, excluded, warnings } = await loadOneWindow(config, context);
-  checkNamedSymbols(entries, data.symbols);
-  const outcomes = await solveAll(window, entries, config, context);
+export async function runOptimize(config: OptimizeConfig, control: RunContext): Promise<OptimizeResult> {
+  const policies = await resolvePolicies(config.strategies, { ...config, gaps: "report" });
+  const { window, data, excluded, warnings } = await loadOneWindow(config, policies, control);
+  const outcomes = await solveAll(window, policies, config, control);
 
-  const { date } = window.occasion;
+  const date = data.to ?? "";
   const tally = new WarningTally();
-  entries.forEach(({ label }, i) => {
+  policies.forEach(({ spec: { label } }, i) => {
     const raised = attemptsIn(outcomes[i]).flatMap((attempt) => attempt.warnings);
     // A walk goes on with the highest mean it can reach, but with one window the target itself is at fault.
     const unreachable = raised.find(({ code }) => code === "target-unreachable");
     if (unreachable) throw badStrategy(label, `${unreachable.message}. Lower it.`);
     tally.add(label, date, raised);
   });
-  const strategies = entries.map((entry, i) => summarizeRuns(entry, outcomes[i], date));
+  const strategies = policies.map((policy, i) => summarizeRuns(policy, outcomes[i], date));
   const failures = strategies.flatMap(({ name, error }) => (error ? [failureWarning(name, date, error.message)] : []));
   return {
-    schemaVersion: 1,
-    kind: "optimize",
-    version: packageVersion(),
-    config: recordConfig(config, entries),
-    data,
-    warnings: [...warnings, ...tally.summary(1), ...failures],
+    ...resultHeader("optimize", recordConfig(config, policies), data, [...warnings, ...tally.summary(1), ...failures]),
     excluded,
     strategies,
   };

@@ -1,26 +1,19 @@
 // Solves one window with several strategies, several times each, on as many threads as are worth starting.
+
+import type { RunContext } from "../../common/run-options.js";
 import type { Warning } from "../../common/warning.js";
-import type { Policy } from "../../engine/policy.js";
+import type { Policy, StrategySpec } from "../../engine/policy.js";
 import { type Failure, failureOf } from "../../engine/walk.js";
 import { TAIL } from "../../evaluate/performance.js";
 import { describePortfolio, type PortfolioStatistics } from "../../evaluate/portfolio-statistics.js";
 import { withWorkspace } from "../../numerics/workspace.js";
 import { valueAt } from "../../optimize/optimizer.js";
+import { badStrategy, loadPolicy, portableSpec, staysOnMainThread } from "../../plugins/resolve.js";
 import type { ClusterReport } from "../../select/screens.js";
+import type { TaskRunner } from "../../threads/job.js";
+import { runJob } from "../../threads/run-job.js";
 import { type BySymbol, bySymbol } from "../backtest/result.js";
-import type { RunContext } from "../context.js";
-import {
-  badStrategy,
-  portableRecipe,
-  prepareEntry,
-  type StrategyEntry,
-  type StrategyRecipe,
-  staysOnMainThread,
-} from "../strategies/entry.js";
-import { secondsPerDecision } from "../threads/effort.js";
-import type { TaskRunner } from "../threads/job.js";
-import { runJob } from "../threads/run-job.js";
-import { assetsOf, type OneWindow } from "./one-window.js";
+import { type OneWindow, openOneWindow } from "./one-window.js";
 
 /** One run of a strategy's solver. */
 export interface Attempt {
@@ -48,37 +41,33 @@ interface Task {
 interface Payload {
   window: OneWindow;
   tasks: Task[];
-  recipes: (StrategyRecipe | undefined)[];
+  specs: (StrategySpec | undefined)[];
   timeLimit: number;
 }
 
 /** For each strategy, the outcome of each run. Only the first run finds the optimum. */
 export async function solveAll(
   window: OneWindow,
-  entries: readonly StrategyEntry[],
+  policies: readonly Policy[],
   { runs, workers, timeLimit }: { runs: number; workers?: number; timeLimit: number },
-  context: RunContext,
+  control: RunContext,
 ): Promise<Outcome[][]> {
-  const isPinned = ({ strategy }: Task) => staysOnMainThread(entries[strategy]);
-  const all = entries.flatMap((_, strategy) => Array.from({ length: runs }, (_, run) => ({ strategy, run })));
+  const isPinned = ({ strategy }: Task) => staysOnMainThread(policies[strategy]);
+  const all = policies.flatMap((_, strategy) => Array.from({ length: runs }, (_, run) => ({ strategy, run })));
   const pinned = all.filter(isPinned);
   const tasks = [...pinned, ...all.filter((task) => !isPinned(task))];
-  const { source } = window;
   const [assets, bars] =
-    "moments" in source
-      ? [source.moments.symbols.length, 0]
-      : [source.course.market.symbols.length, source.span.last - source.span.first];
-  const seconds = tasks.reduce(
-    (total, { strategy }) => total + secondsPerDecision(entries[strategy].policy, assets, bars),
-    0,
-  );
+    "moments" in window
+      ? [window.moments.symbols.length, 0]
+      : [window.context.market.symbols.length, window.range.last - window.range.first];
+  const seconds = tasks.reduce((total, { strategy }) => total + policies[strategy].seconds(assets, bars), 0);
   const payload = (): Payload => {
-    const recipes = entries.map(portableRecipe);
-    return { window, tasks, recipes, timeLimit };
+    const specs = policies.map(portableSpec);
+    return { window, tasks, specs, timeLimit };
   };
-  const run = runnerOf(window, tasks, async (strategy) => entries[strategy].policy);
+  const run = runnerOf(window, tasks, async (strategy) => policies[strategy]);
 
-  const outcomes = entries.map((): Outcome[] => []);
+  const outcomes = policies.map((): Outcome[] => []);
   const job = {
     kind: "optimize",
     tasks: tasks.length,
@@ -88,23 +77,22 @@ export async function solveAll(
     run,
     payload,
   } as const;
-  await runJob(job, workers, context, (task, outcome) => {
+  await runJob(job, workers, control, (task, outcome) => {
     const { strategy, run: index } = tasks[task];
     if ("failure" in outcome && outcome.failure.isBadInput)
-      throw badStrategy(entries[strategy].label, outcome.failure.message);
+      throw badStrategy(policies[strategy].spec.label, outcome.failure.message);
     outcomes[strategy][index] = outcome;
   });
   return outcomes;
 }
 
-export async function openJob({ window, tasks, recipes, timeLimit }: Payload): Promise<TaskRunner<Outcome>> {
+export async function openJob({ window, tasks, specs, timeLimit }: Payload): Promise<TaskRunner<Outcome>> {
   // The exact solver is slow to load, and only first runs need it.
   return runnerOf(window, tasks, async (strategy, run) => {
-    const entry = await prepareEntry(recipes[strategy] as StrategyRecipe, {
+    return loadPolicy(specs[strategy] as StrategySpec, {
       timeLimit,
       gaps: run === 0 ? "report" : "ignore",
     });
-    return entry.policy;
   });
 }
 
@@ -131,22 +119,23 @@ function attempt(window: OneWindow, policy: Policy, run: number): Outcome {
   const warn = (code: string, message: string) => void warnings.push({ code, message });
   try {
     const started = performance.now();
-    const posed = policy.pose(assetsOf(window), { ...window.occasion, holdings: new Map(), warn });
-    const { objective } = posed;
-    const { assets, clustering } = posed.selection;
-    const solution = posed.solve(run);
+    const { assets: eligible, context } = openOneWindow(window, warn);
+    const problem = policy.formulate(eligible, context);
+    const { objective } = problem;
+    const { assets, clustering } = problem.selection;
+    const solution = problem.solve(run);
     const seconds = (performance.now() - started) / 1000;
     const weights = solution.weights === "hold" ? new Float64Array(assets.symbols.length) : solution.weights;
 
     const value = objective ? valueAt(objective, weights) : Number.NaN;
     const { common, own } = policy.keys;
     const confidence = objective && typeof own.confidence === "number" ? own.confidence : 1 - TAIL;
-    const settings = { riskFree: window.occasion.riskFree, confidence, riskBudgets: objective?.riskBudgets };
+    const settings = { riskFree: context.riskFree, confidence, riskBudgets: objective?.riskBudgets };
     const described = weights.length > 0 ? describePortfolio(weights, assets.estimates(common), settings) : undefined;
     return {
       weights: bySymbol(assets.symbols, weights),
       objective: value,
-      optimum: (run === 0 ? posed.optimum() : undefined) ?? Number.NaN,
+      optimum: (run === 0 ? problem.optimum() : undefined) ?? Number.NaN,
       sense: objective?.substitute ? undefined : objective?.sense,
       hasAbsoluteGap: objective?.riskBudgets !== undefined,
       history: solution.history,

@@ -1,8 +1,8 @@
+import type { Policy } from "../../engine/policy.js";
 import type { PortfolioStatistics } from "../../evaluate/portfolio-statistics.js";
+import { summarize } from "../../evaluate/summary.js";
 import { finiteOrNull } from "../../numerics/descriptive.js";
 import { gapBetween } from "../../optimize/optimizer.js";
-import { spreadOf } from "../spread.js";
-import type { StrategyEntry } from "../strategies/entry.js";
 import type { OptimizedStrategy } from "./result.js";
 import type { Attempt, Outcome } from "./solutions.js";
 
@@ -22,11 +22,7 @@ export function attemptsIn(outcomes: readonly Outcome[]): Attempt[] {
   return outcomes.filter((outcome): outcome is Attempt => !("failure" in outcome));
 }
 
-export function summarizeRuns(
-  { label, policy }: StrategyEntry,
-  outcomes: readonly Outcome[],
-  date: string,
-): OptimizedStrategy {
+export function summarizeRuns(policy: Policy, outcomes: readonly Outcome[], date: string): OptimizedStrategy {
   const failed = outcomes.find((outcome) => "failure" in outcome);
   const attempts = failed ? [] : attemptsIn(outcomes);
   const { sense, optimum = Number.NaN, hasAbsoluteGap } = attempts.at(0) ?? {};
@@ -41,10 +37,10 @@ export function summarizeRuns(
   const longest = attempts.reduce((most, { history }) => Math.max(most, history.length), 0);
   const progress = Array.from({ length: longest }, (_, iteration) => {
     const reached = attempts.map(({ history }) => history[Math.min(iteration, history.length - 1)]);
-    return spreadOf(reached, better);
+    return summarize(reached, better);
   });
   return {
-    name: label,
+    name: policy.spec.label,
     status: failed ? "failed" : "ok",
     error: failed ? { date, message: failed.failure.message } : null,
     solver: policy.solver ?? null,
@@ -58,24 +54,24 @@ export function summarizeRuns(
     clustering: best?.clustering ?? null,
     runs: {
       count: attempts.length,
-      objective: spreadOf(values, better),
-      gap: spreadOf(
+      objective: summarize(values, better),
+      gap: summarize(
         values.map((value) => (value === null ? null : gapOf(value))),
         "least",
       ),
-      seconds: spreadOf(
+      seconds: summarize(
         attempts.map(({ seconds }) => seconds),
         "least",
       ),
-      iterations: spreadOf(
+      iterations: summarize(
         attempts.map(({ history }) => (history.length > 0 ? history.length - 1 : null)),
         "least",
       ),
       values,
       convergence: {
-        best: progress.map((spread) => spread.best),
-        median: progress.map((spread) => spread.median),
-        worst: progress.map((spread) => spread.worst),
+        best: progress.map((summary) => summary.best),
+        median: progress.map((summary) => summary.median),
+        worst: progress.map((summary) => summary.worst),
       },
     },
   };

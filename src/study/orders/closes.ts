@@ -2,9 +2,9 @@
 import { dayNumber } from "../../common/dates.js";
 import { InputError } from "../../common/errors.js";
 import type { Warning } from "../../common/warning.js";
+import type { OrdersConfig } from "../../config/schema.js";
 import { readPriceFiles } from "../../data/files/read.js";
 import type { Panel } from "../../data/panel.js";
-import type { OrdersConfig } from "../config/schema.js";
 import type { StudyData } from "../load-data.js";
 
 /** Each asset's last unadjusted close up to the market's last bar, with its date; missing for one that never had any. */

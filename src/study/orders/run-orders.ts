@@ -1,25 +1,23 @@
 import { utcDate } from "../../common/dates.js";
 import { InputError, RunError } from "../../common/errors.js";
-import { packageVersion } from "../../common/package.js";
-import { count, listSome } from "../../common/text.js";
+import type { RunContext } from "../../common/run-options.js";
+import { listSome } from "../../common/text.js";
 import type { Warning } from "../../common/warning.js";
-import { listExclusions } from "../../engine/eligibility.js";
-import { shareOut } from "../../engine/share-out.js";
+import { recordConfig } from "../../config/recorded.js";
+import type { OrdersConfig } from "../../config/schema.js";
+import { readHoldings } from "../../data/read-holdings.js";
+import { Costs } from "../../engine/costs/index.js";
+import { planTrade } from "../../engine/trade-plan.js";
 import { decide, openWindow } from "../../engine/walk.js";
-import { chooseLots } from "../../engine/whole-lots.js";
+import { chooseLots, type LotProblem } from "../../engine/whole-lots.js";
 import { sum } from "../../numerics/vectors.js";
 import { withWorkspace } from "../../numerics/workspace.js";
-import type { ResultHeader } from "../backtest/result.js";
-import { recordConfig } from "../config/recorded.js";
-import type { OrdersConfig } from "../config/schema.js";
-import type { RunContext } from "../context.js";
-import { costRatesOf, courseOf, marketOf, summarizeData } from "../course.js";
-import { loadStudyData } from "../load-data.js";
-import { badStrategy, checkNamedSymbols, resolveStrategies } from "../strategies/entry.js";
-import { heedSignals, untilCtrlC } from "../threads/interrupt.js";
-import { exclusionWarnings, failureWarning, requireEligible, WarningTally } from "../warnings.js";
+import { badStrategy, resolvePolicies } from "../../plugins/resolve.js";
+import { heedSignals, untilCtrlC } from "../../threads/interrupt.js";
+import { prepareStudy } from "../prepare.js";
+import { type ResultHeader, resultHeader, summarizeData } from "../result-header.js";
+import { failureWarning, WarningTally } from "../warnings.js";
 import { lastCloses, oldPricesWarning } from "./closes.js";
-import { readHoldings } from "./holdings-file.js";
 
 /** An asset that is held or wanted. Amounts are in the currency of the prices. */
 export interface Position {
@@ -43,23 +41,16 @@ export interface OrdersResult extends ResultHeader<"orders"> {
   positions: Position[];
 }
 
-export async function runOrders(config: OrdersConfig, context: RunContext): Promise<OrdersResult> {
+export async function runOrders(config: OrdersConfig, control: RunContext): Promise<OrdersResult> {
   if (config.strategies.length > 1) throw new InputError("Orders follow one strategy. Name it with --strategy.");
-  const [entry] = await resolveStrategies(config.strategies, config);
-  const data = await loadStudyData({ ...config, simulate: false }, context);
-  const { market, warnings: skipped } = marketOf(data.panel, config.lookback);
-  const { dates, symbols } = market;
-  if (dates.length < config.lookback) {
-    throw new InputError(
-      `Too little history: --lookback is ${config.lookback}, and the data has ${count(dates.length, "bar")}. Shorten it.`,
-    );
-  }
-  checkNamedSymbols([entry], symbols);
-  const { course, warnings: rhythm } = courseOf(market, config, data.fundamentals);
-  const span = { first: config.expanding ? 0 : dates.length - config.lookback, last: dates.length - 1 };
-  const date = dates[span.last];
-  const excluded = listExclusions(market, [span], config.maxStale);
-  requireEligible(excluded, symbols.length, 1, config.maxStale);
+  const [policy] = await resolvePolicies(config.strategies, config);
+  const { label } = policy.spec;
+  const study = await prepareStudy({ ...config, simulate: false }, [policy], control);
+  const { data, context } = study;
+  const { market } = context;
+  const { symbols } = market;
+  const [range] = study.schedule.periods;
+  const date = market.dates[range.last];
 
   const closes = await lastCloses(market, data, config);
   const held =
@@ -76,24 +67,26 @@ export async function runOrders(config: OrdersConfig, context: RunContext): Prom
   const weights = values.map((value) => value / wealth);
   const makeDecision = () =>
     withWorkspace(() =>
-      decide(course, openWindow(course, span), entry.policy, entry.policy.needsHoldings ? weights : undefined),
+      decide(context, openWindow(context, range), policy, policy.needsHoldings ? weights : undefined),
     );
   await heedSignals();
-  const { target, failure, warnings: raised } = context.heedsCtrlC ? untilCtrlC(makeDecision) : makeDecision();
-  if (failure?.isBadInput) throw badStrategy(entry.label, failure.message);
-  if (failure) throw new RunError(failureWarning(entry.label, date, failure.message).message);
+  const { target, failure, warnings: raised } = control.heedsCtrlC ? untilCtrlC(makeDecision) : makeDecision();
+  if (failure?.isBadInput) throw badStrategy(label, failure.message);
+  if (failure) throw new RunError(failureWarning(label, date, failure.message).message);
   const tally = new WarningTally();
-  tally.add(entry.label, date, raised);
+  tally.add(label, date, raised);
 
   const prices = Float64Array.from(closes, (last) =>
     last !== undefined && last.date >= date ? last.close : Number.NaN,
   );
+  const model = new Costs(config, context);
+  const costOf = (asset: number, amount: number) =>
+    model.ofTrades({ assets: [asset], amounts: [amount], unit: 1, decided: range.last });
   const { trades, warnings: traded } = target
-    ? tradesTowards(target, { held, values, prices, symbols }, config)
+    ? tradesTowards(target, { held, values, prices, symbols, costOf }, config)
     : { trades: held.map(() => 0), warnings: [] };
-  const { buyCost, sellCost } = costRatesOf(config);
   const amounts = trades.map((shares, i) => (shares === 0 ? 0 : shares * prices[i]));
-  const costs = amounts.map((amount) => Math.abs(amount) * (amount > 0 ? buyCost : sellCost));
+  const costs = amounts.map((amount, i) => costOf(i, amount));
   const positions = symbols.map((symbol, i) => ({
     symbol,
     price: closes[i]?.close ?? 0,
@@ -103,24 +96,13 @@ export async function runOrders(config: OrdersConfig, context: RunContext): Prom
     targetWeight: (target ?? weights)[i],
     weightAfter: (values[i] + amounts[i]) / (wealth - sum(costs)),
   }));
-  const warnings = [
-    ...data.warnings,
-    ...skipped,
-    ...rhythm,
-    ...exclusionWarnings(excluded, 1, config.maxStale),
-    ...tally.summary(1),
-    ...traded,
-  ];
-  const isOldKnown = warnings.some(({ code }) => code === "old-prices");
+  const warnings = [...study.warnings, ...tally.summary(1), ...traded];
+  if (!warnings.some(({ code }) => code === "old-prices"))
+    warnings.push(...oldPricesWarning(date, utcDate(new Date())));
   const cashAfter = config.cash - sum(amounts) - sum(costs);
   return {
-    schemaVersion: 1,
-    kind: "orders",
-    version: packageVersion(),
-    config: recordConfig(config, [entry]),
-    data: summarizeData(course, data.isSimulated),
-    warnings: [...warnings, ...(isOldKnown ? [] : oldPricesWarning(date, utcDate(new Date())))],
-    strategy: entry.label,
+    ...resultHeader("orders", recordConfig(config, [policy]), summarizeData(context, data.isSimulated), warnings),
+    strategy: label,
     date,
     wealth,
     fees: sum(costs),
@@ -129,25 +111,25 @@ export async function runOrders(config: OrdersConfig, context: RunContext): Prom
   };
 }
 
-interface Book {
+interface Book extends Pick<LotProblem, "costOf"> {
   symbols: readonly string[];
   held: Float64Array;
   values: Float64Array;
   prices: Float64Array;
 }
 
-function tradesTowards(target: Float64Array, { symbols, held, values, prices }: Book, config: OrdersConfig) {
+function tradesTowards(target: Float64Array, { symbols, held, values, prices, costOf }: Book, config: OrdersConfig) {
   const { cash, lot } = config;
-  const { untradable, frozen, reserved, stretch } = shareOut(target, values, prices, 0);
-  const stretched = target.map((weight, i) => (untradable.includes(i) ? 0 : weight * stretch));
+  const { untradable, frozen, reserved, scale } = planTrade(target, values, prices, 0);
+  const scaled = target.map((weight, i) => (untradable.includes(i) ? 0 : weight * scale));
   const lots = chooseLots({
     held,
     prices,
-    target: stretched,
+    target: scaled,
     cash,
     alsoCounted: frozen - reserved,
     lot,
-    ...costRatesOf(config),
+    costOf,
   });
   // Twelve digits undo the rounding of a fractional lot.
   const trades = lots.map((whole) => Number((whole * lot).toPrecision(12)));

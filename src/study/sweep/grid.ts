@@ -3,11 +3,10 @@ import * as z from "zod";
 import { InputError } from "../../common/errors.js";
 import { parseOptions, symbolList } from "../../common/options.js";
 import { didYouMean, withThousands } from "../../common/text.js";
+import { dataFields, type SweepConfig, walkFields } from "../../config/schema.js";
+import { expandRanges, formatValue, parseValue, splitAtCommas } from "../../config/spec.js";
+import type { Policy, StrategySpec } from "../../engine/policy.js";
 import { commonKeys, ownSchemaOf } from "../../engine/strategy-keys.js";
-import { dataFields, type SweepConfig, walkFields } from "../config/schema.js";
-import { expandRanges } from "../config/value-list.js";
-import type { FoundStrategy, StrategyRecipe } from "../strategies/entry.js";
-import { formatValue, parseValue, splitAtCommas } from "../strategies/spec.js";
 
 const MOST_TRIALS = 200_000;
 
@@ -26,7 +25,7 @@ export interface Candidate {
   strategy: string;
   values: Record<string, unknown>;
   settings: CellSettings;
-  recipe: StrategyRecipe;
+  spec: StrategySpec;
 }
 
 export function readGrid(given: SweepConfig["grid"] = {}): Grid {
@@ -57,7 +56,11 @@ export function checkTrialCount(trials: number): void {
 }
 
 /** A strategy key applies to the strategies that take it; the others are not repeated for it. */
-export function listCandidates(grid: Grid, config: SweepConfig, strategies: readonly FoundStrategy[]): Candidate[] {
+export function listCandidates(
+  grid: Grid,
+  config: SweepConfig,
+  strategies: readonly Pick<Policy, "spec" | "strategy">[],
+): Candidate[] {
   const axes = Object.entries(grid);
   const isStudyKey = (key: string) => Object.hasOwn(studyFields, key);
   const base = Object.fromEntries(Object.entries(config).filter(([key]) => isStudyKey(key)));
@@ -67,7 +70,7 @@ export function listCandidates(grid: Grid, config: SweepConfig, strategies: read
   }));
 
   const taken = new Set(Object.keys(studyFields));
-  const variants = strategies.flatMap(({ strategy, source, keys, label }) => {
+  const variants = strategies.flatMap(({ strategy, spec: { source, keys, label } }) => {
     const choices = combine(axes.filter(([key]) => !isStudyKey(key))).map((values) => {
       const known = Object.keys({ ...commonKeys, ...ownSchemaOf(strategy, { ...keys, ...values }).shape });
       for (const key of known) taken.add(key);
@@ -76,7 +79,7 @@ export function listCandidates(grid: Grid, config: SweepConfig, strategies: read
     const distinct = new Map(choices.map((values) => [JSON.stringify(values), values]));
     return [...distinct.values()].map((values) => ({
       values,
-      recipe: { source, label, keys: { ...keys, ...values } },
+      spec: { source, label, keys: { ...keys, ...values } },
     }));
   });
   const stray = axes.find(([key]) => !taken.has(key));
@@ -88,10 +91,10 @@ export function listCandidates(grid: Grid, config: SweepConfig, strategies: read
   checkTrialCount(cells.length * variants.length);
   return cells.flatMap(({ values, settings }) =>
     variants.map((variant) => ({
-      strategy: variant.recipe.label,
+      strategy: variant.spec.label,
       values: { ...values, ...variant.values },
       settings,
-      recipe: variant.recipe,
+      spec: variant.spec,
     })),
   );
 }

@@ -1,16 +1,23 @@
 // Lays a sweep's trials out in batches.
 import { InputError, messageOf } from "../../common/errors.js";
+import { pickKeys } from "../../common/stage.js";
+import { accountFields, walkFields } from "../../config/schema.js";
 import { expandSymbols } from "../../data/cache/symbol-lists.js";
 import type { Policy } from "../../engine/policy.js";
-import { checkIntervals, createSchedule } from "../../engine/schedule.js";
-import { courseOf } from "../course.js";
-import { secondsPerDecision } from "../threads/effort.js";
+import { barsIn, checkIntervals } from "../../engine/schedule.js";
 import type { Candidate } from "./grid.js";
-import { barsIn, type Repeat, type Subset } from "./repeats.js";
-import type { Batch, Cut, TrialRunner } from "./trials.js";
+import type { Repeat, Subset } from "./repeats.js";
+import type { Batch, DataSlice, TrialRunner } from "./trials.js";
 
 /** Long enough to share estimates, short enough to spread over threads and to lose little when killed. */
 const SECONDS_PER_BATCH = 0.25;
+
+const timingFields = Object.fromEntries(
+  Object.entries(walkFields).filter(([key]) => !(key in accountFields) && key !== "timeLimit"),
+) as Omit<typeof walkFields, keyof typeof accountFields | "timeLimit">;
+
+/** The ledger takes 2e-9 s for each holding and bar, and the metrics as long as 40 holdings. */
+const secondsToSimulate = (assets: number, bars: number) => 2e-9 * bars * (assets + 40);
 
 export interface Trial {
   candidate: number;
@@ -41,10 +48,9 @@ export function listTrials({ candidates, repeats, offsets, periodsPerYear }: Swe
   const firstTradeOf = ({ settings }: Candidate) => settings.lookback + Number(settings.execution === "next-close");
   // All start on the bar that the longest lookback allows: figures from different periods would not compare.
   const start = candidates.reduce((latest, candidate) => Math.max(latest, firstTradeOf(candidate)), 0);
-  const cycle = candidates.reduce(
-    (longest, { settings }) => Math.max(longest, barsIn(settings.optimize ?? settings.rebalance, periodsPerYear)),
-    0,
-  );
+  const cycleOf = ({ settings: { rebalance, optimize = rebalance } }: Candidate) =>
+    barsIn(optimize === "never" ? "yearly" : optimize, periodsPerYear);
+  const cycle = candidates.reduce((longest, candidate) => Math.max(longest, cycleOf(candidate)), 0);
   if (offsets > Math.max(1, cycle)) {
     throw new InputError(
       `--offsets ${offsets} is more than the ${Math.floor(cycle)} bars between two decisions. Lower it.`,
@@ -75,36 +81,36 @@ export function planBatches(
     if (isDone(id)) return;
     const candidate = design.candidates[index];
     const { from, to, symbols, ...settings } = candidate.settings;
-    const { costBps, buyCostBps, sellCostBps, band, borrowRate, delistAfter, delistingReturn, ...timing } = settings;
-    const trading = { costBps, buyCostBps, sellCostBps, band, borrowRate, delistAfter, delistingReturn };
-    const part = cutOf(
+    const trading = pickKeys(accountFields, settings);
+    const timing = pickKeys(timingFields, settings);
+    const part = sliceOf(
       { from, to, symbols: symbols && expandSymbols(symbols) },
       subset === null ? undefined : design.subsets[subset],
     );
-    const cut = { ...part, from: part.from && design.firstPriceFor(part.from) };
+    const slice = { ...part, from: part.from && design.firstPriceFor(part.from) };
     const walk = { ...timing, offset, seed };
-    const groupId = JSON.stringify([cut, walk]);
-    const group = groups.get(groupId) ?? { cut, walk, members: new Map() };
+    const groupId = JSON.stringify([slice, walk]);
+    const group = groups.get(groupId) ?? { slice, walk, members: new Map() };
     groups.set(groupId, group);
 
-    const { recipe } = candidate;
+    const { spec } = candidate;
     const policy = design.policyOf(candidate);
-    const memberId = JSON.stringify([recipe.label, recipe.keys, policy.needsHoldings && id]);
-    const member = group.members.get(memberId) ?? { recipe, policy, trials: [] };
+    const memberId = JSON.stringify([spec.label, spec.keys, policy.needsHoldings && id]);
+    const member = group.members.get(memberId) ?? { spec, policy, trials: [] };
     group.members.set(memberId, member);
     member.trials.push({ id, trading });
   });
 
   // In the order of their data, so that a thread seldom has to build another market.
   const ordered = [...groups].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, group]) => group);
-  return ordered.flatMap(({ cut, walk, members }) => {
-    const { rounds, assets, bars } = measure(cut, walk, runner);
+  return ordered.flatMap(({ slice, walk, members }) => {
+    const { periods, assets, bars } = measure(slice, walk, runner);
     const batches: PlannedBatch[] = [];
     for (const { policy, ...member } of members.values()) {
       const seconds =
-        rounds * secondsPerDecision(policy, assets, walk.lookback) + member.trials.length * bars * (assets + 40) * 2e-9;
+        periods * policy.seconds(assets, walk.lookback) + member.trials.length * secondsToSimulate(assets, bars);
       if ((batches.at(-1)?.seconds ?? Number.POSITIVE_INFINITY) + seconds > SECONDS_PER_BATCH) {
-        batches.push({ cut, walk, strategies: [], seconds: 0, steps: rounds });
+        batches.push({ slice, walk, strategies: [], seconds: 0, steps: periods });
       }
       const batch = batches[batches.length - 1];
       batch.strategies.push(member);
@@ -115,7 +121,7 @@ export function planBatches(
   });
 }
 
-function cutOf(own: Cut, subset: Subset | undefined): Cut {
+function sliceOf(own: DataSlice, subset: Subset | undefined): DataSlice {
   if (subset === undefined) return own;
   return {
     from: own.from !== undefined && own.from > subset.from ? own.from : subset.from,
@@ -124,13 +130,12 @@ function cutOf(own: Cut, subset: Subset | undefined): Cut {
   };
 }
 
-function measure(cut: Cut, walk: Batch["walk"], runner: TrialRunner) {
+function measure(slice: DataSlice, walk: Batch["walk"], runner: TrialRunner) {
   try {
     checkIntervals(walk);
-    const market = runner.marketFor(cut, walk.lookback);
-    const { rounds } = createSchedule(market.dates, walk);
-    courseOf(market, walk, []);
-    return { rounds: rounds.length, assets: market.symbols.length, bars: market.dates.length };
+    const { context, schedule } = runner.plan({ slice, walk });
+    const { market } = context;
+    return { periods: schedule.periods.length, assets: market.symbols.length, bars: market.dates.length };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     throw new InputError(

@@ -1,25 +1,15 @@
 // From a sweep's trials to a ranking, and to how much of the winner's lead may be luck.
 import { count } from "../../common/text.js";
 import type { Warning } from "../../common/warning.js";
-import { METRIC_NAMES, type MetricName, type Metrics, undefinedMetrics } from "../../evaluate/metrics.js";
+import { bestOf, METRIC_NAMES, type MetricName, type Metrics, undefinedMetrics } from "../../evaluate/metrics.js";
 import { deflatedSharpeRatio } from "../../evaluate/statistics/deflated-sharpe.js";
 import { overfittingProbability } from "../../evaluate/statistics/overfitting.js";
+import { summarize } from "../../evaluate/summary.js";
 import { finiteOrNull, quantile, standardDeviation } from "../../numerics/descriptive.js";
-import { spreadOf } from "../spread.js";
 import type { Candidate } from "./grid.js";
 import type { Trial } from "./plan.js";
 import type { SweepCandidate, SweepResult } from "./result.js";
 import type { TrialResult } from "./trials.js";
-
-const LOWER_IS_BETTER: readonly MetricName[] = [
-  "volatility",
-  "maxDrawdown",
-  "var",
-  "cvar",
-  "turnover",
-  "annualTurnover",
-  "costs",
-];
 
 /** The probability of overfitting is averaged over at most this many repeats, since each takes a while. */
 const MOST_REPEATS_TESTED = 8;
@@ -33,14 +23,14 @@ export function rankCandidates(
   rankBy: MetricName,
 ): Ranking {
   const repeats = trials.length / candidates.length;
-  const better = LOWER_IS_BETTER.includes(rankBy) ? "least" : "greatest";
+  const better = bestOf(rankBy) ?? "greatest";
   const rows = candidates.map(({ strategy, values }, index) => {
     const own = results.slice(index * repeats, (index + 1) * repeats);
     const listed = own.map(({ id, status, from, to, metrics }) => {
       const { subset, offset, seed } = trials[id];
       return { subset, offset, seed, status, from, to, metrics: metrics ?? undefinedMetrics() };
     });
-    const score = spreadOf(
+    const score = summarize(
       listed.map(({ metrics }) => metrics[rankBy]),
       better,
     );

@@ -1,8 +1,8 @@
 // The repeats of a sweep's cells: over random subsets of the data, start offsets and seeds.
+
+import type { SweepConfig } from "../../config/schema.js";
 import type { Panel } from "../../data/panel.js";
-import type { Interval } from "../../engine/schedule.js";
 import { randomStream } from "../../numerics/random.js";
-import type { SweepConfig } from "../config/schema.js";
 
 /** Each counts from 0. `subset` is null when the whole data is used. */
 export interface Repeat {
@@ -34,22 +34,15 @@ export function drawSubsets(panel: Panel, config: SweepConfig, needed: ReadonlyS
     const random = randomStream(config.seed, "subset", index);
     const length = Math.max(1, Math.round(config.subsetPeriod * dates.length));
     const start = random.integer(dates.length - length + 1);
-    const lots = symbols
-      .map((symbol) => ({ symbol, lot: needed.has(symbol) ? -1 : random.uniform() }))
-      .sort((a, b) => a.lot - b.lot);
+    const draws = symbols
+      .map((symbol) => ({ symbol, draw: needed.has(symbol) ? -1 : random.uniform() }))
+      .sort((a, b) => a.draw - b.draw);
     const size = Math.max(1, needed.size, Math.round(config.subsetAssets * symbols.length));
-    const drawn = new Set(lots.slice(0, size).map(({ symbol }) => symbol));
+    const drawn = new Set(draws.slice(0, size).map(({ symbol }) => symbol));
     return {
       from: dates[start],
       to: dates[start + length - 1],
       symbols: symbols.filter((symbol) => drawn.has(symbol)),
     };
   });
-}
-
-const IN_A_YEAR = { weekly: 52, monthly: 12, quarterly: 4, yearly: 1, never: 1 };
-
-/** About how many bars lie between two rebalances. */
-export function barsIn(interval: Interval, periodsPerYear: number): number {
-  return typeof interval === "number" ? interval : periodsPerYear / IN_A_YEAR[interval];
 }

@@ -1,6 +1,6 @@
 import type { MetricName, Metrics } from "../../evaluate/metrics.js";
-import type { ResultHeader } from "../backtest/result.js";
-import type { Spread } from "../spread.js";
+import type { Summary } from "../../evaluate/summary.js";
+import type { ResultHeader } from "../result-header.js";
 import type { Subset } from "./repeats.js";
 
 /** One backtest. `subset` is a position in the result's `subsets`; `offset` and `seed` are as `backtest` takes them. */
@@ -22,7 +22,7 @@ export interface SweepCandidate {
   strategy: string;
   values: Record<string, unknown>;
   /** Of the `rankBy` metric, over the trials. */
-  score: Spread;
+  score: Summary;
   /** Each metric's median over the trials. */
   metrics: Metrics;
   trials: SweepTrial[];

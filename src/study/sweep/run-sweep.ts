@@ -1,18 +1,17 @@
 import { InputError, RunError } from "../../common/errors.js";
-import { buildVersion, packageVersion } from "../../common/package.js";
+import { digestOf } from "../../common/exact-json.js";
+import { buildVersion } from "../../common/package.js";
+import type { RunContext } from "../../common/run-options.js";
 import { count, withThousands } from "../../common/text.js";
-import type { Warning } from "../../common/warning.js";
+import { recordConfig } from "../../config/recorded.js";
+import type { SweepConfig } from "../../config/schema.js";
 import { expandSymbols } from "../../data/cache/symbol-lists.js";
-import { listExclusions } from "../../engine/eligibility.js";
-import { createSchedule } from "../../engine/schedule.js";
-import { recordConfig } from "../config/recorded.js";
-import type { SweepConfig } from "../config/schema.js";
-import type { RunContext } from "../context.js";
-import { courseOf, digestOf, marketOf, summarizeData } from "../course.js";
-import { loadStudyData } from "../load-data.js";
-import { checkNamedSymbols, prepareEntry, readStrategies, type StrategyEntry } from "../strategies/entry.js";
-import { runJob } from "../threads/run-job.js";
-import { exclusionWarnings, requireEligible } from "../warnings.js";
+import { mapFields, sharedArray } from "../../data/panel.js";
+import type { Policy } from "../../engine/policy.js";
+import { loadPolicy, readStrategies } from "../../plugins/resolve.js";
+import { runJob } from "../../threads/run-job.js";
+import { prepareStudy } from "../prepare.js";
+import { resultHeader, summarizeData } from "../result-header.js";
 import { type Candidate, checkTrialCount, listCandidates, readGrid } from "./grid.js";
 import { listTrials, type PlannedBatch, planBatches } from "./plan.js";
 import { rankCandidates } from "./ranking.js";
@@ -32,29 +31,39 @@ export interface Checkpoint {
 /** `sweepId` is equal only for sweeps that must give equal results. */
 export type OpenCheckpoint = (sweepId: string) => Promise<Checkpoint | undefined>;
 
+export interface QueuedSweep {
+  data: SweepData;
+  batches: readonly PlannedBatch[];
+  /** Each plugin's hash, by its path. */
+  plugins: ReadonlyMap<string, string>;
+}
+
+export type AcceptTrials = (finished: readonly TrialResult[]) => void;
+
+/** What a sweep may need of the database and of Redis. Its caller supplies them. */
+export interface SweepServices {
+  openCheckpoint?: OpenCheckpoint;
+  runOnQueue(url: string, sweep: QueuedSweep, control: RunContext, accept: AcceptTrials): Promise<void>;
+}
+
 export async function runSweep(
   config: SweepConfig,
-  context: RunContext,
-  openCheckpoint?: OpenCheckpoint,
+  control: RunContext,
+  { openCheckpoint, runOnQueue }: SweepServices,
 ): Promise<SweepResult> {
   const grid = readGrid(config.grid);
   const strategies = await readStrategies(config.strategies, config);
   const candidates = listCandidates(grid, config, strategies);
   checkTrialCount(candidates.length * config.seeds * config.offsets * Math.max(1, config.subsets));
-  const entries = new Map<Candidate["recipe"], StrategyEntry>();
-  for (const { recipe } of candidates) {
-    const { strategy } = strategies.find(({ label }) => label === recipe.label) ?? {};
-    if (!entries.has(recipe)) entries.set(recipe, await prepareEntry(recipe, config, strategy));
+  const policies = new Map<Candidate["spec"], Policy>();
+  for (const { spec } of candidates) {
+    const { strategy } = strategies.find((one) => one.spec.label === spec.label) ?? {};
+    if (!policies.has(spec)) policies.set(spec, await loadPolicy(spec, config, strategy));
   }
 
-  const { data, summary, warnings } = await loadSweepData(config, candidates, context);
-  checkNamedSymbols([...entries.values()], data.panel.symbols);
-  const subsets = drawSubsets(
-    data.panel,
-    config,
-    new Set([...entries.values()].flatMap(({ policy }) => policy.keys.symbols)),
-  );
-  const policyOf = ({ recipe }: Candidate) => (entries.get(recipe) as StrategyEntry).policy;
+  const { data, summary, warnings } = await loadSweepData(config, candidates, [...policies.values()], control);
+  const subsets = drawSubsets(data.panel, config, new Set([...policies.values()].flatMap(({ keys }) => keys.symbols)));
+  const policyOf = ({ spec }: Candidate) => policies.get(spec) as Policy;
   const design = {
     candidates,
     policyOf,
@@ -68,21 +77,21 @@ export async function runSweep(
   const trials = listTrials(design);
 
   const { grid: _asWritten, ...settings } = config;
-  const header = { version: packageVersion(), config: { ...recordConfig(settings, strategies), grid }, data: summary };
+  const recorded = { ...recordConfig(settings, strategies), grid };
   // Nothing tells whether a strategy given as an object is still the same code.
-  const isPortable = strategies.every(({ source }) => source.kind !== "object");
+  const isPortable = strategies.every(({ spec }) => spec.source.kind !== "object");
   if (config.queue !== undefined && !isPortable) {
     throw new InputError("Code does not travel through a queue. Give each strategy as a name or a plugin's path.");
   }
-  const { plugins, checkPlugins } = await hashPlugins(strategies);
+  const { plugins, checkPlugins } = await hashPlugins(strategies.map(({ spec }) => spec));
   const lists = grid.symbols && candidates.map(({ settings }) => expandSymbols(settings.symbols ?? []));
-  const sweepId = digestOf([buildVersion(), header, config.timeLimit, lists, [...plugins]]);
+  const sweepId = digestOf([buildVersion(), recorded, summary, config.timeLimit, lists, [...plugins]]);
   const checkpoint = isPortable ? await openCheckpoint?.(sweepId) : undefined;
   const results = new Array<TrialResult>(trials.length);
   for (const result of checkpoint?.finished ?? []) results[result.id] = result;
   const resumed = results.filter(Boolean).length;
   if (resumed > 0)
-    context.onNote?.(`Resuming: ${withThousands(resumed)} of ${count(trials.length, "trial")} were done.`);
+    control.onNote?.(`Resuming: ${withThousands(resumed)} of ${count(trials.length, "trial")} were done.`);
 
   let isFinished = false;
   try {
@@ -94,19 +103,15 @@ export async function runSweep(
       checkpoint?.add(finished);
     };
     if (config.queue === undefined || batches.length === 0) {
-      await runLocally({ data, batches, runner, isPortable }, config.workers, context, accept);
+      await runLocally({ data, batches, runner, isPortable }, config.workers, control, accept);
     } else {
-      const { runOnQueue } = await import("../queue/coordinator.js");
-      await runOnQueue(config.queue, { data, batches, plugins }, context, accept);
+      await runOnQueue(config.queue, { data, batches, plugins }, control, accept);
     }
 
     const { warnings: raised, ...ranking } = rankCandidates(candidates, trials, results, config.rankBy);
     isFinished = true;
     return {
-      schemaVersion: 1,
-      kind: "sweep",
-      ...header,
-      warnings: [...warnings, ...raised],
+      ...resultHeader("sweep", recorded, summary, [...warnings, ...raised]),
       grid,
       rankBy: config.rankBy,
       subsets,
@@ -118,10 +123,10 @@ export async function runSweep(
 }
 
 /** Each plugin's hash by its path, and a check that none has changed since: threads read the files for each batch. */
-async function hashPlugins(strategies: readonly Candidate["recipe"][]) {
+async function hashPlugins(strategies: readonly Candidate["spec"][]) {
   const paths = strategies.flatMap(({ source }) => (source.kind === "file" ? [source.path] : []));
   if (paths.length === 0) return { plugins: new Map<string, string>(), checkPlugins() {} };
-  const { pluginHash } = await import("../strategies/plugin-hash.js");
+  const { pluginHash } = await import("../../plugins/hash.js");
   const plugins = new Map(paths.map((path) => [path, pluginHash(path)]));
   const checkPlugins = () => {
     const changed = paths.find((path) => pluginHash(path) !== plugins.get(path));
@@ -131,30 +136,23 @@ async function hashPlugins(strategies: readonly Candidate["recipe"][]) {
 }
 
 /** Loads all that any cell needs. The warnings on assets left out are those of the longest lookback. */
-async function loadSweepData(config: SweepConfig, candidates: readonly Candidate[], context: RunContext) {
+async function loadSweepData(
+  config: SweepConfig,
+  candidates: readonly Candidate[],
+  policies: readonly Policy[],
+  control: RunContext,
+) {
   const cells = [...new Set(candidates.map(({ settings }) => settings))];
   const outermost = (key: "from" | "to") => {
     const dates = cells.map((cell) => cell[key]);
     return dates.includes(undefined) ? undefined : dates.sort().at(key === "from" ? 0 : -1);
   };
   const symbols = cells[0].symbols && expandSymbols([...new Set(cells.flatMap((cell) => cell.symbols ?? []))]);
-  const loaded = await loadStudyData({ ...config, from: outermost("from"), to: outermost("to"), symbols }, context);
-
   const longest = cells.reduce((most, cell) => (cell.lookback > most.lookback ? cell : most));
-  const { market, warnings: skipped } = marketOf(loaded.panel, longest.lookback);
-  const { rounds } = createSchedule(market.dates, longest);
-  const { course, warnings: rhythm } = courseOf(market, longest, loaded.fundamentals);
-  const excluded = listExclusions(market, rounds, longest.maxStale);
-  requireEligible(excluded, market.symbols.length, rounds.length, longest.maxStale);
-
-  const warnings: Warning[] = [
-    ...loaded.warnings,
-    ...skipped,
-    ...rhythm,
-    ...exclusionWarnings(excluded, rounds.length, longest.maxStale),
-  ];
+  const widest = { ...config, ...longest, from: outermost("from"), to: outermost("to"), symbols };
+  const { data: loaded, context, warnings } = await prepareStudy(widest, policies, control);
   const data: SweepData = { panel: loaded.panel, fundamentals: loaded.fundamentals, timeLimit: config.timeLimit };
-  return { data, summary: summarizeData(course, loaded.isSimulated), warnings };
+  return { data, summary: summarizeData(context, loaded.isSimulated), warnings };
 }
 
 function runLocally(
@@ -165,13 +163,16 @@ function runLocally(
     isPortable,
   }: { data: SweepData; batches: PlannedBatch[]; runner: TrialRunner; isPortable: boolean },
   workers: number | undefined,
-  context: RunContext,
-  accept: (finished: readonly TrialResult[]) => void,
+  control: RunContext,
+  accept: AcceptTrials,
 ): Promise<void> {
   const payload = () => {
-    const prices = new Float64Array(new SharedArrayBuffer(data.panel.prices.byteLength));
-    prices.set(data.panel.prices);
-    return { data: { ...data, panel: { ...data.panel, prices } }, batches };
+    const fields = mapFields(data.panel, (values) => {
+      const shared = sharedArray(values.length);
+      shared.set(values);
+      return shared;
+    });
+    return { data: { ...data, panel: { ...data.panel, ...fields } }, batches };
   };
   return runJob(
     {
@@ -184,7 +185,7 @@ function runLocally(
       payload,
     },
     workers,
-    context,
+    control,
     (_, finished: TrialResult[]) => accept(finished),
   );
 }

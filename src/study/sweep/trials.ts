@@ -2,22 +2,23 @@
 import type { Warning } from "../../common/warning.js";
 import type { Fundamentals } from "../../data/fundamentals.js";
 import { type Panel, pickSymbols, sliceDates } from "../../data/panel.js";
-import { Account } from "../../engine/account.js";
+import { Account, type AccountRules } from "../../engine/account.js";
 import type { Market } from "../../engine/market.js";
-import { createSchedule, type Timing } from "../../engine/schedule.js";
-import { type Walker, walk } from "../../engine/walk.js";
+import type { Policy, StrategySpec } from "../../engine/policy.js";
+import type { Timing } from "../../engine/schedule.js";
+import { walk } from "../../engine/walk.js";
+import { excessReturns } from "../../evaluate/excess.js";
 import { computeMetrics, type Metrics } from "../../evaluate/metrics.js";
 import { skewnessAndKurtosis } from "../../evaluate/statistics/deflated-sharpe.js";
 import { type BlockMoments, blockMoments } from "../../evaluate/statistics/overfitting.js";
-import { ledgerWarnings, settle } from "../backtest/settle.js";
-import type { WalkConfig } from "../config/schema.js";
-import { accountRulesOf, courseOf, marketOf, openingRowsFor, type TradingConfig } from "../course.js";
-import { prepareEntry, type StrategyEntry, type StrategyRecipe } from "../strategies/entry.js";
-import type { Drive, TaskRunner } from "../threads/job.js";
+import { loadPolicy } from "../../plugins/resolve.js";
+import type { Drive, TaskRunner } from "../../threads/job.js";
+import { ledgerWarnings, simulate } from "../backtest/simulate.js";
+import { marketOf, openingRowsFor, type PlanConfig, planStudy, type StudyPlan } from "../prepare.js";
 import { failureWarning, WarningTally } from "../warnings.js";
 
 /** The part of the data that a trial sees. */
-export interface Cut {
+export interface DataSlice {
   from?: string;
   to?: string;
   symbols?: string[];
@@ -25,10 +26,10 @@ export interface Cut {
 
 /** Trials that walk the same windows, and so share their estimates. */
 export interface Batch {
-  cut: Cut;
-  walk: Timing & Pick<WalkConfig, "maxStale" | "periodsPerYear" | "riskFree" | "seed">;
+  slice: DataSlice;
+  walk: Timing & PlanConfig;
   /** A strategy's trials differ only in how they trade, and so share its decisions. */
-  strategies: { recipe: StrategyRecipe; trials: { id: number; trading: TradingConfig }[] }[];
+  strategies: { spec: StrategySpec; trials: { id: number; trading: AccountRules }[] }[];
 }
 
 export interface TrialResult {
@@ -54,11 +55,15 @@ export interface SweepData {
 
 export class TrialRunner {
   #lastMarket: { id: string; market: Market } | undefined;
-  readonly #entries = new Map<string, StrategyEntry>();
+  readonly #policies = new Map<string, Policy>();
 
   constructor(private readonly data: SweepData) {}
 
-  marketFor({ from, to, symbols }: Cut, lookback: number): Market {
+  plan({ slice, walk }: Omit<Batch, "strategies">): StudyPlan {
+    return planStudy(this.#marketFor(slice, walk.lookback), walk, this.data);
+  }
+
+  #marketFor({ from, to, symbols }: DataSlice, lookback: number): Market {
     const id = JSON.stringify([from, to, symbols, openingRowsFor(lookback)]);
     if (this.#lastMarket?.id !== id) {
       const dated = sliceDates(this.data.panel, from, to);
@@ -71,60 +76,56 @@ export class TrialRunner {
   }
 
   async run(batch: Batch, drive: Drive): Promise<TrialResult[]> {
-    const entries: StrategyEntry[] = [];
-    for (const { recipe } of batch.strategies) entries.push(await this.#prepare(recipe));
-    return drive(this.#steps(batch, entries));
+    const policies: Policy[] = [];
+    for (const { spec } of batch.strategies) policies.push(await this.#prepare(spec));
+    return drive(this.#steps(batch, policies));
   }
 
   /** A plugin's file is loaded anew each time, so that no trial sees what another left in its variables. */
-  async #prepare(recipe: StrategyRecipe): Promise<StrategyEntry> {
-    if (recipe.source.kind !== "built-in") return prepareEntry(recipe, this.data);
-    const id = JSON.stringify(recipe);
-    const entry = this.#entries.get(id) ?? (await prepareEntry(recipe, this.data));
-    this.#entries.set(id, entry);
-    return entry;
+  async #prepare(spec: StrategySpec): Promise<Policy> {
+    if (spec.source.kind !== "built-in") return loadPolicy(spec, this.data);
+    const id = JSON.stringify(spec);
+    const policy = this.#policies.get(id) ?? (await loadPolicy(spec, this.data));
+    this.#policies.set(id, policy);
+    return policy;
   }
 
-  /** Yields after each round and after each trial. */
-  *#steps(batch: Batch, entries: readonly StrategyEntry[]): Generator<void, TrialResult[]> {
-    const market = this.marketFor(batch.cut, batch.walk.lookback);
-    const schedule = createSchedule(market.dates, batch.walk);
-    const { course } = courseOf(market, batch.walk, this.data.fundamentals);
-    const walkers = entries.map(({ policy }, i): Walker => {
-      const rules = accountRulesOf(batch.strategies[i].trials[0].trading, course);
-      return { policy, account: policy.needsHoldings ? new Account(market, schedule, rules) : undefined };
+  /** Yields after each period and after each trial. */
+  *#steps(batch: Batch, policies: readonly Policy[]): Generator<void, TrialResult[]> {
+    const { context, schedule } = this.plan(batch);
+    const { market } = context;
+    const portfolios = policies.map((policy, i) => {
+      const rules = batch.strategies[i].trials[0].trading;
+      return { policy, account: policy.needsHoldings ? new Account({ context, schedule, rules }) : undefined };
     });
-    const decisions = yield* walk(course, schedule.rounds, walkers);
+    const decisions = yield* walk(context, schedule.periods, portfolios);
 
     const results: TrialResult[] = [];
-    const period = { from: market.dates[schedule.firstTrade + 1], to: market.dates[market.dates.length - 1] };
-    for (const [i, { recipe, trials }] of batch.strategies.entries()) {
+    const dates = { from: market.dates[schedule.firstTrade + 1], to: market.dates[market.dates.length - 1] };
+    for (const [i, { spec, trials }] of batch.strategies.entries()) {
       const tally = new WarningTally();
-      for (const [round, { warnings }] of decisions[i].entries())
-        tally.add(recipe.label, market.dates[schedule.rounds[round].last], warnings);
-      const raised = tally.summary(schedule.rounds.length);
+      for (const [period, { warnings }] of decisions[i].entries())
+        tally.add(spec.label, market.dates[schedule.periods[period].last], warnings);
+      const raised = tally.summary(schedule.periods.length);
       for (const { id, trading } of trials) {
-        const { account, record, failure } = settle(
-          { course, schedule, rules: accountRulesOf(trading, course) },
-          decisions[i],
-        );
+        const { account, record, failure } = simulate({ context, schedule, rules: trading }, decisions[i]);
         const status = failure ? "failed" : account.ledger.bankruptcy ? "bankrupt" : "ok";
-        const excess = course.riskFree === 0 ? record.returns : record.returns.map((value) => value - course.riskFree);
+        const excess = excessReturns(record.returns, record.riskFree);
         results.push({
           id,
           status,
           metrics: failure ? null : computeMetrics(record),
-          ...period,
+          ...dates,
           bars: excess.length,
-          periodsPerYear: course.periodsPerYear,
+          periodsPerYear: context.periodsPerYear,
           shape:
             status === "ok"
               ? { skewness: 0, kurtosis: 3, ...skewnessAndKurtosis(excess), blocks: blockMoments(excess) }
               : null,
           warnings: [
             ...raised,
-            ...ledgerWarnings([{ label: recipe.label, account }], market, trading.delistAfter),
-            ...(failure ? [failureWarning(recipe.label, failure.date, failure.message)] : []),
+            ...ledgerWarnings([{ label: spec.label, account }], market, trading.delistAfter),
+            ...(failure ? [failureWarning(spec.label, failure.date, failure.message)] : []),
           ],
         });
         yield;

@@ -1,7 +1,7 @@
 import { describe, expect, test, vi } from "vitest";
 import { dateOfDay } from "../../../src/common/dates.js";
 import { connectToYahoo } from "../../../src/data/yahoo/client.js";
-import { FetchFailure } from "../../../src/data/yahoo/failure.js";
+import { FetchFailure } from "../../../src/data/yahoo/reply.js";
 import { chartBody, rowsOf, type StandIn, secondsOf, setClock, stock, useYahoo } from "../../support/yahoo-server.js";
 
 let yahoo: StandIn;

@@ -2,7 +2,7 @@
 import { dayNumber } from "../../../common/dates.js";
 import { count } from "../../../common/text.js";
 import type { BacktestRun } from "../../../study/backtest/result.js";
-import { extentOf } from "../../figures/extent.js";
+import { extentOf } from "../../figures/ticks.js";
 
 import { decimal, percent } from "../../format.js";
 import { holdingsTable } from "../holdings.js";

@@ -1,8 +1,8 @@
 // How bad it got: the deepest falls, and the tails of the returns.
 import { withThousands } from "../../../common/text.js";
 import { drawdownEpisodes, type Episode } from "../../figures/episodes.js";
-import { extentOf } from "../../figures/extent.js";
 import { histogramOf } from "../../figures/histogram.js";
+import { extentOf } from "../../figures/ticks.js";
 import { percent } from "../../format.js";
 import { html } from "../markup.js";
 import { chart, named, note, panel, panels, type Section } from "../parts.js";

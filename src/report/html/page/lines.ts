@@ -1,5 +1,5 @@
 import uPlot from "uplot";
-import { extentOf } from "../../figures/extent.js";
+import { extentOf } from "../../figures/ticks.js";
 import type { Line, LinesChart } from "../charts.js";
 import { createPlot, describeValue, drawLevel, padded } from "./plot.js";
 

@@ -1,6 +1,6 @@
 // Points that share no x values, which uPlot's own series would need: it gives the axes, and they are painted on.
 import type uPlot from "uplot";
-import { extentOf } from "../../figures/extent.js";
+import { extentOf } from "../../figures/ticks.js";
 import type { Point, PointsChart } from "../charts.js";
 import { createPlot, drawLevel, padded, paint, write } from "./plot.js";
 

@@ -1,7 +1,7 @@
 // Weights as bands: long positions stack up from zero, and short ones down.
 import uPlot from "uplot";
-import { extentOf } from "../../figures/extent.js";
 import { VISIBLE } from "../../figures/layers.js";
+import { extentOf } from "../../figures/ticks.js";
 import { percent } from "../../format.js";
 import type { StackChart } from "../charts.js";
 import { createPlot, describeValue } from "./plot.js";

@@ -1,7 +1,7 @@
-import { formatValue } from "../../../study/strategies/spec.js";
+import { formatValue } from "../../../config/spec.js";
 import type { SweepCandidate, SweepResult } from "../../../study/sweep/result.js";
-import { extentOf } from "../../figures/extent.js";
 import { hasFinished, labelOn, medianScores } from "../../figures/grid-scores.js";
+import { extentOf } from "../../figures/ticks.js";
 import { METRIC_FORMATS } from "../../format.js";
 import { type Content, html } from "../markup.js";
 import type { Pen } from "../palette.js";

@@ -1,0 +1,20 @@
+// JSON that also carries NaN, the infinities and -0, each as { "$number": "NaN" } and so on.
+import { createHash } from "node:crypto";
+
+const MARK = "$number";
+
+export function toExactJson(value: unknown): string {
+  return JSON.stringify(value, (_, item: unknown) => {
+    if (Object.is(item, -0)) return { [MARK]: "-0" };
+    return typeof item === "number" && !Number.isFinite(item) ? { [MARK]: String(item) } : item;
+  });
+}
+
+export function fromExactJson(text: string): unknown {
+  if (!text.includes(MARK)) return JSON.parse(text);
+  return JSON.parse(text, (_, item) => (typeof item?.[MARK] === "string" ? Number(item[MARK]) : item));
+}
+
+export function digestOf(value: unknown): string {
+  return createHash("sha256").update(JSON.stringify(value)).digest("hex").slice(0, 32);
+}

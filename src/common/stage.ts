@@ -1,0 +1,47 @@
+// What every kind of stage has in common: selection steps, estimators, objectives, overlays and costs.
+import type * as z from "zod";
+import { InputError } from "./errors.js";
+
+export interface Stage<Keys extends z.ZodRawShape = z.ZodRawShape> {
+  description: string;
+  /** Its options. Help, errors and the identity under which its results are shared all follow from them. */
+  keys: Keys;
+}
+
+export type ValuesOf<Keys extends z.ZodRawShape> = z.output<z.ZodObject<Keys>>;
+
+type Stages = Readonly<Record<string, Stage>>;
+type AllOf<Union> = (Union extends unknown ? (one: Union) => void : never) extends (all: infer All) => void
+  ? { [Key in keyof All]: All[Key] }
+  : never;
+
+/** The keys of all the stages in a list. Stages that share a key must share its schema. */
+export function keysOfStages<List extends Stages>(list: List): AllOf<List[keyof List]["keys"]> {
+  return Object.assign({}, ...Object.values(list).map(({ keys }) => keys));
+}
+
+export function namesOfStages<List extends Stages>(list: List) {
+  return Object.keys(list) as [keyof List & string, ...(keyof List & string)[]];
+}
+
+/** The values of just these keys. A stage is handed no others, so it cannot read one that its identity leaves out. */
+export function pickKeys<Keys extends z.ZodRawShape>(keys: Keys, values: object): ValuesOf<Keys> {
+  const all = values as Record<string, unknown>;
+  return Object.fromEntries(Object.keys(keys).map((key) => [key, all[key]])) as ValuesOf<Keys>;
+}
+
+/** A key such as `covariance`, the list that it chooses from, and what it chose. */
+export type StageChoice = [key: string, list: Stages, chosen: readonly string[]];
+
+/** Refuses a key that was given but that no chosen stage would read. */
+export function refuseUnreadKeys(given: readonly string[], choices: readonly StageChoice[]): void {
+  for (const key of given) {
+    const readers = choices.map(([name, list, chosen]) => {
+      const stages = Object.keys(list).filter((stage) => Object.hasOwn(list[stage].keys, key));
+      return { name, stages, isChosen: stages.some((stage) => chosen.includes(stage)) };
+    });
+    const ways = readers.flatMap(({ name, stages }) => (stages.length > 0 ? [`${name}=${stages.join(" or ")}`] : []));
+    if (ways.length > 0 && !readers.some(({ isChosen }) => isChosen))
+      throw new InputError(`${key} needs ${ways.join(" or ")}.`);
+  }
+}

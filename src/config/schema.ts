@@ -1,0 +1,270 @@
+// The one definition of a study. Flags, config files, library calls, help and error messages all come from it.
+import * as z from "zod";
+import { dateField, symbolField } from "../common/options.js";
+import { cacheOptionFields } from "../data/cache/options.js";
+import { fileOptionFields } from "../data/files/options.js";
+import { holdingCostKeys, tradingCostKeys } from "../engine/costs/index.js";
+import { CALENDAR_INTERVALS } from "../engine/schedule.js";
+import type { Strategy } from "../engine/strategy.js";
+import { bestOf, METRIC_NAMES, type MetricName } from "../evaluate/metrics.js";
+
+const file = (description: string) => z.string().min(1).optional().meta({ description, value: "FILE", path: true });
+const toggle = (description: string) => z.boolean().default(false).meta({ description });
+const oneOrMore = <Item extends z.ZodType>(item: Item) =>
+  z.preprocess(
+    (given: z.input<Item> | z.input<Item>[]) => (Array.isArray(given) ? given : [given]),
+    z.array(item).min(1),
+  );
+
+const interval = z.union([z.int().min(1), z.enum(CALENDAR_INTERVALS)]);
+const yearlyRate = z.number().refine((rate) => Math.abs(rate) < 1, "must be a fraction, such as 0.06 for 6%");
+const lookback = z.int().min(2);
+
+/** A spec such as `gmv:maxWeight=0.2` or a plugin's path; a strategy; or `name` or `plugin` with `label` and keys. */
+export type StrategyInput =
+  string | Strategy | { name?: string; plugin?: string | Strategy; label?: string; [key: string]: unknown };
+
+const strategyInput = z.custom<StrategyInput>(
+  (given) => typeof given === "string" || (typeof given === "object" && given !== null && !Array.isArray(given)),
+  "must be a name, a path or a set of keys",
+);
+
+const strategies = (...fallback: string[]) =>
+  oneOrMore(strategyInput).default(fallback).meta({
+    description: "name, name:key=value,key=value or a plugin's path; repeatable",
+    flag: "strategy",
+    value: "SPEC",
+    list: "repeat",
+  });
+
+const FIVE_STRATEGIES = ["ew", "gmv", "rp", "mean-var-pso", "de-mpt"];
+
+export const dataFields = {
+  prices: oneOrMore(z.string().min(1))
+    .optional()
+    .meta({ description: "price files or folders; - is standard input", value: "FILE", list: "spaces", path: true }),
+  returns: file("a file of returns instead of prices"),
+  priceTable: z
+    .strictObject({
+      dates: z.array(z.string()),
+      prices: z.record(z.string(), z.array(z.union([z.number(), z.nan(), z.null()]))),
+    })
+    .optional()
+    .meta({ description: "prices in memory: {dates, prices: {SYMBOL: [...]}}", flag: false }),
+  demo: toggle("use the simulated market of `walkfolio demo`"),
+  symbols: oneOrMore(symbolField).optional().meta({
+    description: "symbols or @lists from the cache or Yahoo; with a file, the columns",
+    value: "A,B",
+    list: "comma",
+  }),
+  from: dateField.optional().meta({ description: "first date of the prices used", value: "DATE" }),
+  to: dateField.optional().meta({ description: "last date of the prices used", value: "DATE" }),
+  simulate: toggle("replace the prices by a normal market with their covariance"),
+  fundamentals: file('ROE, debt-to-equity and cash ratio for clustering: a CSV file, or "yahoo"'),
+  ...fileOptionFields,
+  ...cacheOptionFields,
+};
+
+const decisionFields = {
+  riskFree: yearlyRate.default(0).meta({ description: "yearly rate that cash earns, 0.06 for 6%", value: "X" }),
+  periodsPerYear: z
+    .number()
+    .positive()
+    .optional()
+    .meta({ description: "bars in a year (default: from the dates)", value: "N" }),
+  maxStale: z
+    .number()
+    .min(0)
+    .max(1)
+    .default(0.5)
+    .meta({ description: "leave out an asset with more than this share of zero or missing returns", value: "X" }),
+  seed: z.int().default(1).meta({ description: "seed of all random numbers", value: "N" }),
+  timeLimit: z
+    .number()
+    .min(0)
+    .max(1e6)
+    .default(60)
+    .meta({ description: "seconds that a plugin may take for one decision; 0 is no limit", value: "X" }),
+};
+
+const windowFields = {
+  lookback: lookback.default(240).meta({ description: "price bars in a window", value: "N" }),
+  expanding: toggle("let the window grow from the first bar instead of rolling"),
+};
+
+/** The keys that bear on the ledger and not on the decisions. */
+export const accountFields = {
+  band: z
+    .number()
+    .min(0)
+    .max(1)
+    .default(0)
+    .meta({ description: "trade only if a weight is this far from its target", value: "X" }),
+  ...tradingCostKeys,
+  ...holdingCostKeys,
+  delistAfter: z
+    .int()
+    .min(1)
+    .default(20)
+    .meta({ description: "bars without a price until a position is closed", value: "N" }),
+  delistingReturn: z
+    .number()
+    .min(-1)
+    .max(10)
+    .default(0)
+    .meta({ description: "return on closing it, -0.3 for -30%", value: "X" }),
+};
+
+export const walkFields = {
+  ...windowFields,
+  offset: z.int().min(0).default(0).meta({ description: "bars by which the first decision is put off", value: "N" }),
+  rebalance: interval
+    .default(60)
+    .meta({ description: `bars between trades, or ${CALENDAR_INTERVALS.join(", ")}`, value: "N" }),
+  optimize: interval.optional().meta({ description: "re-solve only this often (default: --rebalance)", value: "N" }),
+  execution: z
+    .enum(["next-close", "same-close"])
+    .default("next-close")
+    .meta({ description: "trade at the next-close or the same-close", value: "WHEN" }),
+  ...accountFields,
+  ...decisionFields,
+};
+
+const workers = z
+  .int()
+  .min(1)
+  .max(256)
+  .optional()
+  .meta({ description: "threads (default: by the size of the job)", value: "N" });
+
+export const outputFields = {
+  report: file("write an HTML report"),
+  out: z.string().min(1).optional().meta({ description: "write CSV files into this folder", value: "DIR", path: true }),
+  save: z.boolean().optional().meta({ description: "do not keep the run in the database", flag: "no-save" }),
+};
+
+export const backtestSchema = z.strictObject({
+  ...dataFields,
+  strategies: strategies(...FIVE_STRATEGIES),
+  ...walkFields,
+  benchmark: symbolField
+    .optional()
+    .meta({ description: "a symbol, or a file with one series, to compare with", value: "SYMBOL|FILE" }),
+  baseline: z.string().min(1).optional().meta({
+    description: "the strategy that the others are tested against (default: the benchmark, else the first)",
+    value: "NAME",
+  }),
+  workers,
+  ...outputFields,
+});
+
+const oneWindowFields = {
+  ...dataFields,
+  moments: file("a JSON file of {symbols, mean, covariance} instead of prices"),
+  lookback: lookback.optional().meta({ description: "use only the last N price bars (default: all)", value: "N" }),
+  ...decisionFields,
+};
+
+export const optimizeSchema = z.strictObject({
+  ...oneWindowFields,
+  strategies: strategies(...FIVE_STRATEGIES),
+  runs: z.int().min(1).max(10_000).default(1).meta({ description: "times that each solver is run", value: "N" }),
+  workers,
+  ...outputFields,
+});
+
+const values = (description: string) =>
+  oneOrMore(z.union([z.number(), z.string()]))
+    .optional()
+    .meta({ description, value: "A,B..C:STEP", list: "comma" });
+
+export const frontierSchema = z.strictObject({
+  ...oneWindowFields,
+  strategies: oneOrMore(strategyInput).optional().meta({
+    description: "a mean-var or markowitz spec; repeatable (default: mean-var)",
+    flag: "strategy",
+    value: "SPEC",
+    list: "repeat",
+  }),
+  tau: values("values of tau, for mean-var"),
+  targetReturn: values("yearly target returns, for markowitz"),
+  points: z.int().min(2).max(1000).default(25).meta({ description: "points, when no values are given", value: "N" }),
+  workers,
+  ...outputFields,
+});
+
+const repeats = (description: string) => z.int().min(1).max(10_000).default(1).meta({ description, value: "N" });
+const share = (description: string) => z.number().positive().max(1).default(0.8).meta({ description, value: "X" });
+
+export const queueField = z
+  .string()
+  .min(1)
+  .meta({ description: "hand the work to workers through Redis", value: "redis://HOST" });
+
+export const sweepSchema = z.strictObject({
+  ...dataFields,
+  strategies: strategies(...FIVE_STRATEGIES),
+  ...walkFields,
+  grid: z
+    .union([z.record(z.string(), z.unknown()), z.array(z.string())])
+    .optional()
+    .meta({
+      description: "values of a study or strategy key: lookback=120,240 or tau=0..2:0.5; repeatable",
+      value: "KEY=VALUES",
+      list: "repeat",
+    }),
+  seeds: repeats("repeat each candidate with this many seeds"),
+  offsets: repeats("repeat each candidate from this many start dates within one rebalance"),
+  subsets: z
+    .int()
+    .min(0)
+    .max(10_000)
+    .default(0)
+    .meta({ description: "repeat each candidate on this many random subsets", value: "N" }),
+  subsetAssets: share("share of the assets in a subset"),
+  subsetPeriod: share("share of the dates in a subset"),
+  rankBy: z
+    .enum(METRIC_NAMES.filter(bestOf) as [MetricName, ...MetricName[]])
+    .default("sharpe")
+    .meta({ description: "the metric to rank by", value: "METRIC" }),
+  workers,
+  queue: queueField.optional(),
+  ...outputFields,
+});
+
+const { returns: _returns, simulate: _simulate, ...tradedDataFields } = dataFields;
+
+export const ordersSchema = z.strictObject({
+  ...tradedDataFields,
+  strategies: oneOrMore(strategyInput).meta({
+    description: "the strategy to follow",
+    flag: "strategy",
+    value: "SPEC",
+    list: "repeat",
+  }),
+  ...windowFields,
+  holdings: file("what is held now: a CSV file of symbol and quantity"),
+  cash: z.number().default(0).meta({ description: "cash in the account", value: "X" }),
+  lot: z.number().positive().default(1).meta({ description: "shares in a lot; 100 in Jakarta", value: "N" }),
+  ...tradingCostKeys,
+  ...decisionFields,
+});
+
+/** Every key that a config file may hold. Each command takes those that it knows, so one file can serve several. */
+export const configFields = {
+  ...ordersSchema.shape,
+  ...frontierSchema.shape,
+  ...optimizeSchema.shape,
+  ...sweepSchema.shape,
+  ...backtestSchema.shape,
+};
+
+export type DataConfig = z.output<z.ZodObject<typeof dataFields & typeof decisionFields>>;
+export type WalkConfig = z.output<z.ZodObject<typeof walkFields>>;
+export type OutputConfig = z.output<z.ZodObject<typeof outputFields>> & { db?: string };
+export type OneWindowConfig = z.output<z.ZodObject<typeof oneWindowFields>> & { workers?: number };
+export type BacktestConfig = z.output<typeof backtestSchema>;
+export type OptimizeConfig = z.output<typeof optimizeSchema>;
+export type FrontierConfig = z.output<typeof frontierSchema>;
+export type SweepConfig = z.output<typeof sweepSchema>;
+export type OrdersConfig = z.output<typeof ordersSchema>;

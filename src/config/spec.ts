@@ -1,0 +1,99 @@
+// The text form of a strategy: `name:key=value,key=value`, where a value may be `[a,b]` or `{a:1,b:2}`.
+import { InputError } from "../common/errors.js";
+import { numberIn } from "../common/options.js";
+import { withThousands } from "../common/text.js";
+
+const PLUGIN_FILE = /\.[cm]?[jt]s$/i;
+
+export function isPluginPath(text: string): boolean {
+  return PLUGIN_FILE.test(text);
+}
+
+/** The name or path, and the keys after it. The colon of a Windows drive is part of the path. */
+export function splitSpec(spec: string): { head: string; tail: string } {
+  const parts = /^([^=]*?\.[cm]?[jt]s)(?::(.*))?$/is.exec(spec) ?? /^([^:]*)(?::(.*))?$/s.exec(spec) ?? [];
+  return { head: (parts[1] ?? "").trim(), tail: parts[2] ?? "" };
+}
+
+/** `weights.SPY=0.6,weights.AGG=0.4` is the same as `weights={SPY:0.6,AGG:0.4}`. */
+export function parseKeys(text: string): Record<string, unknown> {
+  const keys = new Map<string, unknown>();
+  for (const pair of splitAtCommas(text)) {
+    const equals = pair.indexOf("=");
+    if (equals < 1) throw new InputError(`"${pair}" is not key=value. Write a list as [a,b] or a+b.`);
+    // A symbol such as GC=F has an equals sign of its own.
+    const at = pair.slice(0, equals).includes(".") ? pair.lastIndexOf("=") : equals;
+    const [key, ...inner] = pair.slice(0, at).trim().split(".");
+    const value = parseValue(pair.slice(at + 1));
+    const earlier = keys.get(key);
+    const isRepeat =
+      inner.length === 0 || typeof earlier !== "object" || Object.hasOwn(earlier as object, inner.join("."));
+    if (earlier !== undefined && isRepeat) throw new InputError(`${pair.slice(0, at)} is given twice. Keep one.`);
+    keys.set(key, inner.length === 0 ? value : { ...(earlier as object), [inner.join(".")]: value });
+  }
+  return Object.fromEntries(keys);
+}
+
+export function parseValue(given: string): unknown {
+  const text = given.trim();
+  if (/^(".*"|'.*')$/s.test(text)) return text.slice(1, -1);
+  if (text.startsWith("[") && text.endsWith("]")) return splitAtCommas(text.slice(1, -1)).map(parseValue);
+  if (text.startsWith("{") && text.endsWith("}"))
+    return Object.fromEntries(splitAtCommas(text.slice(1, -1)).map(parseEntry));
+  if (text === "true" || text === "false") return text === "true";
+  // Leading zeros mark a ticker, not a number.
+  return /^0\d/.test(text) ? text : (numberIn(text) ?? text);
+}
+
+function parseEntry(entry: string): [string, unknown] {
+  const parts = /^\s*("[^"]*"|'[^']*'|[^:]+):(.*)$/s.exec(entry);
+  if (parts === null) throw new InputError(`"${entry}" is not name:value. Write it as {a:1,b:2}.`);
+  return [parts[1].trim().replace(/^(["'])(.*)\1$/s, "$2"), parseValue(parts[2])];
+}
+
+/** Splits at the commas that are outside brackets and quotes. */
+export function splitAtCommas(text: string): string[] {
+  const parts = [""];
+  let depth = 0;
+  for (const [token] of text.matchAll(/"[^"]*"|'[^']*'|./gs)) {
+    if (token === "[" || token === "{") depth++;
+    if (token === "]" || token === "}") depth--;
+    if (token === "," && depth === 0) parts.push("");
+    else parts[parts.length - 1] += token;
+  }
+  if (depth !== 0) throw new InputError(`The brackets in "${text}" do not match. Quote the whole spec for the shell.`);
+  return parts.map((part) => part.trim()).filter(Boolean);
+}
+
+/** Keys as a spec would write them. */
+export function formatKeys(keys: Readonly<Record<string, unknown>>): string {
+  return Object.entries(keys)
+    .map(([key, value]) => `${key}=${formatValue(value)}`)
+    .join(",");
+}
+
+export function formatValue(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.map(formatValue).join(",")}]`;
+  if (typeof value !== "object" || value === null) return String(value);
+  const entries = Object.entries(value).map(([key, inner]) => `${key}:${formatValue(inner)}`);
+  return `{${entries.join(",")}}`;
+}
+
+const MOST_VALUES = 10_000;
+
+/** Spells out the ranges in a list: `0..1:0.5` is 0, 0.5 and 1, and `2..4` is 2, 3 and 4. */
+export function expandRanges(items: readonly unknown[], name: string): unknown[] {
+  return items.flatMap((item) => {
+    const parts = typeof item === "string" ? /^(.+?)\.\.(.+?)(?::(.+))?$/.exec(item) : null;
+    if (parts === null) return [item];
+    const [start, end, step] = [parts[1], parts[2], parts[3] ?? "1"].map(numberIn);
+    if (start === undefined || end === undefined || step === undefined || step <= 0 || end < start) {
+      throw new InputError(`${name} has the range "${item}". Write it as LOW..HIGH:STEP, with a step above 0.`);
+    }
+    const length = Math.floor((end - start) / step + 1e-9) + 1;
+    if (length > MOST_VALUES)
+      throw new InputError(`${name} has over ${withThousands(MOST_VALUES)} values. Take a larger step.`);
+    // Twelve places hide the rounding of 0.1 + 0.2.
+    return Array.from({ length }, (_, i) => Number((start + i * step).toFixed(12)));
+  });
+}

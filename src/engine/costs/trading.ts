@@ -1,0 +1,30 @@
+import * as z from "zod";
+import { defineCost } from "./cost-model.js";
+
+const basisPoints = z.number().min(0).lt(10_000);
+
+export const proportional = defineCost({
+  description: "a share of the value bought or sold",
+  keys: {
+    costBps: basisPoints
+      .default(0)
+      .meta({ description: "cost of each unit bought or sold, in basis points", value: "X" }),
+    buyCostBps: basisPoints.optional().meta({ description: "cost of buying (default: --cost-bps)", value: "X" }),
+    sellCostBps: basisPoints.optional().meta({ description: "cost of selling (default: --cost-bps)", value: "X" }),
+  },
+  prepare({ costBps, buyCostBps = costBps, sellCostBps = costBps }) {
+    if (buyCostBps === 0 && sellCostBps === 0) return undefined;
+    const [buyRate, sellRate] = [buyCostBps / 10_000, sellCostBps / 10_000];
+    return {
+      onTrades({ amounts }) {
+        let bought = 0;
+        let sold = 0;
+        for (let i = 0; i < amounts.length; i++) {
+          if (amounts[i] > 0) bought += amounts[i];
+          else sold -= amounts[i];
+        }
+        return buyRate * bought + sellRate * sold;
+      },
+    };
+  },
+});

@@ -1,0 +1,9 @@
+import { defineCovariance } from "../estimator.js";
+import { ewma } from "./ewma.js";
+import { ledoitWolf } from "./ledoit-wolf.js";
+
+export const COVARIANCE_ESTIMATORS = {
+  sample: defineCovariance({ description: "divisor n - 1", keys: {}, estimate: (sample) => sample.covariance() }),
+  ewma,
+  "ledoit-wolf": ledoitWolf,
+};

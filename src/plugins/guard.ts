@@ -1,0 +1,20 @@
+import { basename } from "node:path";
+import { InputError, RunError } from "../common/errors.js";
+import { withinTimeLimit } from "../threads/interrupt.js";
+
+/** Runs a user's `allocate` under the time limit. What a plugin's file throws gains the line that it came from. */
+export function guardFor(timeLimit: number, path: string | undefined): <Result>(call: () => Result) => Result {
+  return (call) => {
+    try {
+      return withinTimeLimit(timeLimit, call);
+    } catch (error) {
+      const isPlugins = error instanceof Error && !(error instanceof InputError || error instanceof RunError);
+      if (path === undefined || !isPlugins) throw error;
+      const frame = error.stack
+        ?.split("\n")
+        .find((line) => /^\s+at /.test(line) && line.includes(`${basename(path)}:`));
+      const line = frame && /:(\d+):\d+\)?$/.exec(frame)?.[1];
+      throw line ? new RunError(`${error.message} (${path}, line ${line})`) : error;
+    }
+  };
+}

@@ -1,0 +1,130 @@
+// From what a user wrote to a policy that can decide.
+import { existsSync } from "node:fs";
+import { parse } from "node:path";
+import { BUILT_IN_STRATEGIES } from "../../strategies/index.js";
+import { InputError, messageOf } from "../common/errors.js";
+import { didYouMean, listSome } from "../common/text.js";
+import type { StrategyInput } from "../config/schema.js";
+import { formatKeys, isPluginPath, parseKeys, splitSpec } from "../config/spec.js";
+import { type Policy, preparePolicy, type StrategySpec } from "../engine/policy.js";
+import type { Strategy } from "../engine/strategy.js";
+import type { GapHandling } from "../optimize/optimizer.js";
+import { guardFor } from "./guard.js";
+
+/** Where a strategy's code is. An object in memory cannot be sent to another thread. */
+export interface PolicyOptions {
+  timeLimit: number;
+  gaps?: GapHandling;
+}
+
+type LoadedSpec = Pick<Policy, "spec" | "strategy">;
+
+export async function resolvePolicies(inputs: readonly StrategyInput[], options: PolicyOptions): Promise<Policy[]> {
+  const policies: Policy[] = [];
+  for (const { spec, strategy } of await readStrategies(inputs, options))
+    policies.push(await loadPolicy(spec, options, strategy));
+  return policies;
+}
+
+/** Finds each strategy and its keys, but does not check the keys. */
+export async function readStrategies(
+  inputs: readonly StrategyInput[],
+  { timeLimit }: PolicyOptions,
+): Promise<LoadedSpec[]> {
+  const found: LoadedSpec[] = [];
+  for (const input of inputs) {
+    const { source, keys: given } = await readInput(input);
+    const { label: chosen, ...keys } = given;
+    const strategy = await loadStrategy(source, timeLimit);
+    const tail = formatKeys(keys);
+    const label = String(chosen ?? strategy.name + (tail && `:${tail}`));
+    if (found.some((other) => other.spec.label === label)) {
+      throw new InputError(`Two strategies are named ${label}. Remove one, or name it with label=NAME.`);
+    }
+    found.push({ spec: { source, keys, label }, strategy });
+  }
+  return found;
+}
+
+export async function loadPolicy(
+  spec: StrategySpec,
+  { timeLimit, gaps }: PolicyOptions,
+  loaded?: Strategy,
+): Promise<Policy> {
+  const strategy = loaded ?? (await loadStrategy(spec.source, timeLimit));
+  const { source } = spec;
+  const guard =
+    source.kind === "built-in" ? undefined : guardFor(timeLimit, source.kind === "file" ? source.path : undefined);
+  try {
+    return await preparePolicy(strategy, spec, { gaps, guard });
+  } catch (error) {
+    throw error instanceof InputError ? badStrategy(spec.label, error.message) : error;
+  }
+}
+
+export function badStrategy(label: string, message: string): InputError {
+  return new InputError(`Strategy ${label}: ${message}`);
+}
+
+export function staysOnMainThread({ needsHoldings, spec }: Policy): boolean {
+  return needsHoldings || spec.source.kind === "object";
+}
+
+/** What another thread needs to prepare the policy again, if one may run it. */
+export function portableSpec(policy: Policy): StrategySpec | undefined {
+  return staysOnMainThread(policy) ? undefined : policy.spec;
+}
+
+/** Refuses keys that name a symbol which the data lacks, since a mistyped one would silently have no effect. */
+export function checkNamedSymbols(policies: readonly Policy[], symbols: readonly string[]): void {
+  for (const { spec, keys } of policies) {
+    const unknown = keys.symbols.filter((symbol) => !symbols.includes(symbol));
+    if (unknown.length === 0) continue;
+    const hint = didYouMean(unknown[0], symbols) || ` It has ${listSome(symbols)}.`;
+    throw badStrategy(spec.label, `there is no ${listSome(unknown)} in the data.${hint}`);
+  }
+}
+
+async function readInput(input: StrategyInput): Promise<Omit<StrategySpec, "label">> {
+  if (typeof input === "string") {
+    const { head, tail } = splitSpec(input);
+    try {
+      return {
+        source: isPluginPath(head) ? { kind: "file", path: head } : { kind: "built-in", name: head },
+        keys: parseKeys(tail),
+      };
+    } catch (error) {
+      throw badStrategy(input, messageOf(error));
+    }
+  }
+  const { name, plugin, ...keys } = ("allocate" in input || "objective" in input ? { plugin: input } : input) as Record<
+    string,
+    unknown
+  >;
+  if (typeof plugin === "object") {
+    const { checkStrategy } = await import("./load.js");
+    return { source: { kind: "object", strategy: checkStrategy(plugin, "A strategy") }, keys };
+  }
+  const text = plugin ?? name;
+  if (typeof text !== "string" || (plugin !== undefined && name !== undefined)) {
+    throw new InputError("Each strategy needs either a name or a plugin. Use label to name it in the results.");
+  }
+  const named = await readInput(text);
+  return { source: named.source, keys: { ...named.keys, ...keys } };
+}
+
+async function loadStrategy(source: StrategySpec["source"], timeLimit: number): Promise<Strategy> {
+  if (source.kind === "object") return source.strategy;
+  if (source.kind === "file") return (await import("./load.js")).loadPlugin(source.path, timeLimit);
+  const strategy = BUILT_IN_STRATEGIES.find(({ name }) => name === source.name);
+  if (strategy !== undefined) return strategy;
+  const names = BUILT_IN_STRATEGIES.map(({ name }) => name);
+  const isFile = existsSync(source.name) || parse(source.name).dir !== "";
+  const isList = /[, ]/.test(source.name);
+  const hint = isFile
+    ? " A plugin's name must end in .ts, .js or .mjs."
+    : isList
+      ? " Repeat --strategy for each one."
+      : didYouMean(source.name, names);
+  throw new InputError(`Unknown strategy "${source.name}".${hint} "walkfolio strategies" lists them.`);
+}

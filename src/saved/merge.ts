@@ -1,0 +1,139 @@
+// Joins saved backtests into one, to compare their strategies over the dates that they share.
+
+import { digestOf } from "../common/exact-json.js";
+import { packageVersion } from "../common/package.js";
+import { count } from "../common/text.js";
+import type { Warning } from "../common/warning.js";
+import type { RecordedConfig } from "../config/recorded.js";
+import { formatValue } from "../config/spec.js";
+import type { BacktestRun, StrategyRun } from "../study/backtest/result.js";
+import { compareStrategies } from "../study/backtest/statistics.js";
+import {
+  type CommonBasis,
+  commonPeriod,
+  isWhole,
+  type Period,
+  restrictStrategy,
+  returnsOver,
+  type SavedBacktest,
+} from "./common-period.js";
+
+const nameIn = (id: number, name: string) => `${name} #${id}`;
+
+/** The first run gives the baseline, the risk-free rate and the seed. */
+export function mergeBacktests(saved: readonly SavedBacktest[]): BacktestRun {
+  const period = commonPeriod(saved);
+  const { closes, periodsPerYear } = period;
+  const [first] = saved;
+  const riskFree = new Float64Array(closes.length - 1).fill(Number(first.run.config.riskFree) / periodsPerYear);
+  const symbols = [...new Set(saved.flatMap(({ run }) => run.data.symbols))];
+  const strategies = mergeStrategies(saved, { ...period, riskFree }, symbols);
+  const baseline = first.run.comparison ? nameIn(first.id, first.run.comparison.baseline) : undefined;
+  const fingerprints = [...new Set(saved.map(({ run }) => run.data.fingerprint))];
+  return {
+    schemaVersion: 1,
+    kind: "backtest",
+    version: packageVersion(),
+    config: mergeConfigs(saved),
+    data: {
+      symbols,
+      from: closes[0],
+      to: closes[closes.length - 1],
+      bars: closes.length,
+      periodsPerYear,
+      isSimulated: saved.some(({ run }) => run.data.isSimulated),
+      fingerprint: fingerprints.length === 1 ? fingerprints[0] : digestOf(fingerprints),
+    },
+    warnings: [...differences(saved, period), ...ownWarnings(saved)],
+    excluded: [],
+    windows: new Set(strategies.flatMap(({ rebalances }) => rebalances.map(({ decided }) => decided))).size,
+    comparison: compareStrategies(strategies, baseline, { riskFree, periodsPerYear }, Number(first.run.config.seed)),
+    dates: closes.slice(1),
+    strategies,
+  };
+}
+
+/** The first benchmark serves for all. A repeat of it is dropped, and another one is listed like a strategy. */
+function mergeStrategies(saved: readonly SavedBacktest[], basis: CommonBasis, symbols: string[]): StrategyRun[] {
+  const rows = saved.flatMap(({ id, run }) => run.strategies.map((strategy) => ({ id, run, strategy })));
+  const chosen = rows.find(({ strategy }) => strategy.isBenchmark);
+  const benchmark = chosen && returnsOver(basis, chosen.run, chosen.strategy.returns);
+  const columnOf = new Map(symbols.map((symbol, column) => [symbol, column]));
+  return rows.flatMap((row) => {
+    const { id, run, strategy } = row;
+    const isBenchmark = row === chosen;
+    const cut = restrictStrategy(strategy, run, isBenchmark ? basis : { ...basis, benchmark });
+    if (strategy.isBenchmark && !isBenchmark && cut.returns.every((value, i) => value === benchmark?.[i])) return [];
+    const columns = run.data.symbols.map((symbol) => columnOf.get(symbol) as number);
+    const widen = (values: Float64Array) => {
+      const wide = new Float64Array(symbols.length);
+      for (let i = 0; i < values.length; i++) wide[columns[i]] = values[i];
+      return wide;
+    };
+    return {
+      ...cut,
+      name: nameIn(id, strategy.name),
+      isBenchmark,
+      riskContributions: widen(cut.riskContributions),
+      rebalances: cut.rebalances.map((one) => ({ ...one, weights: widen(one.weights), trades: widen(one.trades) })),
+    };
+  });
+}
+
+/** A key on which the runs differ holds words, such as "120 (#1) or 240 (#2)". `runs` has each config as it was. */
+function mergeConfigs(saved: readonly SavedBacktest[]): RecordedConfig {
+  const isMixed = new Set(saved.map(({ run }) => run.config.expanding)).size > 1;
+  const configs = saved.map(({ run: { config } }): RecordedConfig => {
+    if (!isMixed) return config;
+    return { ...config, expanding: undefined, lookback: `${config.lookback}${config.expanding ? " and growing" : ""}` };
+  });
+  const keys = [...new Set(configs.flatMap(Object.keys))].filter((key) => key !== "strategies");
+  const entries = keys.map((key) => {
+    const texts = configs.map((config) => formatValue(config[key] ?? "default"));
+    if (key === "riskFree" || new Set(texts).size === 1) return [key, configs[0][key]];
+    return [key, texts.map((text, i) => `${text} (#${saved[i].id})`).join(" or ")];
+  });
+  const runs = saved.map(({ id, run }) => ({ id, version: run.version, config: run.config }));
+  return { ...Object.fromEntries(entries), runs };
+}
+
+function differences(saved: readonly SavedBacktest[], period: Period): Warning[] {
+  const { closes, periodsPerYear } = period;
+  const [first] = saved;
+  const differ = (of: (run: BacktestRun) => unknown) => saved.some(({ run }) => of(run) !== of(first.run));
+  const cut = saved.filter(({ run }) => !isWhole(run, period));
+  const shared = `${count(closes.length - 1, "return")} from ${closes[1]} to ${closes.at(-1)}`;
+  return [
+    cut.length > 0 && {
+      code: "different-periods",
+      message: `The runs cover different dates, so all figures are for the ${shared} that they share. In-sample figures, VaR tests and risk contributions are left out for ${nameRuns(cut)}.`,
+    },
+    differ(({ data }) => data.fingerprint) && {
+      code: "different-data",
+      message: "The runs were made from different data, so a difference may be due to that and not to the strategies.",
+    },
+    (differ(({ config }) => config.riskFree) || differ(({ data }) => data.periodsPerYear)) && {
+      code: "different-rates",
+      message: `The runs differ in their risk-free rate or their bars a year. All figures use ${first.run.config.riskFree} and ${periodsPerYear}.`,
+    },
+  ].filter((warning) => warning !== false);
+}
+
+function nameRuns(runs: readonly SavedBacktest[]): string {
+  return `${runs.length > 1 ? "runs" : "run"} ${runs.map(({ id }) => id).join(", ")}`;
+}
+
+/** They speak of a run's own dates, and say so. One that several runs share is given once. */
+function ownWarnings(saved: readonly SavedBacktest[]): Warning[] {
+  const found = new Map<string, { warning: Warning; runs: SavedBacktest[] }>();
+  for (const one of saved) {
+    for (const warning of one.run.warnings.filter(({ code }) => code !== "data-changed")) {
+      const id = JSON.stringify(warning);
+      found.set(id, { warning, runs: [...(found.get(id)?.runs ?? []), one] });
+    }
+  }
+  return [...found.values()].map(({ warning, runs }) => ({
+    ...warning,
+    message: `In the whole of ${nameRuns(runs)}: ${warning.message}`,
+  }));
+}

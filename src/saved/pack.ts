@@ -1,0 +1,50 @@
+// A run as the database keeps it: a JSON outline, and a backtest's arrays beside it as little-endian doubles.
+import { endianness } from "node:os";
+import type { PackedResult } from "../data/store/runs-results.js";
+import type { BacktestResult } from "../study/backtest/result.js";
+import type { Run } from "../study/run.js";
+
+/** Where an array lies among the numbers. */
+type Place = [start: number, length: number];
+
+export function packRun(run: Run): PackedResult {
+  if (run.kind !== "backtest") return { outline: [Buffer.from(JSON.stringify(run))], numbers: [] };
+  // Rebalances between two solves share one array of targets.
+  const places = new Map<Float64Array, Place>();
+  let length = 0;
+  const outline = mapArrays(run, (array: Float64Array) => {
+    const known = places.get(array);
+    if (known) return known;
+    const place: Place = [length, array.length];
+    places.set(array, place);
+    length += array.length;
+    return place;
+  });
+  const numbers = [...places.keys()].map(({ buffer, byteOffset, byteLength }) =>
+    swapIfBigEndian(new Uint8Array(buffer, byteOffset, byteLength)),
+  );
+  return { outline: [Buffer.from(JSON.stringify(outline))], numbers };
+}
+
+export function unpackRun({ outline, numbers }: PackedResult): Run {
+  const text = Buffer.concat(outline).toString();
+  const run = JSON.parse(text) as BacktestResult<Place, Place> | Exclude<Run, { kind: "backtest" }>;
+  if (run.kind !== "backtest") return run;
+  // The copy starts on a boundary of 8 bytes.
+  const all = new Float64Array(new Uint8Array(swapIfBigEndian(Buffer.concat(numbers))).buffer);
+  return mapArrays(run, ([start, length]: Place) => all.subarray(start, start + length));
+}
+
+function swapIfBigEndian(bytes: Uint8Array): Uint8Array {
+  return endianness() === "BE" ? Buffer.from(bytes).swap64() : bytes;
+}
+
+function mapArrays<From, To>(run: BacktestResult<From, From>, map: (array: From) => To): BacktestResult<To, To> {
+  const strategies = run.strategies.map((strategy) => ({
+    ...strategy,
+    riskContributions: map(strategy.riskContributions),
+    returns: map(strategy.returns),
+    rebalances: strategy.rebalances.map((one) => ({ ...one, weights: map(one.weights), trades: map(one.trades) })),
+  }));
+  return { ...run, strategies };
+}

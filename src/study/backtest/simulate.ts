@@ -1,0 +1,83 @@
+// From a strategy's decisions to its track record.
+import { count, listSome } from "../../common/text.js";
+import type { Warning } from "../../common/warning.js";
+import { Account, type BacktestPlan } from "../../engine/account.js";
+import type { Market } from "../../engine/market.js";
+import type { Decision } from "../../engine/walk.js";
+import type { TrackRecord } from "../../evaluate/metrics.js";
+
+export interface Simulation {
+  account: Account;
+  record: TrackRecord;
+  /** The decisions that were made while the strategy was solvent. */
+  decisions: readonly Decision[];
+  failure?: { date: string; message: string };
+}
+
+export function simulate(plan: BacktestPlan, made: readonly Decision[]): Simulation {
+  const { context, schedule } = plan;
+  const { market, periodsPerYear } = context;
+  const riskFree = context.riskFree.subarray(schedule.firstTrade);
+  const account = new Account(plan);
+  const { ledger, rebalances } = account;
+  let failure: Simulation["failure"];
+  let used = 0;
+  for (; used < made.length && !failure; used++) {
+    const period = schedule.periods[used];
+    ledger.advanceTo(period.last);
+    if (ledger.bankruptcy) break;
+    const fault = made[used].failure;
+    if (fault) failure = { date: market.dates[period.last], message: fault.message };
+    else account.follow(period, made[used]);
+  }
+  account.close();
+
+  const firstPurchase = rebalances.findIndex(({ traded }) => traded > 0);
+  const traded = rebalances.reduce(
+    (total, rebalance, i) => (i === firstPurchase ? total : total + rebalance.traded),
+    0,
+  );
+  const costs = rebalances.reduce((total, { cost }) => total + cost, ledger.borrowCosts);
+  const record = { returns: ledger.returns(), traded, costs, riskFree, periodsPerYear };
+  return { account, record, decisions: made.slice(0, used), failure };
+}
+
+/** What the ledgers of all strategies met, each kind in one line. */
+export function ledgerWarnings(
+  accounts: readonly { label: string; account: Account }[],
+  { dates, symbols }: Market,
+  delistAfter: number,
+): Warning[] {
+  const events = accounts
+    .flatMap(({ account }) => account.ledger.events)
+    .sort((a, b) => a.bar - b.bar || a.asset - b.asset);
+  const summarize = (kind: string, code: string, what: string): Warning[] => {
+    const firstBars = new Map<string, number>();
+    for (const event of events)
+      if (event.kind === kind && !firstBars.has(symbols[event.asset])) firstBars.set(symbols[event.asset], event.bar);
+    const places = [...firstBars].map(([symbol, bar]) => `${symbol} (${dates[bar]})`);
+    return places.length === 0
+      ? []
+      : [{ code, message: `${what}: ${listSome(places, 4)}.`, symbols: [...firstBars.keys()] }];
+  };
+  const bankruptcies = accounts.flatMap(({ label, account: { ledger } }) => {
+    if (ledger.bankruptcy === undefined) return [];
+    const { bar, wealth } = ledger.bankruptcy;
+    const loss = `${(100 * (1 - wealth)).toFixed(1)}%`;
+    return [
+      {
+        code: "bankrupt",
+        message: `${label} went bankrupt on ${dates[bar]}, losing ${loss} in that bar. Its figures end there.`,
+      },
+    ];
+  });
+  return [
+    ...summarize("untradable", "untradable", "Not traded for lack of a price, while the other assets shared the rest"),
+    ...summarize(
+      "delisted",
+      "delisted",
+      `Closed after ${count(delistAfter, "bar")} without a price (see --delisting-return)`,
+    ),
+    ...bankruptcies,
+  ];
+}

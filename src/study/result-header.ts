@@ -1,0 +1,58 @@
+import { digestOf } from "../common/exact-json.js";
+import { packageVersion } from "../common/package.js";
+import type { Warning } from "../common/warning.js";
+import type { RecordedConfig } from "../config/recorded.js";
+import { fingerprint } from "../data/panel.js";
+import type { BacktestContext } from "../engine/context.js";
+
+/** What every kind of result starts with. */
+export interface ResultHeader<Kind extends string> {
+  schemaVersion: 1;
+  kind: Kind;
+  /** Of walkfolio. */
+  version: string;
+  config: RecordedConfig;
+  data: DataSummary;
+  warnings: Warning[];
+}
+
+export function resultHeader<Kind extends string>(
+  kind: Kind,
+  config: RecordedConfig,
+  data: DataSummary,
+  warnings: Warning[],
+): ResultHeader<Kind> {
+  return { schemaVersion: 1, kind, version: packageVersion(), config, data, warnings };
+}
+
+/** The data that a result was made from. */
+export interface DataSummary {
+  symbols: string[];
+  /** The first and the last bar; null when only moments were given. */
+  from: string | null;
+  to: string | null;
+  bars: number;
+  periodsPerYear: number;
+  isSimulated: boolean;
+  /** Equal for equal prices, fundamentals and benchmark, wherever they came from. */
+  fingerprint: string;
+}
+
+export function summarizeData(
+  { market, periodsPerYear, fundamentals }: BacktestContext,
+  isSimulated: boolean,
+  benchmark?: Float64Array,
+): DataSummary {
+  const { dates, symbols } = market;
+  const prices = fingerprint(market);
+  const others = [...fundamentals.map((record) => JSON.stringify(record)).sort(), ...(benchmark ?? [])];
+  return {
+    symbols: [...symbols],
+    from: dates[0],
+    to: dates[dates.length - 1],
+    bars: dates.length,
+    periodsPerYear,
+    isSimulated,
+    fingerprint: others.length === 0 ? prices : digestOf([prices, others]),
+  };
+}
