@@ -7,6 +7,7 @@ export default defineStrategy({
   description: "buys once, equally unless weights are given, and holds",
   options: z.object({ weights: weightsKey.optional() }),
   buysOnce: true,
+  needsWindow: ({ weights }) => weights === undefined,
   allocate: (window, { weights }) =>
     weights ? availableWeights(window, weights) : window.symbols.map(() => 1 / window.symbols.length),
 });

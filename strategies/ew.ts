@@ -4,6 +4,6 @@ export default defineStrategy({
   name: "ew",
   description: "equal weights",
   stateless: true,
-  adjustToConstraints: true,
+  adjustToConstraints: "pro-rata",
   allocate: ({ symbols }) => symbols.map(() => 1 / symbols.length),
 });

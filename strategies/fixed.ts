@@ -10,7 +10,9 @@ export const weightsKey = z
 
 export function availableWeights({ symbols, warn }: Window, weights: Record<string, number>): Record<string, number> {
   const missing = Object.keys(weights).filter((symbol) => !symbols.includes(symbol));
-  if (missing.length > 0) warn(`the weight of ${missing.join(", ")} was held as cash, since it was not eligible`);
+  for (const symbol of missing)
+    if (weights[symbol] !== 0)
+      warn(`the weight of ${symbol} was held as cash, since it was not listed yet or not selected`);
   return Object.fromEntries(Object.entries(weights).filter(([symbol]) => symbols.includes(symbol)));
 }
 
@@ -19,5 +21,6 @@ export default defineStrategy({
   description: "the same weights at every rebalance, such as 60/40",
   options: z.object({ weights: weightsKey }),
   stateless: true,
+  needsWindow: false,
   allocate: (window, { weights }) => availableWeights(window, weights),
 });

@@ -4,6 +4,7 @@ export default defineStrategy({
   name: "hrp",
   description: "hierarchical risk parity",
   stateless: true,
-  adjustToConstraints: true,
+  adjustToConstraints: "pro-rata",
+  defaults: { shrinkSingular: false },
   allocate: ({ covariance }) => hierarchicalRiskParity(covariance),
 });

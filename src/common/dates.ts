@@ -30,3 +30,23 @@ export function isDate(text: string): boolean {
 export function utcDate(moment: Date): string {
   return moment.toISOString().slice(0, 10);
 }
+
+export const DAYS_IN_A_YEAR = 365.25;
+
+/** The calendar periods, and how many of each make a year. */
+export const PERIODS_IN_A_YEAR = { weekly: 52, monthly: 12, quarterly: 4, yearly: 1 } as const;
+export type Frequency = keyof typeof PERIODS_IN_A_YEAR;
+export const FREQUENCIES = Object.keys(PERIODS_IN_A_YEAR) as [Frequency, ...Frequency[]];
+
+/** A number that is equal within a period and rises by one to the next. Weeks start on Monday. */
+export function periodOf(date: string, frequency: Frequency): number {
+  if (frequency === "weekly") return Math.floor((dayNumber(date) + 3) / 7);
+  const month = 12 * Number(date.slice(0, 4)) + Number(date.slice(5, 7)) - 1;
+  return Math.floor((month * PERIODS_IN_A_YEAR[frequency]) / 12);
+}
+
+export function lastDayOf(period: number, frequency: Frequency): string {
+  if (frequency === "weekly") return dateOfDay(7 * period + 3);
+  const nextMonth = ((period + 1) * 12) / PERIODS_IN_A_YEAR[frequency];
+  return dateOfDay(Date.UTC(Math.floor(nextMonth / 12), nextMonth % 12, 0) / MS_PER_DAY);
+}

@@ -1,9 +1,11 @@
 // The one definition of a study. Flags, config files, library calls, help and error messages all come from it.
 import * as z from "zod";
+import { FREQUENCIES, isDate } from "../common/dates.js";
 import { dateField, symbolField } from "../common/options.js";
 import { cacheOptionFields } from "../data/cache/options.js";
 import { fileOptionFields } from "../data/files/options.js";
 import { holdingCostKeys, tradingCostKeys } from "../engine/costs/index.js";
+import { SPAN } from "../engine/lookback.js";
 import { CALENDAR_INTERVALS } from "../engine/schedule.js";
 import type { Strategy } from "../engine/strategy.js";
 import { bestOf, METRIC_NAMES, type MetricName } from "../evaluate/metrics.js";
@@ -18,7 +20,10 @@ const oneOrMore = <Item extends z.ZodType>(item: Item) =>
 
 const interval = z.union([z.int().min(1), z.enum(CALENDAR_INTERVALS)]);
 const yearlyRate = z.number().refine((rate) => Math.abs(rate) < 1, "must be a fraction, such as 0.06 for 6%");
-const lookback = z.int().min(2);
+const lookback = z.union([
+  z.int().min(2),
+  z.string().regex(SPAN, "must be a number, or a span such as 3y, 18m or 26w"),
+]);
 
 /** A spec such as `gmv:maxWeight=0.2` or a plugin's path; a strategy; or `name` or `plugin` with `label` and keys. */
 export type StrategyInput =
@@ -59,6 +64,10 @@ export const dataFields = {
   }),
   from: dateField.optional().meta({ description: "first date of the prices used", value: "DATE" }),
   to: dateField.optional().meta({ description: "last date of the prices used", value: "DATE" }),
+  frequency: z
+    .enum(FREQUENCIES)
+    .optional()
+    .meta({ description: `keep each period's last price: ${FREQUENCIES.join(", ")}`, value: "PERIOD" }),
   simulate: toggle("replace the prices by a normal market with their covariance"),
   fundamentals: file('ROE, debt-to-equity and cash ratio for clustering: a CSV file, or "yahoo"'),
   ...fileOptionFields,
@@ -88,7 +97,9 @@ const decisionFields = {
 };
 
 const windowFields = {
-  lookback: lookback.default(240).meta({ description: "price bars in a window", value: "N" }),
+  lookback: lookback
+    .default(240)
+    .meta({ description: "price bars in a window, or a span such as 3y, 18m, 26w", value: "N" }),
   expanding: toggle("let the window grow from the first bar instead of rolling"),
 };
 
@@ -117,6 +128,14 @@ export const accountFields = {
 
 export const walkFields = {
   ...windowFields,
+  start: z
+    .string()
+    .refine((text) => text === "first" || isDate(text), 'must be "first" or a real date written as YYYY-MM-DD')
+    .optional()
+    .meta({
+      description: "date of the first return, or first for the earliest (default: after one lookback)",
+      value: "DATE",
+    }),
   offset: z.int().min(0).default(0).meta({ description: "bars by which the first decision is put off", value: "N" }),
   rebalance: interval
     .default(60)
@@ -161,7 +180,9 @@ export const backtestSchema = z.strictObject({
 const oneWindowFields = {
   ...dataFields,
   moments: file("a JSON file of {symbols, mean, covariance} instead of prices"),
-  lookback: lookback.optional().meta({ description: "use only the last N price bars (default: all)", value: "N" }),
+  lookback: lookback
+    .optional()
+    .meta({ description: "use only the last N price bars, or 3y, 18m, 26w (default: all)", value: "N" }),
   ...decisionFields,
 };
 

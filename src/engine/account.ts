@@ -1,6 +1,9 @@
+import { sum } from "../numerics/vectors.js";
+import { isClosed } from "./asset-status.js";
+import { LONGEST_CLOSURE } from "./bars.js";
 import type { BacktestContext } from "./context.js";
 import { Ledger, type LedgerRules, type Trade } from "./ledger.js";
-import type { RebalancePeriod, Schedule } from "./schedule.js";
+import { type RebalancePeriod, type Schedule, tradeBarOf } from "./schedule.js";
 
 export interface AccountRules extends LedgerRules {
   /** Trade only when some weight is further than this from its target; 0 always trades. */
@@ -17,6 +20,8 @@ export interface BacktestPlan {
 export interface Rebalance extends Trade {
   decided: number;
   executed: number;
+  /** The first purchase, which is not turnover. */
+  isInitial: boolean;
   target: Float64Array;
 }
 
@@ -27,19 +32,45 @@ export interface TargetWeights {
   isFinal?: boolean;
 }
 
+/** A trade waits while the assets whose markets are closed make up more than this share of wealth. */
+const MOST_CLOSED = 0.02;
+
+interface PendingTrade {
+  decided: number;
+  /** The next bar on which it is tried, and the first on which it, or one that it replaced, was. */
+  due: number;
+  since: number;
+  target: Float64Array;
+  /** For a final purchase: the targets that earlier ones have bought. */
+  bought?: Float64Array;
+}
+
 /** Follows a strategy's targets through a ledger, on the schedule. Periods must be given in order. */
 export class Account {
   readonly ledger: Ledger;
   readonly rebalances: Rebalance[] = [];
-  #hasOrdered = false;
+  #pending: PendingTrade | undefined;
+  /** The final targets so far. */
+  #ordered: Float64Array | undefined;
+  #hasTraded = false;
 
   constructor(private readonly plan: BacktestPlan) {
     this.ledger = new Ledger(plan.context, plan.rules, plan.schedule.firstTrade);
   }
 
+  get hasFinalTarget(): boolean {
+    return this.#ordered !== undefined;
+  }
+
+  /** Brings the accounts to a decision's close. A trade that is due when the new one would be is left to be replaced. */
+  advanceTo(decided: number): void {
+    this.#tradeBefore(tradeBarOf(this.plan.schedule, decided));
+    this.ledger.advanceTo(decided);
+  }
+
   /** The weights at the period's decision; undefined once bankrupt. */
   holdingsAt(period: RebalancePeriod): Float64Array | undefined {
-    this.ledger.advanceTo(period.last);
+    this.advanceTo(period.last);
     return this.ledger.bankruptcy ? undefined : this.ledger.weights();
   }
 
@@ -49,35 +80,71 @@ export class Account {
     else for (const decided of period.rebalances) this.#rebalance(decided, target);
   }
 
+  /** No trade is made on the last bar, since no return would show its cost. */
   close(): void {
-    this.ledger.advanceTo(this.plan.context.market.dates.length - 1);
+    const last = this.plan.context.market.dates.length - 1;
+    this.#tradeBefore(last);
+    this.ledger.advanceTo(last);
   }
 
   #rebalance(decided: number, target: Float64Array): void {
     const { band } = this.plan.rules;
-    this.ledger.advanceTo(decided);
+    this.advanceTo(decided);
     // The band is judged on the decision's close: the trade's close is not known yet.
-    if (band > 0 && this.rebalances.length > 0 && this.ledger.distanceTo(target) <= band) return;
-    this.#trade(decided, decided + this.plan.schedule.delay, target);
+    if (band > 0 && this.rebalances.length > 0 && this.ledger.distanceTo(target) <= band) this.#pending = undefined;
+    else this.#order(decided, target);
   }
 
-  /** No later trade would make up for an asset that has no price, so the purchase waits for it as long as it may live. */
+  /** Each asset is bought once. A named holding that lists later is bought then. */
   #buyOnce(decided: number, target: Float64Array): void {
-    if (this.#hasOrdered || target.every((weight) => weight === 0)) return;
-    this.#hasOrdered = true;
-    const first = decided + this.plan.schedule.delay;
-    for (let bar = first; bar + 1 < this.plan.context.market.dates.length; bar++) {
-      this.ledger.advanceTo(bar);
-      if (!this.ledger.canTrade(target) && bar + 1 < first + this.plan.rules.delistAfter) continue;
-      this.#trade(decided, bar, target);
-      return;
+    const before = this.#ordered ?? new Float64Array(target.length);
+    if (target.every((weight, asset) => weight === 0 || before[asset] !== 0)) return;
+    this.advanceTo(decided);
+    this.#ordered = target.map((weight, asset) => before[asset] || weight);
+    this.#order(decided, this.#ordered, this.#pending?.bought ?? before);
+  }
+
+  #order(decided: number, target: Float64Array, bought?: Float64Array): void {
+    const due = tradeBarOf(this.plan.schedule, decided);
+    this.#pending = { decided, due, since: this.#pending?.since ?? due, target, bought };
+  }
+
+  #tradeBefore(end: number): void {
+    const { ledger } = this;
+    for (let pending = this.#pending; pending !== undefined && pending.due < end; pending = this.#pending) {
+      const { decided, due, bought } = pending;
+      ledger.advanceTo(due);
+      if (ledger.bankruptcy) return;
+      const target = bought?.some(Boolean) ? addPurchases(ledger.weights(), pending.target, bought) : pending.target;
+      if (this.#mustWait(pending, target)) {
+        pending.due++;
+        continue;
+      }
+      const { changes, traded, cost } = ledger.trade(target, decided);
+      const isInitial = traded > 0 && !this.#hasTraded;
+      this.#hasTraded ||= isInitial;
+      this.rebalances.push({ decided, executed: due, isInitial, target, changes, traded, cost });
+      this.#pending = undefined;
     }
   }
 
-  #trade(decided: number, executed: number, target: Float64Array): void {
-    this.ledger.advanceTo(executed);
-    if (this.ledger.bankruptcy) return;
-    const { changes, traded, cost } = this.ledger.trade(target, decided);
-    this.rebalances.push({ decided, executed, target, changes, traded, cost });
+  #mustWait({ due, since, bought }: PendingTrade, target: Float64Array): boolean {
+    const unpriced = this.ledger.unpriced(target);
+    if (unpriced.length === 0) return false;
+    const { market } = this.plan.context;
+    const closed = unpriced.filter(({ asset }) => isClosed(market, due, asset));
+    // No later trade would make up for an asset that a final purchase misses, so it waits as long as that may live.
+    if (bought && due + 1 < since + this.plan.rules.delistAfter) return true;
+    if (closed.reduce((total, { weight }) => total + weight, 0) <= MOST_CLOSED) return false;
+    if (market.days[due] - market.days[since] > LONGEST_CLOSURE)
+      for (const { asset } of closed) this.ledger.events.push({ kind: "long-wait", bar: due, asset });
+    return true;
   }
+}
+
+/** The present weights, and the assets not yet bought with their part of the cash that was kept for them. */
+function addPurchases(weights: Float64Array, target: Float64Array, bought: Float64Array): Float64Array {
+  const kept = 1 - sum(bought);
+  const growth = kept > 1e-9 ? (1 - sum(weights)) / kept : 1;
+  return weights.map((weight, asset) => (bought[asset] === 0 ? growth * target[asset] : weight));
 }

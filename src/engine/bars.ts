@@ -1,12 +1,12 @@
 // Which dates are bars, and how many bars make a year. Both are settled from the past alone.
-import { dayNumber, weekday } from "../common/dates.js";
+import { dayNumber, FREQUENCIES, type Frequency, PERIODS_IN_A_YEAR, weekday } from "../common/dates.js";
 import { InputError } from "../common/errors.js";
 import type { Panel } from "../data/panel.js";
 
 /** An asset stays live for this many bars after its last price. */
 const LIVE_BARS = 20;
 /** No exchange closes for more days than this, so assets absent for longer have stopped trading. */
-const LONGEST_CLOSURE = 18;
+export const LONGEST_CLOSURE = 18;
 
 /**
  * The rows that are bars: those on which at least half of the live assets have a price. Exactly half is too few on a
@@ -90,4 +90,13 @@ export function requirePeriodsPerYear(dates: readonly string[]): number {
   throw new InputError(
     `The dates from ${dates[0]} to ${dates.at(-1)} are not daily (five or seven days a week), weekly, monthly, quarterly or yearly. Give --periods-per-year.`,
   );
+}
+
+/** The calendar period that nearly all these ascending day numbers are apart. A thinly traded stock's have none. */
+export function frequencyOf(days: readonly number[]): Frequency | undefined {
+  const gaps = days.slice(1).map((day, i) => day - days[i]);
+  const found = SPACINGS.find(
+    ([least, most]) => gaps.filter((gap) => gap >= least && gap <= most).length > 0.75 * gaps.length,
+  );
+  return FREQUENCIES.find((frequency) => PERIODS_IN_A_YEAR[frequency] === found?.[2]);
 }

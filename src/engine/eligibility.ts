@@ -1,9 +1,10 @@
+import { hasPrice, isCashLike, isClosed, isListed } from "./asset-status.js";
 import type { Market } from "./market.js";
 import type { WindowRange } from "./schedule.js";
 
 export type ExclusionReason = "short-history" | "no-price" | "stale";
 
-/** Why an asset cannot be chosen in this window, if it cannot. */
+/** Why an asset cannot be estimated in this window, if it cannot. */
 function reasonToExclude(
   market: Market,
   { first, last }: WindowRange,
@@ -11,10 +12,12 @@ function reasonToExclude(
   maxStale: number,
 ): ExclusionReason | undefined {
   const width = market.symbols.length;
-  if (market.firstBars[asset] > first) return "short-history";
-  if (Number.isNaN(market.prices[last * width + asset])) return "no-price";
+  if (market.historyStarts[asset] > first || !isListed(market, last, asset)) return "short-history";
+  if (!hasPrice(market, last, asset) && !isClosed(market, last, asset)) return "no-price";
   const moves = market.moves[last * width + asset] - market.moves[first * width + asset];
-  return moves === 0 || (last - first - moves) / (last - first) > maxStale ? "stale" : undefined;
+  const standsStill = moves === 0 || (last - first - moves) / (last - first) > maxStale;
+  const hasEverMoved = market.moves[last * width + asset] > 0;
+  return standsStill && !(hasEverMoved && isCashLike(market, last, asset)) ? "stale" : undefined;
 }
 
 export function eligibleAssets(market: Market, range: WindowRange, maxStale: number): number[] {

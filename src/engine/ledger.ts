@@ -1,3 +1,4 @@
+import { hasPrice, isClosed, isFrozen } from "./asset-status.js";
 import type { BacktestContext } from "./context.js";
 import { type CostKeys, Costs } from "./costs/index.js";
 import type { Market } from "./market.js";
@@ -18,7 +19,7 @@ export interface Trade {
 }
 
 export interface LedgerEvent {
-  kind: "untradable" | "delisted";
+  kind: "untradable" | "frozen" | "delisted" | "relisted" | "long-wait";
   bar: number;
   asset: number;
 }
@@ -41,6 +42,8 @@ export class Ledger {
   /** For each asset, the last bar that it lacked a price on, and how long that run was. */
   readonly #lastGapBars: Int32Array;
   readonly #gapLengths: Int32Array;
+  /** By asset: what a closed position was last worth, and the cash that it was credited with. */
+  readonly #writeOffs = new Map<number, { value: number; credit: number }>();
   #cash = 1;
   /** At the last close, before the costs of any trade there, so that they show in the next return. */
   #wealth = 1;
@@ -80,19 +83,25 @@ export class Ledger {
     while (this.#bar < bar && this.bankruptcy === undefined) this.#step(++this.#bar);
   }
 
-  /** How far the weight that is furthest from the target could be moved by a trade at the present close. */
+  /** How far the weight that is furthest from the target would be moved by a trade, once all markets are open. */
   distanceTo(target: Float64Array): number {
-    const changes = this.#changesFor(target, this.#planTrade(target));
+    const { market } = this;
+    const bar = this.#bar;
+    const isTradable = (asset: number) => hasPrice(market, bar, asset) || isClosed(market, bar, asset);
+    const changes = this.#changesFor(target, planTrade(target, this.#values, isTradable));
     return changes.reduce((most, change) => Math.max(most, Math.abs(change)), 0);
   }
 
-  canTrade(target: Float64Array): boolean {
-    return this.#planTrade(target).untradable.length === 0;
+  /** The assets without a price at the present close, each with the larger of its weight and its target. */
+  unpriced(target: Float64Array): { asset: number; weight: number }[] {
+    return this.#planTrade(target).untradable.map((asset) => {
+      return { asset, weight: Math.max(Math.abs(this.#values[asset] / this.#wealth), Math.abs(target[asset])) };
+    });
   }
 
   /** Trades to the target weights at the present close. */
   trade(target: Float64Array, decided: number): Trade {
-    const { prices } = this.market;
+    const { prices, returns } = this.market;
     const values = this.#values;
     const row = this.#bar * values.length;
     const plan = this.#planTrade(target);
@@ -104,12 +113,14 @@ export class Ledger {
     for (let i = 0; i < changes.length; i++) {
       if (changes[i] > 0) bought += changes[i];
       else sold -= changes[i];
+      if (returns[row + i] === 0 && changes[i] !== 0 && isFrozen(this.market, this.#bar, i))
+        this.events.push({ kind: "frozen", bar: this.#bar, asset: i });
     }
     const cost = this.#costs.ofTrades({ assets: this.#columns, amounts: changes, unit: this.#wealth, decided });
 
     const rest = this.#wealth * (1 - cost);
     const investable = plan.scale * Math.max(0, rest - plan.reserved);
-    this.#cash = rest - plan.frozen;
+    this.#cash = rest - plan.stuck;
     this.#heldCount = 0;
     for (let i = 0; i < values.length; i++) {
       if (!Number.isNaN(prices[row + i])) {
@@ -122,17 +133,15 @@ export class Ledger {
   }
 
   #planTrade(target: Float64Array): TradePlan {
-    return planTrade(target, this.#values, this.market.prices, this.#bar * target.length);
+    return planTrade(target, this.#values, (asset) => hasPrice(this.market, this.#bar, asset));
   }
 
-  /** Target less drifted weight, for each asset that has a price. */
-  #changesFor(target: Float64Array, { scale, reserved }: TradePlan): Float64Array {
-    const row = this.#bar * target.length;
+  /** Target less drifted weight, for each asset that can be traded. */
+  #changesFor(target: Float64Array, { untradable, scale, reserved }: TradePlan): Float64Array {
     const share = scale * Math.max(0, 1 - reserved / this.#wealth);
     const changes = new Float64Array(target.length);
-    for (let i = 0; i < target.length; i++) {
-      if (!Number.isNaN(this.market.prices[row + i])) changes[i] = target[i] * share - this.#values[i] / this.#wealth;
-    }
+    for (let i = 0; i < target.length; i++) changes[i] = target[i] * share - this.#values[i] / this.#wealth;
+    for (const asset of untradable) changes[asset] = 0;
     return changes;
   }
 
@@ -141,6 +150,7 @@ export class Ledger {
     const values = this.#values;
     const row = bar * values.length;
     this.#cash *= 1 + this.context.riskFree[bar - 1];
+    if (this.#writeOffs.size > 0) this.#restoreWriteOffs(bar);
 
     let invested = 0;
     let short = 0;
@@ -166,8 +176,27 @@ export class Ledger {
     this.#gapLengths[asset] = this.#lastGapBars[asset] === bar - 1 ? this.#gapLengths[asset] + 1 : 1;
     this.#lastGapBars[asset] = bar;
     if (this.#gapLengths[asset] < this.rules.delistAfter || this.#values[asset] === 0) return;
-    this.#cash += this.#values[asset] * (1 + this.rules.delistingReturn);
+    const value = this.#values[asset];
+    const credit = value * (1 + this.rules.delistingReturn);
+    this.#writeOffs.set(asset, { value, credit });
+    this.#cash += credit;
     this.#values[asset] = 0;
     this.events.push({ kind: "delisted", bar, asset });
+  }
+
+  /** Puts them back at their old value, which this bar's return then takes to the new price. */
+  #restoreWriteOffs(bar: number): void {
+    for (const [asset, { value, credit }] of this.#writeOffs) {
+      if (!hasPrice(this.market, bar, asset)) continue;
+      this.#writeOffs.delete(asset);
+      this.#cash -= credit;
+      this.#values[asset] = value;
+      if (!this.#held.subarray(0, this.#heldCount).includes(asset)) this.#held[this.#heldCount++] = asset;
+      this.events.splice(
+        this.events.findLastIndex((event) => event.kind === "delisted" && event.asset === asset),
+        1,
+      );
+      this.events.push({ kind: "relisted", bar, asset });
+    }
   }
 }

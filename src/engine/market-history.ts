@@ -50,10 +50,11 @@ class MarketHistory implements History {
   }
 
   prices(): Float64Array[] {
-    const { prices, symbols } = this.market;
+    const { prices, symbols, firstBars } = this.market;
     const { first, last } = this.range;
     return this.columns.map((column) => {
-      let known = first * symbols.length + column;
+      // Before its first price, which is at most a few bars in, an asset stands still at that price.
+      let known = Math.max(first, firstBars[column]) * symbols.length + column;
       while (Number.isNaN(prices[known])) known -= symbols.length;
       const series = new Float64Array(last - first + 1);
       for (let bar = first; bar <= last; bar++) {
@@ -62,6 +63,10 @@ class MarketHistory implements History {
       }
       return series;
     });
+  }
+
+  barsBeforeListing(asset: number): number {
+    return Math.max(0, this.market.historyStarts[this.columns[asset]] - this.range.first);
   }
 
   hasGaps(asset: number): boolean {

@@ -1,3 +1,4 @@
+import { dayNumber } from "../common/dates.js";
 import { mapFields, type Panel, sharedArray } from "../data/panel.js";
 
 /** Prices on bars, with what every window needs worked out once. Threads share its arrays without copying. */
@@ -8,7 +9,14 @@ export interface Market extends Panel {
   readonly moves: Int32Array;
   /** The bar of each asset's first price; past the end if it has none. */
   readonly firstBars: Int32Array;
+  /** The bar from which each asset counts as having a history. */
+  readonly historyStarts: Int32Array;
+  /** Each bar's day number. */
+  readonly days: Int32Array;
 }
+
+/** An asset priced in this many rows at the start counts as there from the first: the data may begin on its holiday. */
+export const OPENING_ROWS = 5;
 
 /** The market made of the given rows of a panel. */
 export function createMarket(panel: Panel, rows: readonly number[]): Market {
@@ -42,5 +50,8 @@ export function createMarket(panel: Panel, rows: readonly number[]): Market {
     for (const [bar, row] of rows.entries()) onBars.set(values.subarray(row * width, (row + 1) * width), bar * width);
     return onBars;
   });
-  return { dates: rows.map((row) => panel.dates[row]), symbols: panel.symbols, ...fields, returns, moves, firstBars };
+  const dates = rows.map((row) => panel.dates[row]);
+  const historyStarts = firstBars.map((bar) => (rows[bar] < OPENING_ROWS ? 0 : bar));
+  const days = Int32Array.from(dates, dayNumber);
+  return { dates, symbols: panel.symbols, ...fields, returns, moves, firstBars, historyStarts, days };
 }

@@ -4,13 +4,14 @@ import { pickKeys } from "../common/stage.js";
 import type { Assets } from "../estimate/assets.js";
 import { secondsToEstimate } from "../estimate/estimates.js";
 import { randomStream } from "../numerics/random.js";
+import { adjustmentFor } from "../optimize/constraints/adjustment.js";
 import {
   buildConstraints,
   type Constraints,
   describeBreach,
   type Holdings,
 } from "../optimize/constraints/constraints.js";
-import { makeFeasible, nearestFeasible } from "../optimize/constraints/feasibility.js";
+import { makeFeasible } from "../optimize/constraints/feasibility.js";
 import type { Objective } from "../optimize/objectives/objective.js";
 import {
   type GapHandling,
@@ -53,6 +54,10 @@ export interface Policy {
   /** Its decisions depend on the earlier ones, so they are made in order, beside a ledger. */
   needsHoldings: boolean;
   buysOnce: boolean;
+  /** Whether it chooses among the assets that can be estimated. If not, it may hold any that has been listed. */
+  estimates: boolean;
+  /** Whether it, or an overlay, reads a window. */
+  needsLookback: boolean;
   /** Roughly, for one decision. It sizes threads and tasks, and never changes a result. */
   seconds(assets: number, bars: number): number;
   formulate(assets: Assets, context: DecisionContext): AllocationProblem;
@@ -85,8 +90,12 @@ export async function preparePolicy(
   }
   const buysOnce = !isOptimizing && strategy.buysOnce === true;
   const overlays = Object.values(OVERLAYS).flatMap((one) => one.prepare(pickKeys(one.keys, common), common) ?? []);
+  const { needsWindow = true } = isOptimizing ? {} : strategy;
+  const estimates = common.select.length > 0 || (typeof needsWindow === "function" ? needsWindow(own) : needsWindow);
   return {
     spec,
+    estimates,
+    needsLookback: estimates || overlays.length > 0,
     strategy,
     keys,
     buysOnce,
@@ -98,8 +107,6 @@ export async function preparePolicy(
     solver: optimizer?.solver,
     needsHoldings: buysOnce || common.maxTurnover !== undefined || !(isOptimizing || strategy.stateless),
     formulate(eligible, context) {
-      if (buysOnce && [...(context.holdings?.values() ?? [])].some((weight) => weight !== 0))
-        return alreadySolved({ assets: eligible }, "hold");
       const selection = selector.select(eligible, context);
       const { assets } = selection;
       if (assets.symbols.length === 0) {
@@ -108,7 +115,7 @@ export async function preparePolicy(
       }
       const holdings = context.holdings && holdingsAmong(assets.symbols, context.holdings);
       const constraints = buildConstraints(common, assets.symbols, holdings);
-      const inputs = { strategy, keys, selection, context, holdings, constraints };
+      const inputs = { strategy, keys, selection, context, holdings, constraints, estimates };
       const problem = isOptimizing
         ? formulateObjective(inputs, optimizer as Optimizer)
         : formulateAllocation(inputs, strategy, guard);
@@ -134,6 +141,7 @@ interface ProblemInputs {
   context: DecisionContext;
   holdings: Holdings | undefined;
   constraints: Constraints;
+  estimates: boolean;
 }
 
 function formulateObjective(inputs: ProblemInputs, optimizer: Optimizer): AllocationProblem {
@@ -165,7 +173,7 @@ function formulateAllocation(
   const { selection, keys, context, holdings } = inputs;
   const { assets } = selection;
   const { date, riskFree, periodsPerYear, warn } = context;
-  const constraints = strategy.adjustToConstraints ? makeFeasible(inputs.constraints, warn) : inputs.constraints;
+  const adjustment = adjustmentFor(strategy.adjustToConstraints, inputs.constraints, warn);
   return {
     selection,
     optimum: () => undefined,
@@ -173,6 +181,7 @@ function formulateAllocation(
       const random = () => streamOf(inputs, run);
       const window = new StrategyWindow({
         assets,
+        mayEstimate: inputs.estimates,
         keys: keys.common,
         date,
         riskFree,
@@ -188,8 +197,8 @@ function formulateAllocation(
         StrategyWindow.close(window);
       }
       if (weights === "hold") return { weights, history: [] };
-      if (strategy.adjustToConstraints) weights = nearestFeasible(weights, constraints) ?? weights;
-      requireWithin(constraints, assets.symbols, weights);
+      weights = adjustment.adjust(weights);
+      requireWithin(adjustment.constraints, assets.symbols, weights);
       return { weights, history: [] };
     },
   };

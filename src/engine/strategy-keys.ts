@@ -21,6 +21,8 @@ export interface StrategyKeys {
   own: Record<string, unknown>;
   /** Every symbol that the keys name. */
   symbols: string[];
+  /** Those that the strategy's own keys name, unless with a weight of 0. */
+  ownSymbols: string[];
 }
 
 const commonSchema = z.strictObject(commonKeys);
@@ -53,14 +55,20 @@ export function parseStrategyKeys(strategy: Strategy, given: Readonly<Record<str
   const builtIn = commonKeys.select.parse(strategy.defaults?.select);
   common.select = [...common.select.filter((step) => !builtIn.includes(step)), ...builtIn];
 
+  // A user who asks for the sample covariance gets just that.
+  if (commonGiven.covariance === "sample" && !("shrinkSingular" in commonGiven)) common.shrinkSingular = false;
+
   checkConstraintKeys(common);
   refuseUnreadKeys(Object.keys(commonGiven), [["select", SELECTION_STEPS, common.select], ...estimatorChoices(common)]);
 
   const named = Object.entries(own).flatMap(([key, value]) => {
     if (value === undefined || !metaOf(ownSchema.shape[key]).symbols) return [];
-    return Array.isArray(value) ? (value as string[]) : Object.keys(value as object);
+    return Array.isArray(value)
+      ? value.map((symbol): [string, unknown] => [symbol, 1])
+      : Object.entries(value as object);
   });
-  return { common, own, symbols: [...symbolsInConstraints(common), ...named] };
+  const symbols = [...symbolsInConstraints(common), ...named.map(([symbol]) => symbol)];
+  return { common, own, symbols, ownSymbols: named.flatMap(([symbol, value]) => (value === 0 ? [] : [symbol])) };
 }
 
 function refuseKey(key: string, strategy: Strategy, ownSchema: z.ZodObject): void {

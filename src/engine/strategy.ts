@@ -59,8 +59,16 @@ export interface AllocatingStrategy<Options extends z.ZodObject = z.ZodObject> e
   stateless?: boolean;
   /** Buys its first weights and holds them to the end, whatever the schedule. */
   buysOnce?: boolean;
-  /** Moves the weights to the nearest fully invested portfolio within the constraints, rather than failing. */
-  adjustToConstraints?: boolean;
+  /**
+   * False for a strategy that reads no prices. `window.symbols` then has every asset that has been listed, whatever
+   * its history, and `--start first` waits for no lookback.
+   */
+  needsWindow?: boolean | { judge(options: z.output<Options>): boolean }["judge"];
+  /**
+   * Moves the weights to the nearest fully invested portfolio within the constraints, rather than failing. With
+   * "pro-rata", what a cap cuts off goes to the others in proportion to their weights, or to cash if they are full.
+   */
+  adjustToConstraints?: boolean | "pro-rata";
   allocate(window: Window, options: z.output<Options>): Allocation;
 }
 

@@ -5,6 +5,7 @@ import type { Assets } from "../estimate/assets.js";
 import { gather, scatter } from "../numerics/vectors.js";
 import { withWorkspace } from "../numerics/workspace.js";
 import type { Account, TargetWeights } from "./account.js";
+import { isListed } from "./asset-status.js";
 import { type BacktestContext, contextAt } from "./context.js";
 import { eligibleAssets } from "./eligibility.js";
 import { type Forecast, forecastOf } from "./forecast.js";
@@ -51,7 +52,7 @@ export function* walk(
         if (decisions[i].at(-1)?.failure) return;
         const holdings = account?.holdingsAt(period);
         if (account && !holdings) return;
-        const decision = decide(context, window, policy, holdings);
+        const decision = decide(context, window, policy, holdings, policy.estimates && account?.hasFinalTarget);
         if (decision.failure) onFailure?.(decision.failure, decisions[i].length);
         decisions[i].push(decision);
         account?.follow(period, decision);
@@ -62,37 +63,72 @@ export function* walk(
   return decisions;
 }
 
-export interface OpenWindow {
-  range: WindowRange;
+/** Some assets, and where each of them is in the market. */
+interface Universe {
   assets: Assets;
-  /** Where each of the assets is in the market. */
   columns: number[];
 }
 
-/** The assets eligible in the range. Valid within the enclosing workspace. */
-export function openWindow({ market, maxStale, sharedRanges }: BacktestContext, range: WindowRange): OpenWindow {
-  const columns = eligibleAssets(market, range, maxStale);
-  return { range, assets: assetsIn(market, range, columns, sharedRanges?.get(range.last)), columns };
+/** One window's assets, each set made when first asked for. Valid within the enclosing workspace. */
+export interface OpenWindow {
+  range: WindowRange;
+  eligible(): Universe;
+  /** What a policy may choose from. */
+  universeOf(policy: Policy): Universe;
 }
 
-export function decide(context: BacktestContext, window: OpenWindow, policy: Policy, held?: Float64Array): Decision {
-  const { range, assets, columns } = window;
-  const width = context.market.symbols.length;
+export function openWindow({ market, maxStale, sharedRanges }: BacktestContext, range: WindowRange): OpenWindow {
+  const made: { eligible?: Universe; listed?: Universe } = {};
+  const universe = (columns: number[], shared?: WindowRange) => ({
+    assets: assetsIn(market, range, columns, shared),
+    columns,
+  });
+  const eligible = () =>
+    (made.eligible ??= universe(eligibleAssets(market, range, maxStale), sharedRanges?.get(range.last)));
+  const listed = () =>
+    (made.listed ??= universe([...market.symbols.keys()].filter((asset) => isListed(market, range.last, asset))));
+  return { range, eligible, universeOf: (policy) => (policy.estimates ? eligible() : listed()) };
+}
+
+/** With `holdsOn` the policy is not asked: it has made its one purchase. */
+export function decide(
+  context: BacktestContext,
+  window: OpenWindow,
+  policy: Policy,
+  held?: Float64Array,
+  holdsOn = false,
+): Decision {
+  const { assets, columns } = window.universeOf(policy);
   const warnings: Warning[] = [];
-  const now = contextAt(context, range.last, (code, message) => void warnings.push({ code, message }), held);
-  try {
+  const now = contextAt(context, window.range.last, (code, message) => void warnings.push({ code, message }), held);
+  const chooseTarget = () => {
     const problem = policy.formulate(assets, now);
     const { weights } = problem.solve(0);
     const places = problem.selection.kept?.map((i) => columns[i]) ?? columns;
-    const target = weights === "hold" ? undefined : scatter(weights, places, width);
+    return weights === "hold" ? undefined : scatter(weights, places, context.market.symbols.length);
+  };
+  try {
+    const target = holdsOn ? undefined : chooseTarget();
     const isFinal = policy.buysOnce;
-    const portfolio = target ?? held;
-    if (!context.forecasts || portfolio === undefined || columns.length === 0) return { target, isFinal, warnings };
-
-    const forecast = forecastOf(assets.history("a forecast").returns(), gather(portfolio, columns), now.riskFree);
-    const riskShares = scatter(forecast.riskShares, columns, width);
-    return { target, isFinal, forecast: { ...forecast, riskShares }, warnings };
+    const portfolio = isFinal && held?.some(Boolean) ? held : (target ?? held);
+    const forecast = context.forecasts && portfolio ? forecastIn(context, window, policy, portfolio) : undefined;
+    return { target, isFinal, forecast, warnings };
   } catch (error) {
     return { warnings, failure: failureOf(error) };
   }
+}
+
+/** None for named holdings that lack a whole window. */
+function forecastIn(context: BacktestContext, window: OpenWindow, policy: Policy, weights: Float64Array) {
+  const { market, riskFree } = context;
+  const { range } = window;
+  let { assets, columns } = window.eligible();
+  if (!policy.estimates && columns.length < weights.length) {
+    columns = [...weights.keys()].filter((asset) => weights[asset] !== 0);
+    if (columns.some((asset) => market.historyStarts[asset] > range.first)) return undefined;
+    assets = assetsIn(market, range, columns);
+  }
+  if (columns.length === 0) return undefined;
+  const forecast = forecastOf(assets.history("a forecast").returns(), gather(weights, columns), riskFree[range.last]);
+  return { ...forecast, riskShares: scatter(forecast.riskShares, columns, weights.length) };
 }

@@ -8,6 +8,8 @@ import type { RandomSource, Window } from "./strategy.js";
 
 export interface WindowSource {
   assets: Assets;
+  /** False for a strategy that said it needs no window: its assets may lack a history. */
+  mayEstimate: boolean;
   keys: EstimatorKeys;
   date: string;
   riskFree: number;
@@ -91,6 +93,8 @@ export class StrategyWindow implements Window {
           `window.${key} of ${this.date} was first read after that decision. Keep the values, not the window.`,
         );
       }
+      if (!this.#source.mayEstimate && key !== "holdings" && key !== "random")
+        throw new Error(`a strategy with needsWindow: false cannot read window.${key}. Remove \`needsWindow\`.`);
       this.#made[key] = make(this.#source);
     }
     return this.#made[key] as Window[Key];

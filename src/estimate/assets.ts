@@ -14,6 +14,8 @@ export interface History {
   covariance(mean: Block): Block;
   /** Each asset's prices, carried forward over gaps, in new arrays. */
   prices(): Float64Array[];
+  /** Zero for an asset that can be estimated. A named holding may have listed later. */
+  barsBeforeListing(asset: number): number;
   hasGaps(asset: number): boolean;
   subset(kept: readonly number[]): History;
 }

@@ -15,6 +15,10 @@ export const estimatorKeys = {
   returns: z.enum(["simple", "log"]).default("simple").describe("the returns that estimates are made from"),
   covariance: z.enum(namesOfStages(COVARIANCE_ESTIMATORS)).default("sample").describe("the covariance estimator"),
   ...keysOfStages(COVARIANCE_ESTIMATORS),
+  shrinkSingular: z
+    .boolean()
+    .default(true)
+    .describe("shrink the covariance when returns are fewer than assets; off if covariance=sample is given"),
   distribution: z
     .enum(["burr", "log-logistic", "best"])
     .optional()
@@ -76,6 +80,25 @@ export class Estimates {
     return this.#covariance.matrix;
   }
 
+  /** Before any estimator: shrinkage would hide that an asset has no risk. */
+  sampleCovariance(): Block {
+    return this.sample.covariance();
+  }
+
+  /** How many independent returns the covariance is worth; endless for one that is shrunk or given. */
+  observations(): number {
+    const { bars } = this.sample;
+    const estimator: CovarianceEstimator = COVARIANCE_ESTIMATORS[this.keys.covariance];
+    if (bars === undefined || estimator.isFullRank || this.#isShrunk()) return Number.POSITIVE_INFINITY;
+    return estimator.observations?.(bars, pickKeys(estimator.keys, this.keys)) ?? bars;
+  }
+
+  #isShrunk(): boolean {
+    const { sample, keys } = this;
+    const isSingular = sample.bars !== undefined && sample.bars < sample.symbols.length;
+    return isSingular && keys.shrinkSingular && !COVARIANCE_ESTIMATORS[keys.covariance].isFullRank;
+  }
+
   #estimateCovariance(): { matrix: Block; warnings: Warning[] } {
     const { sample, keys } = this;
     const { symbols, bars = Number.POSITIVE_INFINITY } = sample;
@@ -89,7 +112,7 @@ export class Estimates {
 
     const estimator: CovarianceEstimator = COVARIANCE_ESTIMATORS[keys.covariance];
     let matrix = estimator.estimate(sample, pickKeys(estimator.keys, keys));
-    if (bars < symbols.length && !estimator.isFullRank) {
+    if (this.#isShrunk()) {
       matrix = shrinkByLedoitWolf(matrix, sample);
       const message = "the window has fewer returns than assets, so the covariance got Ledoit-Wolf shrinkage";
       warnings.push({ code: "shrinkage", message });

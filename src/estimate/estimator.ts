@@ -17,6 +17,8 @@ export interface Sample {
 export interface CovarianceEstimator<Keys extends z.ZodRawShape = z.ZodRawShape> extends Stage<Keys> {
   /** The estimate can be inverted even when there are fewer returns than assets. */
   isFullRank?: boolean;
+  /** How many equally weighted returns these bars are worth, if fewer. */
+  observations?(bars: number, keys: ValuesOf<Keys>): number;
   estimate(sample: Sample, keys: ValuesOf<Keys>): Block;
 }
 

@@ -1,30 +1,25 @@
 import { finiteOrNull } from "../numerics/descriptive.js";
 import { measurePerformance, measureRelative, type Performance, type Relative } from "./performance.js";
-
-/** What a strategy did. */
-export interface TrackRecord {
-  returns: Float64Array;
-  /** In all, without the first purchase. */
-  traded: number;
-  costs: number;
-  /** What cash earned in each bar. */
-  riskFree: Float64Array;
-  periodsPerYear: number;
-  benchmark?: Float64Array;
-}
+import { sampledAt, type TrackRecord, yearsOf } from "./track-record.js";
 
 interface Figures extends TrackRecord, Performance {
-  relative: Relative;
+  /** Undefined without a benchmark. */
+  relative?: Relative & { periodsPerYear: number };
   rootYear: number;
 }
 
 const annualReturn = (f: Figures) => f.periodsPerYear * f.mean;
-const cagr = (f: Figures) => f.growth ** (f.periodsPerYear / f.bars) - 1;
+const cagr = (f: Figures) => f.growth ** (1 / yearsOf(f, f.bars)) - 1;
 
 interface Metric {
   /** Which way is better. A sweep can rank by a metric that says so. */
   best?: "least" | "greatest";
+  isRelative?: boolean;
   of(figures: Figures): number;
+}
+
+function againstBenchmark(of: (figures: NonNullable<Figures["relative"]>) => number): Metric {
+  return { isRelative: true, of: ({ relative }) => (relative ? of(relative) : Number.NaN) };
 }
 
 /** To add a metric, add a line here; it then appears in JSON, CSV and sweeps. */
@@ -44,15 +39,15 @@ const METRICS = {
   turnover: { best: "least", of: (f) => f.traded / f.bars },
   annualTurnover: { best: "least", of: (f) => (f.periodsPerYear * f.traded) / f.bars },
   costs: { best: "least", of: (f) => f.costs },
-  beta: { of: (f) => f.relative.beta },
-  alpha: { of: (f) => f.periodsPerYear * f.relative.alpha },
-  trackingError: { of: (f) => f.rootYear * f.relative.activeDeviation },
-  informationRatio: { of: (f) => (f.rootYear * f.relative.activeMean) / f.relative.activeDeviation },
+  beta: againstBenchmark((f) => f.beta),
+  alpha: againstBenchmark((f) => f.periodsPerYear * f.alpha),
+  trackingError: againstBenchmark((f) => Math.sqrt(f.periodsPerYear) * f.activeDeviation),
+  informationRatio: againstBenchmark((f) => (Math.sqrt(f.periodsPerYear) * f.activeMean) / f.activeDeviation),
 } satisfies Record<string, Metric>;
 
 export type MetricName = keyof typeof METRICS;
 
-/** Unrounded fractions. One that is undefined is null, as are the last four without a benchmark. */
+/** Unrounded fractions. One that is undefined is null, as are those against a benchmark when there is none. */
 export type Metrics = Record<MetricName, number | null>;
 
 export const METRIC_NAMES = Object.keys(METRICS) as MetricName[];
@@ -61,19 +56,21 @@ export function bestOf(name: MetricName): Metric["best"] {
   return (METRICS[name] as Metric).best;
 }
 
-const NO_BENCHMARK: Relative = {
-  beta: Number.NaN,
-  alpha: Number.NaN,
-  activeMean: Number.NaN,
-  activeDeviation: Number.NaN,
-};
+export const RELATIVE_METRICS = METRIC_NAMES.filter((name) => (METRICS[name] as Metric).isRelative);
+
+function relativeFigures(record: TrackRecord): Figures["relative"] {
+  if (record.benchmark === undefined) return undefined;
+  const { returns, sampling } = record.benchmark;
+  const [own, other] = [record, { ...record, returns }].map((one) => sampledAt(one, sampling));
+  return { ...measureRelative(own.returns, other.returns, own.riskFree), periodsPerYear: own.periodsPerYear };
+}
 
 export function computeMetrics(record: TrackRecord): Metrics {
-  const { returns, riskFree, benchmark } = record;
+  const { returns, riskFree } = record;
   const figures: Figures = {
     ...record,
     ...measurePerformance(returns, riskFree),
-    relative: benchmark ? measureRelative(returns, benchmark, riskFree) : NO_BENCHMARK,
+    relative: relativeFigures(record),
     rootYear: Math.sqrt(record.periodsPerYear),
   };
   return Object.fromEntries(METRIC_NAMES.map((name) => [name, finiteOrNull(METRICS[name].of(figures))])) as Metrics;

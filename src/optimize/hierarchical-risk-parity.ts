@@ -1,4 +1,4 @@
-import { normalize } from "../numerics/vectors.js";
+import { normalize, sum } from "../numerics/vectors.js";
 import type { Distances } from "../select/clustering/distances.js";
 import { leafOrder, linkage } from "../select/clustering/linkage.js";
 
@@ -23,17 +23,25 @@ export function hierarchicalRiskParity(covariance: readonly Float64Array[]): Flo
     allocate(halves[0], weight * leftShare);
     allocate(halves[1], weight * (1 - leftShare));
   };
-  allocate(leafOrder(linkage(correlationDistances(covariance), "single")), 1);
+  // The order of a dendrogram's leaves follows that of its points, so they are first sorted by what they are.
+  const sorted = [...covariance.keys()].sort(
+    (a, b) => covariance[a][a] - covariance[b][b] || sum(covariance[a]) - sum(covariance[b]),
+  );
+  const leaves = leafOrder(linkage(correlationDistances(covariance, sorted), "single"));
+  allocate(
+    leaves.map((leaf) => sorted[leaf]),
+    1,
+  );
   return weights;
 }
 
 /** sqrt((1 - correlation) / 2), from the upper triangle alone so that rounding cannot make it asymmetric. */
-function correlationDistances(covariance: readonly Float64Array[]): Distances {
-  const deviations = covariance.map((row, asset) => Math.sqrt(row[asset]));
+function correlationDistances(covariance: readonly Float64Array[], order: readonly number[]): Distances {
+  const deviations = order.map((asset) => Math.sqrt(covariance[asset][asset]));
   const distances = covariance.map((row) => new Float64Array(row.length));
   for (let i = 0; i < covariance.length; i++) {
     for (let j = i + 1; j < covariance.length; j++) {
-      const correlation = covariance[i][j] / (deviations[i] * deviations[j]);
+      const correlation = covariance[order[i]][order[j]] / (deviations[i] * deviations[j]);
       distances[i][j] = Math.sqrt(Math.max(0, 1 - correlation) / 2);
       distances[j][i] = distances[i][j];
     }

@@ -3,6 +3,7 @@ import * as z from "zod";
 import { InputError } from "../common/errors.js";
 import type { Random } from "../numerics/random.js";
 import { withWorkspace } from "../numerics/workspace.js";
+import { warnIfIllConditioned } from "./conditioning.js";
 import type { ConstraintKeys } from "./constraints/constraint-keys.js";
 import { type Constraints, hasOnlyBounds, tidyWeights } from "./constraints/constraints.js";
 import { METAHEURISTICS } from "./metaheuristics/index.js";
@@ -77,10 +78,12 @@ export async function prepareOptimizer(
       withWorkspace(() => {
         const objective = given.substitute ?? given;
         const constraints = objective.constraints ?? problem.constraints;
-        const { weights, history } =
+        const { weights: found, history } =
           solver === "exact"
             ? { weights: objective.exact?.().weights as Float64Array, history: [] }
             : runSearch(METAHEURISTICS[solver], objective, constraints, keys, random());
+        const weights = objective.breakTie?.(found) ?? found;
+        if (objective.invertsCovariance) warnIfIllConditioned(problem, weights);
         const hasNoRatio = isRiskless(objective, weights);
         if (hasNoRatio)
           problem.warn(
@@ -106,7 +109,10 @@ export async function prepareOptimizer(
         if (!found?.isGlobal) return undefined;
         return valueAt(
           objective,
-          tidyWeights(new Float64Array(found.weights), objective.constraints ?? problem.constraints),
+          tidyWeights(
+            new Float64Array(objective.breakTie?.(found.weights) ?? found.weights),
+            objective.constraints ?? problem.constraints,
+          ),
         );
       }),
   };
@@ -122,7 +128,11 @@ function isFarFromOptimum(objective: Objective, weights: Float64Array): boolean 
   const best = objective.exact?.();
   if (best === undefined) return false;
   const isAbsolute = objective.riskBudgets !== undefined;
-  const gap = gapBetween(valueAt(objective, weights), valueAt(objective, best.weights), isAbsolute);
+  const gap = gapBetween(
+    valueAt(objective, weights),
+    valueAt(objective, objective.breakTie?.(best.weights) ?? best.weights),
+    isAbsolute,
+  );
   return gap > (isAbsolute ? (0.1 / weights.length) ** 2 : 0.05);
 }
 

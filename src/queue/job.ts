@@ -16,6 +16,7 @@ const jobSchema = z.strictObject({
   timeLimit: walkFields.timeLimit.unwrap(),
   slice: z.strictObject({ from: dateField, to: dateField, symbols: z.array(z.string()) }).partial(),
   walk: settings,
+  needs: z.strictObject({ lookback: z.boolean(), symbols: z.array(z.string()) }),
   strategies: z
     .array(
       z.strictObject({
@@ -44,11 +45,11 @@ interface JobBody extends JobHeader, Omit<Batch, "strategies"> {
   strategies: (Omit<Member["spec"], "source"> & Pick<Member, "trials"> & { builtIn?: string })[];
 }
 
-export function writeJob(header: JobHeader, { slice, walk, strategies }: Batch): string {
+export function writeJob(header: JobHeader, { slice, walk, needs, strategies }: Batch): string {
   const members = strategies.map(({ spec: { source, keys, label }, trials }) => {
     return { builtIn: source.kind === "built-in" ? source.name : undefined, keys, label, trials };
   });
-  return toExactJson({ ...header, slice, walk, strategies: members } satisfies JobBody);
+  return toExactJson({ ...header, slice, walk, needs, strategies: members } satisfies JobBody);
 }
 
 /** What one of a worker's queues may ask of it. */
@@ -59,7 +60,7 @@ export interface Capability {
 
 /** Checks the job, and gives its plugin the worker's own path. */
 export function readJob(text: unknown, { version, plugin }: Capability): JobHeader & { batch: Batch } {
-  const { slice, walk, strategies, ...header } = parseBody(text);
+  const { slice, walk, needs, strategies, ...header } = parseBody(text);
   if (header.version !== version) throw new RunError(`it is from walkfolio ${header.version}, not ${version}`);
   if (header.plugin !== plugin?.hash) throw new RunError("it is for another plugin");
   const members = strategies.map(({ builtIn, keys, label, trials }): Member => {
@@ -67,7 +68,7 @@ export function readJob(text: unknown, { version, plugin }: Capability): JobHead
     if (plugin === undefined) throw new RunError("it needs a plugin, and names none");
     return { spec: { source: { kind: "file", path: plugin.path }, keys, label }, trials };
   });
-  return { ...header, batch: { slice, walk, strategies: members } };
+  return { ...header, batch: { slice, walk, needs, strategies: members } };
 }
 
 function parseBody(text: unknown): JobBody {

@@ -30,7 +30,7 @@ export const pValue: Format = (value) => (typeof value === "number" && value < 0
 
 export const METRIC_FORMATS: Record<MetricName, { label: string; format: Format }> = {
   totalReturn: { label: "Total return", format: percent(1) },
-  annualReturn: { label: "Return", format: percent(1) },
+  annualReturn: { label: "Mean return", format: percent(1) },
   cagr: { label: "CAGR", format: percent(1) },
   volatility: { label: "Volatility", format: percent(1) },
   sharpe: { label: "Sharpe", format: decimal(2) },

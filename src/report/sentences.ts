@@ -12,10 +12,13 @@ export const SIGNIFICANCE = 0.05;
 
 export function describeWalk({ config, data, dates, windows }: BacktestRun): string {
   const every = (interval: unknown) =>
-    typeof interval === "number" ? `every ${interval === 1 ? "bar" : count(interval, "bar")}` : String(interval);
+    typeof interval === "number"
+      ? `every ${interval === 1 ? "bar" : count(interval, "bar")}`
+      : String(interval).replace(/^(\w+-end)$/, "at each $1");
+  const bars = typeof config.lookback === "number" ? " bars" : "";
   const [buy, sell] = [config.buyCostBps ?? config.costBps, config.sellCostBps ?? config.costBps];
   const rules = [
-    config.expanding ? `a window growing from ${config.lookback} bars` : `lookback ${config.lookback}`,
+    config.expanding ? `a window growing from ${config.lookback}${bars}` : `lookback ${config.lookback}`,
     config.rebalance === "never" ? "never rebalanced" : `rebalanced ${every(config.rebalance)}`,
     config.optimize !== undefined && config.optimize !== config.rebalance && `re-solved ${every(config.optimize)}`,
     config.band !== 0 && `only past a band of ${config.band}`,
@@ -56,12 +59,12 @@ export function describeComparison({ comparison, strategies }: BacktestRun): str
   return `Compared with ${baseline}, the Sharpe ratio is distinguishably ${clauses.filter(Boolean).join(" and ")} (${level}).${rest}`;
 }
 
-export function describeSweep({ candidates, data }: SweepResult): string {
+export function describeSweep({ candidates, data, config }: SweepResult): string {
   const ends = candidates.flatMap(({ trials }) => trials.flatMap((trial) => [trial.from, trial.to]));
   const [from, ...later] = [...new Set(ends)].sort();
   const to = later.at(-1) ?? from;
   const size = `${count(candidates.length, "candidate")} x ${count(candidates[0].trials.length, "repeat")}`;
-  return `${size} on ${count(data.symbols.length, "asset")}, ${from} to ${to}. All candidates start when the longest lookback allows.`;
+  return `${size} on ${count(data.symbols.length, "asset")}, ${from} to ${to}.${config.start === undefined ? " All candidates start when the longest lookback allows." : ""}`;
 }
 
 export function describeLuck({ deflatedSharpe, overfittingProbability, candidates }: SweepResult): string[] {

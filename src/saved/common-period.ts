@@ -2,7 +2,8 @@
 import { InputError } from "../common/errors.js";
 import { listSome } from "../common/text.js";
 import { computeMetrics, undefinedMetrics } from "../evaluate/metrics.js";
-import type { BacktestRun, StrategyRun } from "../study/backtest/result.js";
+import { type Benchmark, compoundOver, sampledAt, type Timeline } from "../evaluate/track-record.js";
+import { type BacktestRun, closesOf, type StrategyRun, turnoverOf } from "../study/backtest/result.js";
 import { noStatistics } from "../study/backtest/statistics.js";
 
 export interface SavedBacktest {
@@ -22,15 +23,10 @@ export interface Period {
   periodsPerYear: number;
 }
 
-/** The first trade's date, which is unknown if every strategy failed, and then the date of each return. */
-function closesOf({ strategies, dates }: BacktestRun): string[] {
-  return [strategies.flatMap(({ rebalances }) => rebalances[0]?.executed ?? []).sort()[0] ?? "", ...dates];
-}
-
 export function commonPeriod(saved: readonly SavedBacktest[]): Period {
   const all = saved.map(({ run }) => closesOf(run));
   const sets = all.map((own) => new Set(own));
-  const closes = all[0].filter((date) => date !== "" && sets.every((own) => own.has(date)));
+  const closes = all[0].filter((date) => sets.every((own) => own.has(date)));
   const spans = listSome(saved.map(({ id, run }) => `run ${id} covers ${run.dates[0]} to ${run.dates.at(-1)}`));
   if (closes.length < 3) throw new InputError(`The runs share fewer than 2 returns: ${spans}. Report each alone.`);
 
@@ -44,34 +40,31 @@ export function commonPeriod(saved: readonly SavedBacktest[]): Period {
   return { closes, periodsPerYear: saved[bars.indexOf(fewest)].run.data.periodsPerYear };
 }
 
-export function isWhole(run: BacktestRun, { closes }: Period): boolean {
+export function isWhole(run: BacktestRun, { closes }: Pick<Timeline, "closes">): boolean {
   return run.dates.length === closes.length - 1;
 }
 
-/** Bars between two common closes are compounded, not dropped. The series ends early if the strategy did. */
-export function returnsOver({ closes }: Period, run: BacktestRun, returns: Float64Array): Float64Array {
-  const cut: number[] = [];
-  let bar = run.dates.indexOf(closes[0]) + 1;
-  for (let close = 1; close < closes.length && bar < returns.length; close++) {
-    let total = returns[bar++];
-    while (bar < returns.length && run.dates[bar] <= closes[close]) total = (1 + total) * (1 + returns[bar++]) - 1;
-    cut.push(total);
-  }
-  return Float64Array.from(cut);
+export interface CommonBasis extends Timeline {
+  benchmark?: Benchmark;
 }
 
-export interface CommonBasis extends Period {
-  /** What cash earned from each close to the next. */
-  riskFree: Float64Array;
-  benchmark?: Float64Array;
+/** The strategy's returns from each common close to the next, and for a slow benchmark those that it has a price on. */
+export function seriesOver({ closes }: Timeline, run: BacktestRun, { returns, sampling }: StrategyRun): Benchmark {
+  const common = new Set(closes);
+  const kept = sampling?.closes.filter((date) => common.has(date)) ?? [];
+  const isSlower = sampling !== undefined && kept.length > 1 && kept.length < closes.length;
+  return {
+    returns: compoundOver(closes, closesOf(run), returns),
+    sampling: isSlower ? { ...sampling, closes: kept } : undefined,
+  };
 }
 
 /** The strategy as it did over the period. What cannot be worked out again for those dates is left empty. */
 export function restrictStrategy(strategy: StrategyRun, run: BacktestRun, basis: CommonBasis): StrategyRun {
-  const { closes, riskFree, periodsPerYear, benchmark } = basis;
+  const { closes, riskFree, periodsPerYear } = basis;
   if (strategy.status === "failed") return strategy;
-  const returns = returnsOver(basis, run, strategy.returns);
-  const bare = { ...strategy, returns, statistics: noStatistics(), riskContributions: new Float64Array(0) };
+  const { returns, sampling } = seriesOver(basis, run, strategy);
+  const bare = { ...strategy, returns, sampling, statistics: noStatistics(), riskContributions: new Float64Array(0) };
   if (returns.length === 0) {
     const error = { date: run.dates[strategy.returns.length - 1], message: "It was bankrupt before the common dates." };
     return { ...bare, status: "failed", error, metrics: undefinedMetrics(), rebalances: [] };
@@ -79,11 +72,9 @@ export function restrictStrategy(strategy: StrategyRun, run: BacktestRun, basis:
 
   const end = closes[closes.length - 1];
   const rebalances = strategy.rebalances.filter(({ executed }) => executed >= closes[0] && executed < end);
-  const firstPurchase = strategy.rebalances.find(({ traded }) => traded > 0);
-  const traded = rebalances.reduce((total, one) => (one === firstPurchase ? total : total + one.traded), 0);
   const status = strategy.status === "bankrupt" && run.dates[strategy.returns.length - 1] <= end ? "bankrupt" : "ok";
   const costs = costsOf(strategy, rebalances, isWhole(run, basis));
-  const metrics = computeMetrics({ returns, traded, costs, riskFree, periodsPerYear, benchmark });
+  const metrics = computeMetrics(sampledAt({ ...basis, returns, traded: turnoverOf(rebalances), costs }, sampling));
   if (!isWhole(run, basis)) return { ...bare, status, metrics, rebalances };
 
   const { inSample, varTest } = strategy.statistics;

@@ -14,8 +14,8 @@ import {
   isWhole,
   type Period,
   restrictStrategy,
-  returnsOver,
   type SavedBacktest,
+  seriesOver,
 } from "./common-period.js";
 
 const nameIn = (id: number, name: string) => `${name} #${id}`;
@@ -47,7 +47,8 @@ export function mergeBacktests(saved: readonly SavedBacktest[]): BacktestRun {
     warnings: [...differences(saved, period), ...ownWarnings(saved)],
     excluded: [],
     windows: new Set(strategies.flatMap(({ rebalances }) => rebalances.map(({ decided }) => decided))).size,
-    comparison: compareStrategies(strategies, baseline, { riskFree, periodsPerYear }, Number(first.run.config.seed)),
+    comparison: compareStrategies(strategies, baseline, { ...period, riskFree }, Number(first.run.config.seed)),
+    firstClose: closes[0],
     dates: closes.slice(1),
     strategies,
   };
@@ -57,13 +58,14 @@ export function mergeBacktests(saved: readonly SavedBacktest[]): BacktestRun {
 function mergeStrategies(saved: readonly SavedBacktest[], basis: CommonBasis, symbols: string[]): StrategyRun[] {
   const rows = saved.flatMap(({ id, run }) => run.strategies.map((strategy) => ({ id, run, strategy })));
   const chosen = rows.find(({ strategy }) => strategy.isBenchmark);
-  const benchmark = chosen && returnsOver(basis, chosen.run, chosen.strategy.returns);
+  const benchmark = chosen && seriesOver(basis, chosen.run, chosen.strategy);
   const columnOf = new Map(symbols.map((symbol, column) => [symbol, column]));
   return rows.flatMap((row) => {
     const { id, run, strategy } = row;
     const isBenchmark = row === chosen;
     const cut = restrictStrategy(strategy, run, isBenchmark ? basis : { ...basis, benchmark });
-    if (strategy.isBenchmark && !isBenchmark && cut.returns.every((value, i) => value === benchmark?.[i])) return [];
+    if (strategy.isBenchmark && !isBenchmark && cut.returns.every((value, i) => value === benchmark?.returns[i]))
+      return [];
     const columns = run.data.symbols.map((symbol) => columnOf.get(symbol) as number);
     const widen = (values: Float64Array) => {
       const wide = new Float64Array(symbols.length);

@@ -1,7 +1,8 @@
 // A run as the database keeps it: a JSON outline, and a backtest's arrays beside it as little-endian doubles.
 import { endianness } from "node:os";
+import { addDays } from "../common/dates.js";
 import type { PackedResult } from "../data/store/runs-results.js";
-import type { BacktestResult } from "../study/backtest/result.js";
+import type { BacktestResult, BacktestRun } from "../study/backtest/result.js";
 import type { Run } from "../study/run.js";
 
 /** Where an array lies among the numbers. */
@@ -32,7 +33,19 @@ export function unpackRun({ outline, numbers }: PackedResult): Run {
   if (run.kind !== "backtest") return run;
   // The copy starts on a boundary of 8 bytes.
   const all = new Float64Array(new Uint8Array(swapIfBigEndian(Buffer.concat(numbers))).buffer);
-  return mapArrays(run, ([start, length]: Place) => all.subarray(start, start + length));
+  return withLaterFields(mapArrays(run, ([start, length]: Place) => all.subarray(start, start + length)));
+}
+
+/** Version 0.1 saved neither the first close nor which trade was the first purchase. */
+function withLaterFields(run: BacktestRun): BacktestRun {
+  if (run.firstClose !== undefined) return run;
+  const strategies = run.strategies.map((strategy) => {
+    const first = strategy.rebalances.find(({ traded }) => traded > 0);
+    return { ...strategy, rebalances: strategy.rebalances.map((one) => ({ ...one, isInitial: one === first })) };
+  });
+  const trades = strategies.flatMap(({ rebalances }) => rebalances.map(({ executed }) => executed));
+  // When no strategy traded at the start, the run does not say when that was.
+  return { ...run, firstClose: trades.find((date) => date < run.dates[0]) ?? addDays(run.dates[0], -1), strategies };
 }
 
 function swapIfBigEndian(bytes: Uint8Array): Uint8Array {

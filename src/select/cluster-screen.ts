@@ -49,21 +49,32 @@ function keepRepresentatives(
   const { seed, date } = context;
   const { mean, volatility, sharpe } = profileOf(assets, context);
   const ratios = ratioFeatures(assets.symbols, context);
+  const features = [
+    { name: "mean", values: mean },
+    { name: "volatility", values: volatility },
+    ...(ratios.length > 0 ? ratios : shapeFeatures(assets)),
+  ];
+  // Random starts and ties follow the order of the points, so that must not be the order of the columns.
+  const { symbols } = assets;
+  const order = [...symbols.keys()].sort((a, b) => volatility[a] - volatility[b] || (symbols[a] < symbols[b] ? -1 : 1));
+  const sorted = (values: Float64Array) => Float64Array.from(order, (asset) => values[asset]);
   const { coordinates, clusters, representatives, ...summary } = findClusters({
-    features: [
-      { name: "mean", values: mean },
-      { name: "volatility", values: volatility },
-      ...(ratios.length > 0 ? ratios : shapeFeatures(assets)),
-    ],
-    sharpe,
+    features: features.map(({ name, values }) => ({ name, values: sorted(values) })),
+    sharpe: sorted(sharpe),
     random: randomStream(seed, "clusters", date),
     options: { ...keys, algorithm: keys.clusterAlgorithm },
   });
-  const members = assets.symbols.map((symbol, i) => {
-    const [x, y] = coordinates[i];
-    return { symbol, cluster: clusters[i], isRepresentative: representatives.includes(i), x, y };
+  const points = symbols.map((_, asset) => order.indexOf(asset));
+  // Clusters are numbered as they first appear in the report.
+  const found = [...new Set(points.flatMap((point) => clusters[point] ?? []))];
+  const members = symbols.map((symbol, asset) => {
+    const point = points[asset];
+    const cluster = clusters[point] === null ? null : found.indexOf(clusters[point]);
+    const [x, y] = coordinates[point];
+    return { symbol, cluster, isRepresentative: representatives.includes(point), x, y };
   });
-  return { kept: representatives.toSorted((a, b) => a - b), clustering: { ...summary, assets: members } };
+  const kept = representatives.map((point) => order[point]).sort((a, b) => a - b);
+  return { kept, clustering: { ...summary, assets: members } };
 }
 
 /** A ratio is a feature when at least half of the assets have it; the rest get its median. */

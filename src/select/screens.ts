@@ -46,8 +46,8 @@ function keepWhere({ symbols }: Assets, passes: (asset: number) => boolean) {
   return { kept: [...symbols.keys()].filter(passes) };
 }
 
-function keepTop(scores: readonly number[], top: number) {
-  const ranked = [...scores.keys()].sort((a, b) => scores[b] - scores[a] || a - b);
+function keepTop({ symbols }: Assets, scores: readonly number[], top: number) {
+  const ranked = [...scores.keys()].sort((a, b) => scores[b] - scores[a] || (symbols[a] < symbols[b] ? -1 : 1));
   return { kept: ranked.slice(0, top).sort((a, b) => a - b) };
 }
 
@@ -81,6 +81,7 @@ export const momentum = defineStep({
     (assets) => {
       const prices = assets.history("select=momentum").prices();
       return keepTop(
+        assets,
         prices.map((series) => series[series.length - 1] / series[0]),
         top,
       );
@@ -93,7 +94,7 @@ export const sharpe = defineStep({
   prepare:
     ({ top }) =>
     (assets, context) =>
-      keepTop([...profileOf(assets, context).sharpe], top),
+      keepTop(assets, [...profileOf(assets, context).sharpe], top),
 });
 
 export const andersonDarling = defineStep({

@@ -12,6 +12,7 @@ import type { Fundamentals } from "../data/fundamentals.js";
 import { type Panel, pickSymbols, sliceDates, subPanel } from "../data/panel.js";
 import { panelFromTable } from "../data/price-table.js";
 import type { LatestClose } from "../data/store/snapshot.js";
+import { alignFrequency } from "../engine/frequency.js";
 
 export interface StudyData {
   /** Cut to the study's dates and symbols. */
@@ -53,6 +54,9 @@ export async function loadStudyData(config: DataConfig, context: RunContext, ext
     symbols && wanted && wanted.length > symbols.length
       ? subPanel(all, [...all.dates.keys()], [...symbols.keys()])
       : all;
+  const aligned = alignFrequency(panel, config.frequency);
+  panel = aligned.panel;
+  warnings.push(...aligned.warnings);
   if (config.simulate) {
     const simulated = (await import("./simulated-market.js")).simulateMarket(panel, config.seed);
     panel = simulated.panel;

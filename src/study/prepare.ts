@@ -5,20 +5,31 @@ import { count, listSome } from "../common/text.js";
 import type { Warning } from "../common/warning.js";
 import type { DataConfig } from "../config/schema.js";
 import type { Panel } from "../data/panel.js";
-import { findBars, inferPeriodsPerYear, requirePeriodsPerYear } from "../engine/bars.js";
+import { findBars } from "../engine/bars.js";
 import type { BacktestContext } from "../engine/context.js";
-import { type Exclusion, listExclusions } from "../engine/eligibility.js";
-import { createMarket, type Market } from "../engine/market.js";
+import { type Exclusion, eligibleAssets, listExclusions } from "../engine/eligibility.js";
+import { BARS_TO_INFER, type Lookback, type LookbackKeys, resolveLookback } from "../engine/lookback.js";
+import { createMarket, type Market, OPENING_ROWS } from "../engine/market.js";
 import type { Policy } from "../engine/policy.js";
-import { barsIn, createSchedule, lastWindow, type Schedule, type Timing } from "../engine/schedule.js";
+import {
+  barsIn,
+  createSchedule,
+  lastWindow,
+  type Prerequisites,
+  type Schedule,
+  type Timing,
+} from "../engine/schedule.js";
 import { planSharedRanges } from "../estimate/shared-covariance.js";
 import { checkNamedSymbols } from "../plugins/resolve.js";
+import { rhythmWarnings, timingWarnings } from "./calendar-warnings.js";
 import { loadStudyData, type StudyData } from "./load-data.js";
 import { exclusionWarnings, requireEligible } from "./warnings.js";
 
+export type WalkTiming = Omit<Timing, "lookback"> & { lookback: Lookback };
+
 /** With a `rebalance` the study walks forward; without, it has one window at the end of the data. */
 export type PlanConfig = Pick<DataConfig, "periodsPerYear" | "riskFree" | "seed" | "maxStale"> &
-  (Timing | Partial<Pick<Timing, "lookback" | "expanding">>);
+  (WalkTiming | Partial<Pick<WalkTiming, "lookback" | "expanding">>);
 
 export interface StudyPlan {
   context: BacktestContext;
@@ -39,26 +50,54 @@ export async function prepareStudy(
   extraSymbol?: string,
 ): Promise<PreparedStudy> {
   const data = await loadStudyData(config, control, extraSymbol);
-  const { market, warnings: skipped } = marketOf(data.panel, config.lookback);
-  const { context, schedule, warnings } = planStudy(market, config, data);
+  const { market, warnings: skipped } = marketOf(data.panel, config);
   checkNamedSymbols(policies, market.symbols);
-  const windows = schedule.periods.length;
-  const excluded = listExclusions(market, schedule.periods, config.maxStale);
-  requireEligible(excluded, market.symbols.length, windows, config.maxStale);
-  const leftOut = exclusionWarnings(excluded, windows, config.maxStale);
-  return { data, context, schedule, excluded, warnings: [...data.warnings, ...skipped, ...warnings, ...leftOut] };
+  const plan = planStudy(market, config, prerequisitesOf(policies, market.symbols), data);
+  const { excluded, warnings: leftOut } = exclusionsOf(plan, policies);
+  return { ...plan, data, excluded, warnings: [...data.warnings, ...skipped, ...plan.warnings, ...leftOut] };
 }
 
-/** Bars enough to tell one rhythm of dates from another. */
-const BARS_TO_INFER = 20;
-
-/** The first few rows may be judged together only when no decision falls among them. */
-export function openingRowsFor(lookback: number | undefined): number {
-  return lookback === undefined || lookback >= BARS_TO_INFER ? 5 : 0;
+/** A strategy that needs no window and names no holding waits for every asset. */
+export function prerequisitesOf(policies: readonly Policy[], symbols: readonly string[]): Prerequisites {
+  const named = policies.flatMap(({ estimates, keys }) =>
+    estimates ? [] : keys.ownSymbols.length > 0 ? keys.ownSymbols : symbols,
+  );
+  return { lookback: policies.some(({ needsLookback }) => needsLookback), symbols: [...new Set(named)] };
 }
 
-export function marketOf(panel: Panel, lookback: number | undefined): { market: Market; warnings: Warning[] } {
-  const rows = findBars(panel, openingRowsFor(lookback));
+/** Eligibility concerns only the strategies that estimate, and one that buys once only at its purchase. */
+function exclusionsOf({ context, schedule: { periods } }: StudyPlan, policies: readonly Policy[]) {
+  const { market, maxStale } = context;
+  const estimating = policies.filter(({ estimates }) => estimates);
+  if (estimating.length === 0) return { excluded: [], warnings: [] };
+  const excluded = listExclusions(market, periods, maxStale);
+  requireEligible(excluded, market.symbols.length, periods.length, maxStale);
+  const warnings = exclusionWarnings(excluded, periods.length, maxStale);
+  const buyers = estimating.filter(({ buysOnce }) => buysOnce).map(({ spec }) => spec.label);
+  if (buyers.length === 0 || periods.length === 1) return { excluded, warnings };
+
+  const purchase = periods.find((period) => eligibleAssets(market, period, maxStale).length > 0) ?? periods[0];
+  const missed = listExclusions(market, [purchase], maxStale);
+  if (buyers.length === estimating.length) {
+    const [from, to] = [0, -1].map((place) => market.dates[periods.at(place)?.last ?? 0]);
+    const forGood = missed.map((exclusion) => ({ ...exclusion, windows: periods.length, from, to }));
+    return { excluded: forGood, warnings: exclusionWarnings(forGood, periods.length, maxStale) };
+  }
+  const symbols = missed.map(({ symbol }) => symbol);
+  const message = `${listSome(buyers)} never bought what was left out at its one purchase, on ${market.dates[purchase.last]}: ${listSome(symbols, 8)}.`;
+  return {
+    excluded,
+    warnings: symbols.length > 0 ? [...warnings, { code: "never-bought", message, symbols }] : warnings,
+  };
+}
+
+/** The first few rows may be judged together only when no estimate falls among them. */
+export function openingRowsFor({ lookback = BARS_TO_INFER }: LookbackKeys): number {
+  return typeof lookback === "string" || lookback >= BARS_TO_INFER ? OPENING_ROWS : 0;
+}
+
+export function marketOf(panel: Panel, keys: LookbackKeys): { market: Market; warnings: Warning[] } {
+  const rows = findBars(panel, openingRowsFor(keys));
   const market = createMarket(panel, rows);
   if (rows.length === panel.dates.length) return { market, warnings: [] };
   const kept = new Set(rows);
@@ -74,26 +113,30 @@ export function marketOf(panel: Panel, lookback: number | undefined): { market: 
 export function planStudy(
   market: Market,
   config: PlanConfig,
+  needs: Prerequisites,
   { fundamentals }: Pick<StudyData, "fundamentals">,
 ): StudyPlan {
   const { dates } = market;
-  const isWalk = "rebalance" in config;
-  const schedule = isWalk ? createSchedule(dates, config) : lastWindow(dates, config);
   if (dates.length < 2)
     throw new InputError(`Too little history: the data has ${count(dates.length, "bar")}. Widen the dates.`);
-  // From the first window alone, so that later data cannot change an earlier decision.
-  const sample = Math.max(config.lookback ?? dates.length, BARS_TO_INFER);
-  const periodsPerYear = config.periodsPerYear ?? requirePeriodsPerYear(dates.slice(0, sample));
-  const atEnd = config.periodsPerYear ?? inferPeriodsPerYear(dates.slice(-3 * BARS_TO_INFER));
-  const message = `A year counts as ${periodsPerYear} bars, but the last dates follow another rhythm. Set --periods-per-year or --from.`;
+  const { lookback, periodsPerYear } = resolveLookback(dates, config);
   const { seed, maxStale } = config;
   const riskFree = new Float64Array(dates.length).fill(config.riskFree / periodsPerYear);
-  const sharedRanges = isWalk
-    ? planSharedRanges(schedule.periods, config.lookback, Math.round(barsIn(config.optimize ?? config.rebalance, 252)))
-    : undefined;
+  const context = { market, seed, maxStale, periodsPerYear, riskFree, fundamentals, forecasts: false };
+  const isGiven = config.periodsPerYear !== undefined;
+  if (!("rebalance" in config)) {
+    const schedule = lastWindow(market, lookback, config.expanding === true, needs);
+    return { context, schedule, warnings: rhythmWarnings(context, schedule.periods[0].first, isGiven) };
+  }
+  const timing = { ...config, lookback };
+  const schedule = createSchedule(market, timing, needs);
+  const step = Math.round(barsIn(config.optimize ?? config.rebalance, 252));
   return {
-    context: { market, seed, maxStale, periodsPerYear, riskFree, fundamentals, forecasts: false, sharedRanges },
+    context: { ...context, sharedRanges: planSharedRanges(schedule.periods, lookback, step) },
     schedule,
-    warnings: atEnd === periodsPerYear ? [] : [{ code: "changing-frequency", message }],
+    warnings: [
+      ...rhythmWarnings(context, schedule.firstTrade, isGiven),
+      ...timingWarnings(context, schedule, timing, needs),
+    ],
   };
 }

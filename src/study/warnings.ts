@@ -2,11 +2,12 @@
 import { InputError } from "../common/errors.js";
 import { count, listSome } from "../common/text.js";
 import type { Warning } from "../common/warning.js";
+import { LONGEST_CLOSURE } from "../engine/bars.js";
 import type { Exclusion, ExclusionReason } from "../engine/eligibility.js";
 
 export function describeReason(reason: ExclusionReason, maxStale: number): string {
   if (reason === "short-history") return "no price at the window's start";
-  if (reason === "no-price") return "no price on the decision date";
+  if (reason === "no-price") return `no price for over ${LONGEST_CLOSURE} days`;
   return `${maxStale < 1 ? `over ${Number((100 * maxStale).toPrecision(6))}% of` : "all"} returns zero or missing`;
 }
 
@@ -25,33 +26,48 @@ export function exclusionWarnings(exclusions: readonly Exclusion[], windows: num
   });
 }
 
-/** Gathers the warnings of decisions into one for each kind, naming the strategies, how often, and the first date. */
+const MOST_MESSAGES = 3;
+
+/** Gathers the warnings of decisions into one for each kind. Every count is of the very strategy and message beside it. */
 export class WarningTally {
-  readonly #kinds = new Map<string, Warning & { strategies: Set<string>; dates: Set<string>; isMixed: boolean }>();
+  /** The dates, by code, strategy and message. */
+  readonly #raised = new Map<string, Map<string, Map<string, Set<string>>>>();
 
   add(strategy: string, date: string, warnings: readonly Warning[]): void {
     for (const { code, message } of warnings) {
-      // What a strategy says for itself is not merged with what another says.
-      const id = code === "strategy" ? `${code} ${strategy}` : code;
-      const kind = this.#kinds.get(id) ?? { code, message, strategies: new Set(), dates: new Set(), isMixed: false };
-      kind.strategies.add(strategy);
-      kind.dates.add(date);
-      kind.isMixed ||= message !== kind.message;
-      this.#kinds.set(id, kind);
+      const byStrategy = entryOf(this.#raised, code, () => new Map());
+      const byMessage = entryOf(byStrategy, strategy, () => new Map());
+      entryOf(byMessage, message.replace(/\.$/, ""), () => new Set<string>()).add(date);
     }
   }
 
   /** `windows` is how many there were in all. */
   summary(windows: number): Warning[] {
-    return [...this.#kinds.values()].map(({ code, message, strategies, dates, isMixed }) => {
-      const first = [...dates].sort()[0];
-      const often =
-        windows > 1
-          ? ` (${dates.size} of ${count(windows, "window")}, from ${first}${isMixed ? "; details vary" : ""})`
-          : "";
-      return { code, message: `${listSome([...strategies])}: ${message.replace(/\.$/, "")}${often}.` };
+    return [...this.#raised].flatMap(([code, byStrategy]) => {
+      const strategiesByText = new Map<string, string[]>();
+      for (const [strategy, byMessage] of byStrategy)
+        entryOf(strategiesByText, describeRepeats([...byMessage], windows), () => []).push(strategy);
+      return [...strategiesByText].map(([text, strategies]) => ({
+        code,
+        message: `${listSome(strategies)}: ${text}.`,
+      }));
     });
   }
+}
+
+function entryOf<Value>(map: Map<string, Value>, key: string, create: () => Value): Value {
+  if (!map.has(key)) map.set(key, create());
+  return map.get(key) as Value;
+}
+
+function describeRepeats(messages: readonly [string, Set<string>][], windows: number): string {
+  const shown = messages.slice(0, messages.length > MOST_MESSAGES ? 1 : MOST_MESSAGES).map(([message, dates]) => {
+    return windows > 1
+      ? `${message} (${dates.size} of ${count(windows, "window")}, from ${[...dates].sort()[0]})`
+      : message;
+  });
+  const others = messages.length - shown.length;
+  return [...shown, ...(others > 0 ? [`and ${count(others, "other")} like it`] : [])].join("; ");
 }
 
 export function failureWarning(strategy: string, date: string, cause: string): Warning {

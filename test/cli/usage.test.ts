@@ -75,7 +75,7 @@ it("prints the figures of its JSON, the period and what it left out", async () =
   const percent = (value, places) => `${(100 * value).toFixed(places)}%`;
   expect(/^gmv .*/m.exec(stdout)[0].split(/ +/)).toEqual([
     "gmv",
-    ...[m.annualReturn, m.volatility].map((value) => percent(value, 1)),
+    ...[m.cagr, m.volatility].map((value) => percent(value, 1)),
     ...[m.sharpe, m.sortino, m.sterling].map((value) => value.toFixed(2)),
     ...[percent(m.maxDrawdown, 1), percent(m.var, 2), percent(m.cvar, 2), percent(m.annualTurnover, 0)],
   ]);

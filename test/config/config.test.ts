@@ -67,7 +67,7 @@ describe("config files", () => {
   it.each([
     ["lookbak: 3", /bad.yaml: Unknown key "lookbak". Did you mean "lookback"\?/],
     ["cost-bps: 3", /Did you mean "costBps"/],
-    ["demo: true\nlookback: many", /bad.yaml: lookback must be a number, not "many"/],
+    ["demo: true\nlookback: many", /bad.yaml: lookback must be a number, or a span such as 3y, 18m or 26w, not "many"/],
     ["a: [", /Cannot read .*bad.yaml: .*line 1/],
     ["- a", /not a YAML or JSON file of keys and values/],
   ])("refuses %j", async (text, message) => {

@@ -10,33 +10,51 @@ const everyDays = (step, length, from = "2024-01-01") => Array.from({ length }, 
 
 describe("schedules", () => {
   const dates = weekdays(280, "2023-12-20");
-  const roundsOf = (timing) =>
-    createSchedule(dates, { lookback: 3, expanding: false, offset: 0, execution: "next-close", ...timing }).periods;
+  const periodsOf = (timing) =>
+    createSchedule(
+      { dates },
+      { lookback: 3, expanding: false, offset: 0, execution: "next-close", ...timing },
+      { lookback: true },
+    ).periods;
 
   it.each([
     ["weekly", ["2023-12-22", "2023-12-25", "2024-01-01", "2024-01-08"]],
     ["monthly", ["2023-12-22", "2024-01-01", "2024-02-01", "2024-03-01"]],
     ["quarterly", ["2023-12-22", "2024-01-01", "2024-04-01", "2024-07-01"]],
     ["yearly", ["2023-12-22", "2024-01-01", "2025-01-01"]],
+    ["week-end", ["2023-12-22", "2023-12-29", "2024-01-05", "2024-01-12"]],
+    ["month-end", ["2023-12-22", "2023-12-29", "2024-01-31", "2024-02-29"]],
+    ["quarter-end", ["2023-12-22", "2023-12-29", "2024-03-29", "2024-06-28"]],
+    ["year-end", ["2023-12-22", "2023-12-29", "2024-12-31"]],
     ["never", ["2023-12-22"]],
     [10, ["2023-12-22", "2024-01-05", "2024-01-19", "2024-02-02"]],
   ])("decides %s", (rebalance, expected) => {
     expect(
-      roundsOf({ rebalance })
+      periodsOf({ rebalance })
         .slice(0, 4)
         .map(({ last }) => dates[last]),
     ).toEqual(expected);
   });
 
   it("re-solves quarterly while rebalancing monthly", () => {
-    const [, period] = roundsOf({ rebalance: "monthly", optimize: "quarterly" });
+    const [, period] = periodsOf({ rebalance: "monthly", optimize: "quarterly" });
     expect(period.rebalances.map((bar) => dates[bar])).toEqual(["2024-01-01", "2024-02-01", "2024-03-01"]);
   });
 
+  it("takes the period's end after the first trade, and re-solves on period ends alone", () => {
+    const decisions = (timing) => periodsOf(timing).map(({ last }) => dates[last]);
+    expect(decisions({ rebalance: "year-end", offset: 4 })).toEqual(["2023-12-28", "2024-12-31"]);
+    expect(decisions({ rebalance: "weekly", optimize: "year-end" })).toEqual([
+      "2023-12-22",
+      "2023-12-29",
+      "2024-12-31",
+    ]);
+  });
+
   it("rolls, expands and starts late", () => {
-    expect(roundsOf({ rebalance: 10 })[1]).toMatchObject({ first: 10, last: 12 });
-    expect(roundsOf({ rebalance: 10, expanding: true })[1]).toMatchObject({ first: 0, last: 12 });
-    expect(roundsOf({ rebalance: 10, offset: 4 })[1]).toMatchObject({ first: 14, last: 16 });
+    expect(periodsOf({ rebalance: 10 })[1]).toMatchObject({ first: 10, last: 12 });
+    expect(periodsOf({ rebalance: 10, expanding: true })[1]).toMatchObject({ first: 0, last: 12 });
+    expect(periodsOf({ rebalance: 10, offset: 4 })[1]).toMatchObject({ first: 14, last: 16 });
   });
 });
 
@@ -116,29 +134,44 @@ it.each([
 });
 
 describe("eligibility", () => {
+  const series = (priceAt) => Array.from({ length: 32 }, (_, bar) => priceAt(bar));
   const prices = {
-    MOVES: [1, 2, 3, 4, 5, 6, 7],
-    HALF: [1, 1, 2, null, 3, 4, 5],
-    MOSTLY: [1, 1, null, 1, 2, 3, 4],
-    FLAT: [1, 1, 1, 1, 1, 2, 3],
-    LATE: [null, 2, 3, 4, 5, 6, 7],
-    ABSENT: [1, 2, 3, 4, null, 6, 7],
+    MOVES: series((bar) => 100 + bar),
+    HALF: series((bar) => (bar % 4 === 3 ? null : 100 + Math.floor(bar / 1.5))),
+    MOSTLY: series((bar) => 100 + Math.floor(bar / 3)),
+    BILLS: series((bar) => 100 + Math.floor(bar / 3) / 100),
+    FLAT: series((bar) => (bar < 30 ? 2 : 3)),
+    OPENING: series((bar) => (bar < 4 ? null : 100 + bar)),
+    LATE: series((bar) => (bar < 5 ? null : 100 + bar)),
+    // The decision is on Friday 9 February: 18 and 21 days after these last prices.
+    CLOSED: series((bar) => (bar > 15 && bar < 30 ? null : 100 + bar)),
+    SUSPENDED: series((bar) => (bar > 14 && bar < 30 ? null : 100 + bar)),
   };
-  const run = (maxStale) => backtest({ priceTable: tableOf(prices), lookback: 5, strategies: "ew", maxStale });
+  const run = (keys) => backtest({ priceTable: tableOf(prices), lookback: 30, strategies: "ew", ...keys });
+  const heldBy = ({ strategies }) => Object.keys(strategies[0].rebalances[0].weights);
 
   it("names each asset left out, and why", async () => {
-    const { strategies, excluded, warnings } = await run(0.5);
-    expect(strategies[0].rebalances[0].weights).toEqual({ MOVES: 0.5, HALF: 0.5 });
-    expect(excluded.map(({ symbol, reason }) => `${symbol} ${reason}`)).toEqual([
+    const result = await run();
+    expect(heldBy(result)).toEqual(["MOVES", "HALF", "BILLS", "OPENING", "CLOSED"]);
+    expect(result.excluded.map(({ symbol, reason }) => `${symbol} ${reason}`)).toEqual([
       "MOSTLY stale",
       "FLAT stale",
       "LATE short-history",
-      "ABSENT no-price",
+      "SUSPENDED no-price",
     ]);
-    expect(warnings.find(({ code }) => code === "excluded-stale").message).toContain("MOSTLY, FLAT");
+    expect(result.warnings.find(({ code }) => code === "excluded-stale").message).toContain("MOSTLY, FLAT");
   });
 
   it("leaves out an asset that never moved even with the check off", async () => {
-    expect(Object.keys((await run(1)).strategies[0].rebalances[0].weights)).toEqual(["MOVES", "HALF", "MOSTLY"]);
+    expect((await run({ maxStale: 1 })).excluded.map(({ symbol }) => symbol)).toEqual(["FLAT", "LATE", "SUSPENDED"]);
+  });
+
+  it("does not concern named holdings, nor a plugin that needs no window", async () => {
+    const plugin = { name: "all", needsWindow: false, allocate: ({ symbols }) => symbols.map(() => 0.1) };
+    expect(heldBy(await run({ strategies: [plugin] }))).toEqual(Object.keys(prices));
+    const result = await run({ strategies: "fixed:weights={FLAT:0.5,LATE:0.5}" });
+    expect([heldBy(result), result.excluded]).toEqual([["FLAT", "LATE"], []]);
+    const [peeking] = (await run({ strategies: [{ ...plugin, allocate: ({ mean }) => mean }] })).strategies;
+    expect(peeking.error.message).toMatch(/needsWindow: false cannot read window.mean/);
   });
 });

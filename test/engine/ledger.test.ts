@@ -1,5 +1,6 @@
 // Every figure here is worked by hand.
 import { describe, expect, it } from "vitest";
+import { addDays } from "../../src/common/dates.js";
 import { backtest } from "../../src/index.js";
 import { codesOf, tableOf } from "../support/markets.js";
 import { expectAll } from "../support/textbook.js";
@@ -129,10 +130,53 @@ describe("costs and cash", () => {
   });
 });
 
+describe("closed markets", () => {
+  const prices = { A: [9, 10, 15, 20, 22, 22], B: [9, 10, 10, null, 11, 22] };
+
+  it("waits with the whole trade until all are open", async () => {
+    const { returns, rebalances } = await run(prices, "fixed:weights={A:0.5,B:0.5}");
+    // The halves have become 1.1 and 0.55 when B opens again.
+    expect(rebalances[1]).toMatchObject({ decided: "2024-01-04", executed: "2024-01-05" });
+    expectAll(returns, [0.25, 0.2, 0.1, 0.5]);
+  });
+
+  it("keeps a closed asset eligible", async () => {
+    const { rebalances, result } = await run(prices, "ew", { lookback: 4 });
+    expect([rebalances[0].weights, result.excluded]).toEqual([{ A: 0.5, B: 0.5 }, []]);
+  });
+
+  it("lets a later decision replace a waiting trade", async () => {
+    const { rebalances } = await run(prices, "fixed:weights={A:0.5,B:0.5}", { rebalance: 1 });
+    expect(rebalances.map(({ decided }) => decided.slice(8))).toEqual(["02", "03", "05"]);
+  });
+
+  it("does not wait for 2% or less, counting the larger of holding and target", async () => {
+    const executed = async (B, start = 10) =>
+      (await run({ ...prices, B: prices.B.with(1, start) }, `fixed:weights={A:0.9,B:${B}}`)).rebalances[1].executed;
+    expect([await executed(0.02), await executed(0.021), await executed(0.01, 1)]).toEqual([
+      "2024-01-04",
+      "2024-01-05",
+      "2024-01-05",
+    ]);
+  });
+
+  it("sees the drift of a closed asset when it judges the band", async () => {
+    const three = { A: [9, 10, 10, 10, 10, 10], B: [9, 10, 10, 10, 10, 10], C: [9, 10, 20, null, 20, 20] };
+    const { rebalances } = await run(three, "fixed:weights={A:0.4,B:0.4,C:0.2}", { band: 0.1 });
+    expect(rebalances[1].trades.C).toBeCloseTo(0.2 - 0.4 / 1.2, 13);
+  });
+});
+
 describe("gaps", () => {
-  it("keeps an unpriced holding at its last value while the others share the rest", async () => {
+  /** Bars are 20 days apart, so an asset that misses one is suspended. */
+  const suspending = (prices, strategy, rest) => {
+    const dates = Object.values(prices)[0].map((_, bar) => addDays("2024-01-01", 20 * bar));
+    return run(prices, strategy, { priceTable: { dates, prices }, ...rest });
+  };
+
+  it("keeps a suspended holding at its last value while the others share the rest", async () => {
     const prices = { A: [9, 10, 15, 20, 22], B: [9, 10, 11, 10, 13], C: [9, 10, 10, null, 5] };
-    const { returns, rebalances, result } = await run(prices, "ew");
+    const { returns, rebalances, result } = await suspending(prices, "ew");
     // At the second trade A, B and C are worth 2/3, 1/3 and 1/3. C stays; A and B get 1/2 each.
     expectAll(returns, [0.2, 4 / 3 / 1.2 - 1, (0.55 + 0.65 + 1 / 6) / (4 / 3) - 1]);
     expect(rebalances[1].traded).toBeCloseTo(1 / 3 / (4 / 3), 13);
@@ -141,24 +185,42 @@ describe("gaps", () => {
 
   it("shares out the target of an asset that cannot be bought, cash included", async () => {
     const prices = { A: [9, 10, 10, 12], B: [9, 10, null, 50] };
-    expectAll((await run(prices, always([0.25, 0.5]), { execution: "next-close" })).returns, [0.5 * 0.2]);
+    expectAll((await suspending(prices, always([0.25, 0.5]), { execution: "next-close" })).returns, [0.5 * 0.2]);
   });
 
   it("keeps a hedge when its other side has no price", async () => {
     const prices = { A: [9, 10, 10, 11, null, 11], B: [9, 10, 10, 11, 11, 22] };
     const strategy = always({ A: 1, B: -1 }, { minWeight: -1 });
     // The short position of 1.1 is brought back to 1, and then doubles.
-    const { rebalances } = await run(prices, strategy, { rebalance: 3, optimize: "never" });
+    const { rebalances } = await suspending(prices, strategy, { rebalance: 3, optimize: "never" });
     expectAll([rebalances[1].trades.B, rebalances[1].traded], [0.1, 0.1]);
   });
 
   it("does not let a closed position trigger the band for ever", async () => {
     const prices = { A: [9, 10, 10, 10, 10, 10, 10, 10], B: [9, 10, 10, null, null, null, null, null] };
-    const { rebalances } = await run(prices, "ew", { rebalance: 1, optimize: "never", band: 0.1, delistAfter: 2 });
+    const { rebalances } = await suspending(prices, "ew", {
+      rebalance: 1,
+      optimize: "never",
+      band: 0.1,
+      delistAfter: 2,
+    });
     expectAll(
       rebalances.map(({ traded }) => traded),
       [1, 0.5],
     );
+  });
+
+  it("takes a write-off back when the asset has a price again", async () => {
+    const prices = { A: [9, 10, 10, 10, 10, 10], B: [9, 10, null, null, 16, 32] };
+    const { returns, result } = await run(prices, "buy-and-hold", { delistAfter: 2, delistingReturn: -0.6 });
+    expectAll(returns, [0, -0.3, 1.3 / 0.7 - 1, 2.1 / 1.3 - 1]);
+    expect(codesOf(result).filter((code) => code.endsWith("listed"))).toEqual(["relisted"]);
+  });
+
+  it("names a stock that is traded at a frozen price", async () => {
+    const prices = { A: [9, 10, 11, 12, 13, 14, 15], B: [9, 10, 10, 10, 10, 10, 10] };
+    const { result } = await suspending(prices, "fixed:weights={A:0.5,B:0.5}");
+    expect(result.warnings.find(({ code }) => code === "frozen-price").message).toContain("B (2024-04-10)");
   });
 
   it("closes a position on its twentieth bar without a price", async () => {

@@ -7,11 +7,11 @@ import { METAHEURISTICS } from "../../src/optimize/metaheuristics/index.js";
 import { SELECTION_STEPS } from "../../src/select/selection.js";
 import { BUILT_IN_STRATEGIES } from "../../strategies/index.js";
 import { runCli, tempFile } from "../support/cli.js";
-import { csvOf, randomTable } from "../support/markets.js";
+import { csvOf, raggedTable, randomTable } from "../support/markets.js";
 
 const QUICK = "population=12,iterations=12";
 const withKeys = ({ name, objective }) =>
-  name === "fixed" ? "fixed:weights={B:0.6,C:0.3}" : objective ? `${name}:${QUICK}` : name;
+  name === "fixed" ? "fixed:weights={B:0.4,E:0.3,F:0.2}" : objective ? `${name}:${QUICK}` : name;
 
 /** Every strategy, solver, estimator, selection step and kind of VaR. */
 const EVERYTHING = [
@@ -29,10 +29,11 @@ const EVERYTHING = [
     "maxTurnover=0.2",
     "minWeight=-0.2",
   ].map((key) => `max-sharpe:${key}`),
+  "buy-and-hold:weights={B:0.4,E:0.3,F:0.2}",
   `de-mpt:maxHoldings=3,${QUICK}`,
 ];
 const STUDY = { lookback: 40, rebalance: 15, costBps: 10, riskFree: 0.03, strategies: EVERYTHING, workers: 1 };
-const market = (seed) => randomTable(seed, { assets: 8, bars: 110, ragged: true });
+const market = (seed) => raggedTable(seed);
 const mapPrices = ({ dates, prices }, change) => ({
   dates,
   prices: Object.fromEntries(Object.entries(prices).map(([symbol, series]) => [symbol, change(series, symbol)])),
@@ -41,31 +42,34 @@ const mapPrices = ({ dates, prices }, change) => ({
 it("leaves earlier weights and returns bit-identical when the future is rewritten or cut off", async () => {
   const timing = fc.record({
     execution: fc.constantFrom("next-close", "same-close"),
-    rebalance: fc.constantFrom(7, 15, "monthly"),
+    rebalance: fc.constantFrom(7, 15, "monthly", "week-end"),
     expanding: fc.boolean(),
     band: fc.constantFrom(0, 0.02),
   });
-  const property = fc.asyncProperty(fc.nat(), fc.integer({ min: 45, max: 100 }), timing, async (seed, kept, keys) => {
+  const property = fc.asyncProperty(fc.nat(), fc.integer({ min: 70, max: 150 }), timing, async (seed, kept, keys) => {
     const whole = market(seed);
     const random = randomStream(seed);
-    const noise = () => (random.uniform() < 0.2 ? null : 50 + 100 * random.uniform());
-    const rewritten = mapPrices(whole, (series) => series.map((price, bar) => (bar < kept ? price : noise())));
+    // Which dates are bars is known in advance, and the first of them after the past is left as it is.
+    const noise = (price, row) =>
+      price === null || (row > kept + 5 && random.uniform() < 0.2) ? null : 50 + 100 * random.uniform();
+    const rewritten = mapPrices(whole, (series) =>
+      series.map((price, row) => (row < kept ? price : noise(price, row))),
+    );
     const cut = { ...mapPrices(whole, (series) => series.slice(0, kept)), dates: whole.dates.slice(0, kept) };
-    const pastOf = async (priceTable, lastDecision) => {
+    const pastOf = async (priceTable, lastTrade) => {
       const { dates, strategies } = await backtest({ ...STUDY, ...keys, priceTable });
       const known = dates.filter((date) => date <= whole.dates[kept - 1]).length;
       expect(strategies.filter(({ error }) => error)).toEqual([]);
       return strategies.map(({ name, returns, rebalances }) => ({
         name,
         returns: returns.slice(0, known),
-        decisions: rebalances
-          .filter(({ decided }) => decided <= whole.dates[lastDecision])
-          .map(({ decided, weights }) => ({ decided, weights })),
+        decisions: rebalances.filter(({ executed }) => executed <= lastTrade),
       }));
     };
-    expect(await pastOf(rewritten, kept - 1)).toEqual(await pastOf(whole, kept - 1));
-    // A cut also removes the decisions that no return follows.
-    expect(await pastOf(cut, kept - 3)).toEqual(await pastOf(whole, kept - 3));
+    expect(await pastOf(rewritten, cut.dates.at(-1))).toEqual(await pastOf(whole, cut.dates.at(-1)));
+    // A cut also removes the trade on its last bar, which no return follows.
+    const beforeLast = (await backtest({ ...STUDY, strategies: "ew", priceTable: cut })).dates.at(-2);
+    expect(await pastOf(cut, beforeLast)).toEqual(await pastOf(whole, beforeLast));
   });
   await fc.assert(property, { seed: 1, numRuns: 5, endOnFailure: true });
 });
@@ -140,6 +144,76 @@ it("changes nothing beyond rounding when one asset's prices are scaled", async (
     }
   });
   await fc.assert(property, { seed: 1, numRuns: 3, endOnFailure: true });
+});
+
+it("changes nothing beyond rounding when the columns are shuffled", async () => {
+  const strategies = [
+    ...EVERYTHING.filter((spec) => !/pso|de-|solver=/.test(spec)),
+    "hrp:maxWeight=0.3",
+    "gmv:select=cluster,clusterAlgorithm=k-means,minClusters=3",
+  ];
+  const property = fc.asyncProperty(fc.nat(), async (seed) => {
+    const table = market(seed);
+    const random = randomStream(seed);
+    const columns = Object.entries(table.prices).map((column) => ({ column, draw: random.uniform() }));
+    const prices = Object.fromEntries(columns.sort((a, b) => a.draw - b.draw).map(({ column }) => column));
+    const [expected, actual] = await Promise.all(
+      [table, { ...table, prices }].map((priceTable) => backtest({ ...STUDY, strategies, priceTable })),
+    );
+    for (const [i, { name, returns }] of actual.strategies.entries()) {
+      const worst = Math.max(...returns.map((value, bar) => Math.abs(value - expected.strategies[i].returns[bar])));
+      expect(worst, name).toBeLessThan(1e-9);
+    }
+  });
+  await fc.assert(property, { seed: 1, numRuns: 8, endOnFailure: true });
+});
+
+it("never gives a named holding another target than its own once it is listed", async () => {
+  const weights = { A: 0.2, D: 0.1, E: 0.2, F: 0.1, G: 0.1, COIN: 0.1, BILLS: 0.2 };
+  const property = fc.asyncProperty(
+    fc.nat(),
+    fc.constantFrom(1, 4, "monthly", "month-end"),
+    async (seed, rebalance) => {
+      const priceTable = market(seed);
+      const { strategies } = await backtest({
+        priceTable,
+        lookback: 5,
+        rebalance,
+        strategies: { name: "fixed", weights },
+      });
+      expect(strategies[0].rebalances.length).toBeGreaterThan(4);
+      for (const { decided, weights: target } of strategies[0].rebalances) {
+        const isListed = ([symbol]) =>
+          priceTable.prices[symbol].some((price, row) => price && priceTable.dates[row] <= decided);
+        expect(target).toEqual(Object.fromEntries(Object.entries(weights).filter(isListed)));
+      }
+    },
+  );
+  await fc.assert(property, { seed: 1, numRuns: 30, endOnFailure: true });
+});
+
+it("keeps an asset in the portfolio when a few of its prices are blanked", async () => {
+  const rows = fc.uniqueArray(fc.integer({ min: 3, max: 79 }), { minLength: 1, maxLength: 6 });
+  const property = fc.asyncProperty(
+    fc.nat(),
+    fc.constantFrom("A", "D", "COIN", "BILLS"),
+    rows,
+    async (seed, symbol, blanks) => {
+      const priceTable = market(seed);
+      for (const row of blanks) priceTable.prices[symbol][2 * row] = null;
+      const { strategies } = await backtest({
+        priceTable,
+        lookback: 40,
+        rebalance: 1,
+        strategies: ["ew", "inverse-vol", "hrp"],
+      });
+      for (const { rebalances } of strategies) {
+        expect(rebalances.length).toBeGreaterThan(20);
+        for (const { weights } of rebalances) expect(weights[symbol]).toBeGreaterThan(0);
+      }
+    },
+  );
+  await fc.assert(property, { seed: 1, numRuns: 20, endOnFailure: true });
 });
 
 it("gives wide windows, which share the sums of their common bars, the plain covariance on any thread", async () => {

@@ -1,12 +1,13 @@
 import { expect, it } from "vitest";
 import { computeMetrics } from "../../src/evaluate/metrics.js";
 import { optimize } from "../../src/index.js";
-import { referenceTable } from "../support/markets.js";
+import { referenceTable, weekdays } from "../support/markets.js";
 
 const returnsOf = (prices) => Float64Array.from(prices.slice(1), (price, i) => price / prices[i] - 1);
 const metricsOf = (returns, { riskFree = 0, ...rest } = {}) =>
   computeMetrics({
     returns: Float64Array.from(returns),
+    closes: weekdays(returns.length + 1),
     traded: 0,
     costs: 0,
     riskFree: Float64Array.from(returns, () => riskFree),
@@ -16,16 +17,22 @@ const metricsOf = (returns, { riskFree = 0, ...rest } = {}) =>
 
 it("matches NumPy on every metric", () => {
   const { B, E } = referenceTable().prices;
-  const metrics = metricsOf(returnsOf(E), { benchmark: returnsOf(B), riskFree: 0.03 / 252, traded: 1.5, costs: 0.01 });
+  const metrics = metricsOf(returnsOf(E), {
+    benchmark: { returns: returnsOf(B) },
+    riskFree: 0.03 / 252,
+    traded: 1.5,
+    costs: 0.01,
+  });
   const expected = {
     totalReturn: 0.09726489157305274,
     annualReturn: 0.4507314,
-    cagr: 0.4767542558617417,
+    // Twelve weeks.
+    cagr: 1.0972648915730527 ** (365.25 / 84) - 1,
     volatility: 0.3516381257994732,
     sharpe: 1.1964897123809846,
     sortino: 1.8636512462247656,
     sterling: 4.128451807638777,
-    calmar: 4.366806859721528,
+    calmar: (1.0972648915730527 ** (365.25 / 84) - 1) / 0.10917685878421113,
     omega: 1.2075984872665373,
     maxDrawdown: 0.10917685878421113,
     var: 0.0298443,

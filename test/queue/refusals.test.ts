@@ -47,7 +47,12 @@ test("a job carries no path, and is checked", () => {
     keys: { limit: Number.POSITIVE_INFINITY },
     label: "mine",
   };
-  const batch = { slice: {}, walk: { lookback: 30 }, strategies: [{ spec, trials: [{ id: 0, trading: {} }] }] };
+  const batch = {
+    slice: {},
+    walk: { lookback: 30 },
+    needs: { lookback: true, symbols: [] },
+    strategies: [{ spec, trials: [{ id: 0, trading: {} }] }],
+  };
   const text = writeJob({ version: "1.0.0", plugin: hash, data, timeLimit: 60 }, batch);
   const able = { version: "1.0.0", plugin: { hash, path: "own.ts" } };
   expect(text).not.toContain("theirs");

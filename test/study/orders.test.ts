@@ -14,7 +14,15 @@ const tradesOf = ({ positions }) => Object.fromEntries(positions.map(({ symbol, 
 const holdings = (text) => ["--holdings", tempFile("held.csv", `Symbol,Shares\n${text}\n`)];
 const prices = [
   "--prices",
-  tempFile("p.csv", csvOf(tableOf({ A: [9, 11, 10], B: [21, 19, 20], C: [5, 4, null] }))),
+  tempFile(
+    "p.csv",
+    csvOf({
+      dates: ["2023-12-01", "2024-01-02", "2024-01-03"],
+      prices: { A: [9, 11, 10], B: [21, 19, 20], C: [5, null, null] },
+    }),
+  ),
+  "--periods-per-year",
+  "252",
   "--lookback",
   "3",
 ];
@@ -49,6 +57,29 @@ it("keeps a holding without a price, and an odd lot", async () => {
   );
   expect(tradesOf(result)).toEqual({ A: 200, B: -100, C: 0 });
   expect(codesOf(result)).toEqual(expect.arrayContaining(["untradable", "odd-lots"]));
+});
+
+it("sizes a holding whose market is closed at its last close, and says to wait", async () => {
+  const file = tempFile("p.csv", csvOf(tableOf({ A: [9, 11, 10], B: [21, 20, null] })));
+  const result = await orders("--prices", file, "--strategy", "fixed:weights={A:0.6,B:0.4}", "--cash", "1000");
+  expect(tradesOf(result)).toEqual({ A: 60, B: 20 });
+  expect(result.warnings.find(({ code }) => code === "market-closed").symbols).toEqual(["B"]);
+});
+
+it("leaves alone a stock that is frozen at one price, but not a money-market fund", async () => {
+  const table = randomTable(1, { assets: 2, bars: 60 });
+  table.prices.B.fill(table.prices.B[30], 30);
+  table.prices.FUND = table.dates.map(() => 1);
+  const strategy = "fixed:weights={A:0.25,B:0.5,FUND:0.25}";
+  const result = await orders("--prices", tempFile("p.csv", csvOf(table)), "--strategy", strategy, "--cash", "1000000");
+  expect(tradesOf(result)).toMatchObject({ B: 0, FUND: 500_000 });
+  expect(result.warnings.find(({ code }) => code === "frozen-price").symbols).toEqual(["B"]);
+});
+
+it("says when lots leave much of a small account in cash", async () => {
+  const small = (lot) => orders(...prices, "--strategy", "ew", "--cash", "2000", "--lot", lot);
+  expect((await small("100")).warnings.find(({ code }) => code === "idle-cash").message).toMatch(/50% .* none of B/);
+  expect(codesOf(await small("1"))).not.toContain("idle-cash");
 });
 
 it("decides on adjusted closes and trades at unadjusted ones", async () => {

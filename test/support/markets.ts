@@ -54,3 +54,37 @@ export function csvOf({ dates, prices }) {
 }
 
 export const codesOf = (result) => result.warnings.map(({ code }) => code);
+
+/** Last calendar days, from January 2020. */
+export const monthEnds = (length) =>
+  Array.from({ length }, (_, month) => new Date(Date.UTC(2020, month + 1, 0)).toISOString().slice(0, 10));
+
+/**
+ * Every day from Monday 2024-01-01. A to C share one exchange's holidays and D and E another's, E has a halt of five
+ * weeks, F lists late, G ends early, COIN trades every day, and BILLS is cash quoted in cents.
+ */
+export function raggedTable(seed, days = 160) {
+  const random = randomStream("ragged", seed);
+  const dates = Array.from({ length: days }, (_, day) => addDays("2024-01-01", day));
+  const [first, second] = [0, 1].map(() => dates.map((date) => weekday(date) < 5 && random.uniform() > 0.06));
+  const halt = 60 + random.integer(30);
+  const isPriced = {
+    A: (day) => first[day],
+    B: (day) => first[day],
+    C: (day) => first[day],
+    D: (day) => second[day],
+    E: (day) => second[day] && (day < halt || day > halt + 35),
+    F: (day) => second[day] && day > 0.2 * days,
+    G: (day) => first[day] && day < 0.65 * days,
+    COIN: () => true,
+  };
+  const series = Object.values(randomTable(seed, { assets: 8, bars: days }).prices);
+  const prices = Object.entries(isPriced).map(([symbol, has], i) => [
+    symbol,
+    series[i].map((price, day) => (has(day) ? price : null)),
+  ]);
+  const BILLS = dates.map((_, day) =>
+    second[day] ? Number((45 + 0.002 * day + 0.004 * random.uniform()).toFixed(2)) : null,
+  );
+  return { dates, prices: { ...Object.fromEntries(prices), BILLS } };
+}

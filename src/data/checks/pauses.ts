@@ -62,8 +62,10 @@ export class PauseJudge {
 
   /** Stretches without any row, judged by the spacing on both sides, since old data is often monthly. */
   #holes(): Finding[] {
-    const { dates, symbols } = this.#panel;
+    const { dates, symbols, prices } = this.#panel;
     const findings: Finding[] = [];
+    const isStaggered = (row: number) =>
+      prices.subarray((row - 1) * symbols.length, (row + 1) * symbols.length).includes(Number.NaN);
     for (let to = 1; to < dates.length; to++) {
       const start = this.#days[to - 1];
       const end = this.#days[to];
@@ -71,6 +73,10 @@ export class PauseJudge {
       const sides = [range(Math.max(0, to - 10), to), range(to, Math.min(to + 10, dates.length))];
       const spacing = Math.max(...sides.map((side) => this.#spacing(side)));
       if (dates.length < 3 || !isOverdue(start, end, spacing, LONG_GAP)) continue;
+      // Monthly series with different stamps make rows that are a day and a month apart in turn.
+      const ownSpacing = (column: number) => this.#spacing(pricedRows(this.#panel, column, -1, 1, 60));
+      if (!symbols.some((_, column) => isOverdue(start, end, ownSpacing(column), LONG_GAP)) && isStaggered(to))
+        continue;
       const symbol = symbols.length === 1 ? symbols[0] : null;
       const detail = this.#describeGap(to - 1, to);
       findings.push({ code: "price-gap", symbol, date: dates[to - 1], until: dates[to], detail });

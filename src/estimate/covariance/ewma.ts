@@ -7,6 +7,10 @@ import { defineCovariance } from "../estimator.js";
 export const ewma = defineCovariance({
   description: "recent returns count for more",
   keys: { halfLife: z.number().min(1).default(60).describe("bars over which a return's weight halves, for ewma") },
+  observations(bars, { halfLife }) {
+    const decay = 0.5 ** (1 / halfLife);
+    return Math.min(bars, ((1 + decay) * (1 - decay ** bars)) / ((1 - decay) * (1 + decay ** bars)) || bars);
+  },
   estimate: (sample, { halfLife }) =>
     exponentialCovariance(sample.returns("covariance=ewma"), sample.symbols.length, halfLife),
 });

@@ -31,6 +31,7 @@ function utility({ estimates, constraints, warn }: Problem, riskAversion: number
   const covariance = estimates.covariance(warn);
   return {
     sense: "greatest",
+    invertsCovariance: true,
     scorer: (count) => tradeOffScorer(mean, 1, varianceScorer(covariance, mean.length, count), riskAversion / 2, count),
     exact: () => ({
       weights: new EfficientFrontier(mean, covariance, constraints, warn).at(1 / riskAversion).weights,

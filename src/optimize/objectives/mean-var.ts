@@ -40,6 +40,7 @@ function withNormalVar({ estimates, constraints, warn }: Problem, tau: number, z
   const reward = 2 * tau + 1;
   return {
     sense: "greatest",
+    invertsCovariance: true,
     scorer: (count) => tradeOffScorer(mean, reward, volatilityScorer(covariance, mean.length, count), zScore, count),
     exact() {
       const frontier = new EfficientFrontier(mean, covariance, constraints, warn);

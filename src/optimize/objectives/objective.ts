@@ -34,6 +34,10 @@ export interface Objective {
   constraints?: Constraints;
   /** What to optimise instead, in a window where this objective would reward risk. */
   substitute?: Objective;
+  /** Its optimum comes from inverting the covariance, so an ill-conditioned one draws a warning. */
+  invertsCovariance?: boolean;
+  /** Of the portfolios that are as good as this one, the one to hold. */
+  breakTie?(weights: Float64Array): Float64Array;
   /** For a ratio: the risk under it. Where that is none, the ratio has no value. */
   riskScorer?(count: number): Scorer;
   /** The shares of risk aimed at. The optimum is then zero or near it, so gaps are absolute. */

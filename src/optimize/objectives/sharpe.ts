@@ -1,6 +1,7 @@
 import { type Block, copyOf } from "../../numerics/workspace.js";
 import { canReachMean } from "../constraints/reach.js";
 import { EfficientFrontier } from "../exact/efficient-frontier.js";
+import { withCashFundsAsCash } from "./cash-funds.js";
 import { defineObjective, type Objective, type Problem } from "./objective.js";
 import { ratioScorer, volatilityScorer } from "./scoring.js";
 import { leastVariance } from "./variance.js";
@@ -13,12 +14,17 @@ export function hasPositiveExcess({ constraints, riskFree, warn }: Problem, mean
 }
 
 /** The greatest (reward - hurdle) / sd. */
-function rewardToVolatility({ estimates, constraints, warn }: Problem, reward: Block, hurdle: number): Objective {
-  const covariance = estimates.covariance(warn);
+function rewardToVolatility(
+  { constraints, warn }: Problem,
+  covariance: Block,
+  reward: Block,
+  hurdle: number,
+): Objective {
   const riskScorer = (count: number) => volatilityScorer(covariance, reward.length, count);
   return {
     sense: "greatest",
     riskScorer,
+    invertsCovariance: true,
     scorer: (count) => ratioScorer(reward, hurdle, riskScorer(count), count),
     exact: () => ({
       weights: new EfficientFrontier(reward, covariance, constraints, warn).tangency(hurdle),
@@ -32,9 +38,10 @@ export const sharpe = defineObjective({
   keys: {},
   prepare: () => ({
     create(problem) {
-      const mean = problem.estimates.mean(problem.warn);
-      const substitute = hasPositiveExcess(problem, mean, "least variance") ? undefined : leastVariance(problem);
-      return { ...rewardToVolatility(problem, mean, problem.riskFree), substitute };
+      const { mean, covariance, constraints, breakTie } = withCashFundsAsCash(problem);
+      const cleaned = { ...problem, constraints };
+      const substitute = hasPositiveExcess(cleaned, mean, "least variance") ? undefined : leastVariance(problem);
+      return { ...rewardToVolatility(cleaned, covariance, mean, problem.riskFree), constraints, breakTie, substitute };
     },
   }),
 });
@@ -48,6 +55,7 @@ export const diversification = defineObjective({
       const covariance = estimates.covariance(warn);
       return rewardToVolatility(
         problem,
+        covariance,
         copyOf(symbols.map((_, i) => Math.sqrt(covariance[i * symbols.length + i]))),
         0,
       );

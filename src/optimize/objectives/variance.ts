@@ -7,6 +7,7 @@ export function leastVariance({ symbols, estimates, constraints, warn }: Problem
   const covariance = estimates.covariance(warn);
   return {
     sense: "least",
+    invertsCovariance: true,
     scorer: (count) => varianceScorer(covariance, symbols.length, count),
     exact: () => ({
       weights: quadraticSolver(covariance, constraints, warn)(filled(symbols.length, 0)),

@@ -8,7 +8,7 @@ import { describeComparison, describeWalk } from "../sentences.js";
 import { renderTable, wrap } from "../table.js";
 
 const COLUMNS: [MetricName, string][] = [
-  ["annualReturn", "Return"],
+  ["cagr", "CAGR"],
   ["volatility", "Vol"],
   ["sharpe", "Sharpe"],
   ["sortino", "Sortino"],
@@ -41,7 +41,8 @@ export function backtestParagraphs(run: BacktestRun, width: number): string[] {
     );
   const comparison = describeComparison(run);
   const hasBenchmark = strategies.some(({ isBenchmark }) => isBenchmark);
-  const units = "Return, volatility, the ratios and turnover are yearly. VaR and CVaR are one bar's loss at 95%.";
+  const units =
+    "CAGR is the growth a year. Volatility, the ratios and turnover are yearly too, and turnover counts both purchases and sales. VaR and CVaR are one bar's loss at 95%.";
   const legend = hasBenchmark ? `${units} * is the benchmark.` : units;
   return [
     wrap(describeWalk(run), width),

@@ -13,7 +13,7 @@ export function sweepParagraphs(sweep: SweepResult, width: number): string[] {
   const keys = Object.keys(grid);
   const isRepeated = candidates[0].trials.length > 1;
   const { label, format } = METRIC_FORMATS[rankBy];
-  const companions: MetricName[] = isRepeated ? [] : ["sharpe", "annualReturn", "maxDrawdown"];
+  const companions: MetricName[] = isRepeated ? [] : ["sharpe", "cagr", "maxDrawdown"];
   const others = companions.filter((metric) => metric !== rankBy);
   const headers = [
     "Rank  Strategy",

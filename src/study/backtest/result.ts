@@ -1,6 +1,7 @@
 import type { Exclusion } from "../../engine/eligibility.js";
 import type { Metrics } from "../../evaluate/metrics.js";
 import type { VarBacktest } from "../../evaluate/statistics/backtest-var.js";
+import type { Sampling } from "../../evaluate/track-record.js";
 import type { ResultHeader } from "../result-header.js";
 
 /** `{ SYMBOL: value }`, without the zeros. */
@@ -9,6 +10,8 @@ export type BySymbol = Record<string, number>;
 export interface RebalanceResult<Weights = BySymbol> {
   decided: string;
   executed: string;
+  /** The first purchase, which is not turnover. */
+  isInitial: boolean;
   /** The targets. */
   weights: Weights;
   /** What was bought (positive) and sold. These three are shares of the wealth before the trade. */
@@ -39,6 +42,8 @@ export interface StrategyResult<Weights = BySymbol, Series = number[]> {
   status: "ok" | "bankrupt" | "failed";
   error: { date: string; message: string } | null;
   isBenchmark: boolean;
+  /** Of a benchmark that is slower than the bars. Its figures, and those against it, are for these dates. */
+  sampling?: Sampling;
   metrics: Metrics;
   statistics: StrategyStatistics;
   /** Each asset's share of the variance in its windows, on average. */
@@ -53,6 +58,8 @@ export interface BacktestResult<Weights = BySymbol, Series = number[]> extends R
   windows: number;
   /** The bootstrap behind the intervals and tests; null when no strategy lasted to the end. */
   comparison: { baseline: string; confidence: number; resamples: number; blockLength: number } | null;
+  /** The close that the first return starts from. */
+  firstClose: string;
   /** The date of each return. */
   dates: string[];
   strategies: StrategyResult<Weights, Series>[];
@@ -61,6 +68,15 @@ export interface BacktestResult<Weights = BySymbol, Series = number[]> extends R
 /** A result as the engine makes it and the database keeps it: weights are arrays in the order of `data.symbols`. */
 export type BacktestRun = BacktestResult<Float64Array, Float64Array>;
 export type StrategyRun = BacktestRun["strategies"][number];
+
+/** The first trade's date, and then that of each return. */
+export function closesOf({ firstClose, dates }: BacktestRun): string[] {
+  return [firstClose, ...dates];
+}
+
+export function turnoverOf(rebalances: readonly Pick<RebalanceResult, "isInitial" | "traded">[]): number {
+  return rebalances.reduce((total, { isInitial, traded }) => (isInitial ? total : total + traded), 0);
+}
 
 export function bySymbol(symbols: readonly string[], values: Float64Array): BySymbol {
   const entries: [string, number][] = [];

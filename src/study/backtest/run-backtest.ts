@@ -1,4 +1,3 @@
-import { InputError } from "../../common/errors.js";
 import type { RunContext } from "../../common/run-options.js";
 import { pickKeys } from "../../common/stage.js";
 import { recordConfig } from "../../config/recorded.js";
@@ -6,14 +5,15 @@ import { accountFields, type BacktestConfig } from "../../config/schema.js";
 import type { BacktestPlan } from "../../engine/account.js";
 import { checkIntervals } from "../../engine/schedule.js";
 import { computeMetrics, undefinedMetrics } from "../../evaluate/metrics.js";
+import { type Benchmark, sampledAt, type Timeline } from "../../evaluate/track-record.js";
 import { resolvePolicies } from "../../plugins/resolve.js";
-import { type PreparedStudy, prepareStudy } from "../prepare.js";
+import { prepareStudy } from "../prepare.js";
 import { resultHeader, summarizeData } from "../result-header.js";
 import { failureWarning, WarningTally } from "../warnings.js";
-import { benchmarkReturns, namesFile, readBenchmarkFile } from "./benchmark.js";
+import { loadBenchmark, type NamedBenchmark, namesFile } from "./benchmark.js";
 import { decideAll } from "./decisions.js";
 import type { BacktestRun, StrategyRun } from "./result.js";
-import { ledgerWarnings, type Simulation, simulate } from "./simulate.js";
+import { ledgerWarnings, type Simulation, simulate, timelineOf } from "./simulate.js";
 import { checkBaseline, compareStrategies, judgeForecasts, noStatistics } from "./statistics.js";
 
 export async function runBacktest(config: BacktestConfig, control: RunContext): Promise<BacktestRun> {
@@ -24,15 +24,16 @@ export async function runBacktest(config: BacktestConfig, control: RunContext): 
   const study = await prepareStudy(config, policies, control, symbol);
   const { context, schedule, excluded } = study;
   const plan = { context: { ...context, forecasts: true }, schedule, rules: pickKeys(accountFields, config) };
-  const { market, periodsPerYear, seed } = context;
+  const { market, seed } = context;
+  const timeline = timelineOf(plan);
   const windows = schedule.periods.length;
   const benchmark = await loadBenchmark(config, study, control);
   checkBaseline(config.baseline, [...labels, ...(benchmark ? [benchmark.name] : [])]);
 
   const decisions = await decideAll(plan, policies, config, control);
-  const simulations = labels.map((label, i) => ({ label, ...simulate(plan, decisions[i]) }));
-  const strategies = simulations.map((simulation) => describeStrategy(simulation, plan, benchmark?.returns));
-  if (benchmark) strategies.push(describeBenchmark(benchmark, plan));
+  const simulations = labels.map((label, i) => ({ label, ...simulate(plan, timeline, decisions[i]) }));
+  const strategies = simulations.map((simulation) => describeStrategy(simulation, plan, benchmark));
+  if (benchmark) strategies.push(describeBenchmark(benchmark, plan, timeline));
 
   const tally = new WarningTally();
   for (const { label, decisions: made } of simulations) {
@@ -53,42 +54,15 @@ export async function runBacktest(config: BacktestConfig, control: RunContext): 
     ),
   ];
   const data = summarizeData(context, study.data.isSimulated, benchmark?.returns);
-  const riskFree = context.riskFree.subarray(schedule.firstTrade);
   return {
     ...resultHeader("backtest", recordConfig(config, policies), data, warnings),
     excluded,
     windows,
-    comparison: compareStrategies(strategies, config.baseline ?? benchmark?.name, { riskFree, periodsPerYear }, seed),
-    dates: market.dates.slice(schedule.firstTrade + 1),
+    comparison: compareStrategies(strategies, config.baseline ?? benchmark?.name, timeline, seed),
+    firstClose: timeline.closes[0],
+    dates: timeline.closes.slice(1),
     strategies,
   };
-}
-
-interface Benchmark {
-  name: string;
-  returns: Float64Array;
-}
-
-async function loadBenchmark(config: BacktestConfig, { data, context, schedule }: PreparedStudy, control: RunContext) {
-  if (config.benchmark === undefined) return undefined;
-  if (config.simulate)
-    throw new InputError(
-      "A real benchmark says nothing about a simulated market. Leave out --benchmark or --simulate.",
-    );
-  const series = data.extra
-    ? { panel: data.extra, warnings: [] }
-    : await readBenchmarkFile(config.benchmark, config, control);
-  const [name] = series.panel.symbols;
-  const closes = context.market.dates.slice(schedule.firstTrade);
-  const { returns, warnings: gaps } = benchmarkReturns(series.panel, closes, config.delistAfter);
-  const warnings = [...series.warnings, ...gaps];
-  if (data.extra && config.symbols === undefined) {
-    warnings.push({
-      code: "benchmark-is-asset",
-      message: `The strategies may also hold the benchmark ${name}. Use --symbols to leave it out.`,
-    });
-  }
-  return { name, returns, warnings };
 }
 
 function emptyRow(name: string, { context }: BacktestPlan): StrategyRun {
@@ -108,7 +82,7 @@ function emptyRow(name: string, { context }: BacktestPlan): StrategyRun {
 function describeStrategy(
   simulation: Simulation & { label: string },
   plan: BacktestPlan,
-  benchmark?: Float64Array,
+  benchmark?: Benchmark,
 ): StrategyRun {
   const { label, account, record, decisions, failure } = simulation;
   if (failure) return { ...emptyRow(label, plan), status: "failed", error: failure };
@@ -119,9 +93,10 @@ function describeStrategy(
     metrics: computeMetrics({ ...record, benchmark }),
     ...judgeForecasts(plan.context, plan.schedule, decisions, record.returns),
     returns: record.returns,
-    rebalances: account.rebalances.map(({ decided, executed, target, changes, traded, cost }) => ({
+    rebalances: account.rebalances.map(({ decided, executed, isInitial, target, changes, traded, cost }) => ({
       decided: dates[decided],
       executed: dates[executed],
+      isInitial,
       weights: target,
       trades: changes,
       traded,
@@ -130,9 +105,11 @@ function describeStrategy(
   };
 }
 
-function describeBenchmark({ name, returns }: Benchmark, plan: BacktestPlan): StrategyRun {
-  const { periodsPerYear } = plan.context;
-  const riskFree = plan.context.riskFree.subarray(plan.schedule.firstTrade);
-  const metrics = computeMetrics({ returns, traded: 0, costs: 0, riskFree, periodsPerYear });
-  return { ...emptyRow(name, plan), isBenchmark: true, metrics, returns };
+function describeBenchmark(
+  { name, returns, sampling }: NamedBenchmark,
+  plan: BacktestPlan,
+  timeline: Timeline,
+): StrategyRun {
+  const metrics = computeMetrics(sampledAt({ ...timeline, returns, traded: 0, costs: 0 }, sampling));
+  return { ...emptyRow(name, plan), isBenchmark: true, sampling, metrics, returns };
 }

@@ -2,9 +2,11 @@
 import { count, listSome } from "../../common/text.js";
 import type { Warning } from "../../common/warning.js";
 import { Account, type BacktestPlan } from "../../engine/account.js";
+import { LONGEST_CLOSURE } from "../../engine/bars.js";
 import type { Market } from "../../engine/market.js";
 import type { Decision } from "../../engine/walk.js";
-import type { TrackRecord } from "../../evaluate/metrics.js";
+import type { Timeline, TrackRecord } from "../../evaluate/track-record.js";
+import { turnoverOf } from "./result.js";
 
 export interface Simulation {
   account: Account;
@@ -14,17 +16,21 @@ export interface Simulation {
   failure?: { date: string; message: string };
 }
 
-export function simulate(plan: BacktestPlan, made: readonly Decision[]): Simulation {
+export function timelineOf({ context, schedule: { firstTrade } }: Omit<BacktestPlan, "rules">): Timeline {
+  const { market, riskFree, periodsPerYear } = context;
+  return { closes: market.dates.slice(firstTrade), riskFree: riskFree.subarray(firstTrade, -1), periodsPerYear };
+}
+
+export function simulate(plan: BacktestPlan, timeline: Timeline, made: readonly Decision[]): Simulation {
   const { context, schedule } = plan;
-  const { market, periodsPerYear } = context;
-  const riskFree = context.riskFree.subarray(schedule.firstTrade);
+  const { market } = context;
   const account = new Account(plan);
   const { ledger, rebalances } = account;
   let failure: Simulation["failure"];
   let used = 0;
   for (; used < made.length && !failure; used++) {
     const period = schedule.periods[used];
-    ledger.advanceTo(period.last);
+    account.advanceTo(period.last);
     if (ledger.bankruptcy) break;
     const fault = made[used].failure;
     if (fault) failure = { date: market.dates[period.last], message: fault.message };
@@ -32,13 +38,8 @@ export function simulate(plan: BacktestPlan, made: readonly Decision[]): Simulat
   }
   account.close();
 
-  const firstPurchase = rebalances.findIndex(({ traded }) => traded > 0);
-  const traded = rebalances.reduce(
-    (total, rebalance, i) => (i === firstPurchase ? total : total + rebalance.traded),
-    0,
-  );
   const costs = rebalances.reduce((total, { cost }) => total + cost, ledger.borrowCosts);
-  const record = { returns: ledger.returns(), traded, costs, riskFree, periodsPerYear };
+  const record = { ...timeline, returns: ledger.returns(), traded: turnoverOf(rebalances), costs };
   return { account, record, decisions: made.slice(0, used), failure };
 }
 
@@ -77,6 +78,17 @@ export function ledgerWarnings(
       "delisted",
       "delisted",
       `Closed after ${count(delistAfter, "bar")} without a price (see --delisting-return)`,
+    ),
+    ...summarize("relisted", "relisted", "Closed for lack of a price, and put back when they had one again"),
+    ...summarize(
+      "frozen",
+      "frozen-price",
+      "Traded at a price that had not moved for a month, which may have been impossible",
+    ),
+    ...summarize(
+      "long-wait",
+      "long-wait",
+      `Trades waited over ${LONGEST_CLOSURE} days for all markets to be open (see --frequency)`,
     ),
     ...bankruptcies,
   ];

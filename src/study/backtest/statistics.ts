@@ -2,13 +2,13 @@
 import { InputError } from "../../common/errors.js";
 import { didYouMean } from "../../common/text.js";
 import type { BacktestContext } from "../../engine/context.js";
-import type { Schedule } from "../../engine/schedule.js";
+import { type Schedule, tradeBarOf } from "../../engine/schedule.js";
 import type { Decision } from "../../engine/walk.js";
 import { excessReturns } from "../../evaluate/excess.js";
-import type { TrackRecord } from "../../evaluate/metrics.js";
 import { beyondRounding, TAIL } from "../../evaluate/performance.js";
 import { backtestVar } from "../../evaluate/statistics/backtest-var.js";
 import { compareSharpeRatios } from "../../evaluate/statistics/compare-sharpe.js";
+import { type Sampling, sampledAt, type Timeline } from "../../evaluate/track-record.js";
 import { finiteOrNull } from "../../numerics/descriptive.js";
 import { normalQuantile } from "../../numerics/normal.js";
 import { randomStream } from "../../numerics/random.js";
@@ -26,6 +26,7 @@ export function judgeForecasts(
   returns: Float64Array,
 ) {
   const { periods } = schedule;
+  const firstReturnOf = (period: number) => tradeBarOf(schedule, periods[period].last) - schedule.firstTrade;
   const zScore = normalQuantile(1 - TAIL);
   const valuesAtRisk = new Float64Array(returns.length).fill(Number.NaN);
   const riskContributions = new Float64Array(context.market.symbols.length);
@@ -33,11 +34,8 @@ export function judgeForecasts(
   let [bars, means, rateRises, variances] = [0, 0, 0, 0];
   decisions.forEach(({ forecast }, i) => {
     if (forecast === undefined || !(beyondRounding(forecast.volatility) > 0)) return;
-    const start = periods[i].last - periods[0].last;
-    const end = Math.min(
-      returns.length,
-      i + 1 < periods.length ? periods[i + 1].last - periods[0].last : returns.length,
-    );
+    const start = firstReturnOf(i);
+    const end = Math.min(returns.length, i + 1 < periods.length ? firstReturnOf(i + 1) : returns.length);
     const length = Math.max(0, end - start);
     valuesAtRisk.fill(zScore * forecast.volatility - forecast.mean, start, end);
     bars += length;
@@ -69,7 +67,7 @@ export function checkBaseline(baseline: string | undefined, names: readonly stri
 export function compareStrategies(
   strategies: readonly StrategyRun[],
   wanted: string | undefined,
-  { riskFree, periodsPerYear }: Pick<TrackRecord, "riskFree" | "periodsPerYear">,
+  timeline: Timeline,
   seed: number,
 ): BacktestRun["comparison"] {
   const finishers = strategies.filter(({ status }) => status === "ok");
@@ -78,15 +76,22 @@ export function compareStrategies(
     0,
     finishers.findIndex(({ name }) => name === wanted),
   );
-  const { series, ...method } = compareSharpeRatios({
-    excessReturns: finishers.map(({ returns }) => excessReturns(returns, riskFree)),
-    baseline,
-    periodsPerYear,
-    random: randomStream(seed, "bootstrap"),
-  });
-  series.forEach(({ interval, difference, differenceInterval, pValue, adjustedPValue }, i) => {
+  const compareAt = (sampling?: Sampling) =>
+    compareSharpeRatios({
+      excessReturns: finishers
+        .map(({ returns }) => sampledAt({ ...timeline, returns }, sampling))
+        .map(({ returns, riskFree }) => excessReturns(returns, riskFree)),
+      baseline,
+      periodsPerYear: (sampling ?? timeline).periodsPerYear,
+      random: randomStream(seed, "bootstrap"),
+    });
+  // With a slower benchmark among them, the tests use the dates that all have. Each interval is of the figure shown.
+  const sampling = finishers.find((one) => one.sampling)?.sampling;
+  const { series, ...method } = compareAt(sampling);
+  const onAllBars = sampling ? compareAt().series : series;
+  series.forEach(({ difference, differenceInterval, pValue, adjustedPValue }, i) => {
     const isTested = difference !== null && pValue !== null && adjustedPValue !== null;
-    finishers[i].statistics.sharpeInterval = interval;
+    finishers[i].statistics.sharpeInterval = (finishers[i].sampling ? series : onAllBars)[i].interval;
     finishers[i].statistics.versusBaseline = isTested
       ? { difference, interval: differenceInterval, pValue, adjustedPValue }
       : null;

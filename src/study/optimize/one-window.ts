@@ -29,12 +29,19 @@ export interface LoadedWindow {
 }
 
 /** Nothing is held yet. Valid within the enclosing workspace. */
-export function openOneWindow(window: OneWindow, warn: Warn): { assets: Assets; context: DecisionContext } {
+export function openOneWindow(
+  window: OneWindow,
+  policy: Policy,
+  warn: Warn,
+): { assets: Assets; context: DecisionContext } {
   const holdings = new Map<string, number>();
   if ("moments" in window)
     return { assets: assetsFromMoments(window.moments), context: { ...window.context, holdings, warn } };
   const { context, range } = window;
-  return { assets: openWindow(context, range).assets, context: { ...contextAt(context, range.last, warn), holdings } };
+  return {
+    assets: openWindow(context, range).universeOf(policy).assets,
+    context: { ...contextAt(context, range.last, warn), holdings },
+  };
 }
 
 export async function loadOneWindow(
@@ -60,7 +67,9 @@ export async function loadOneWindow(
 }
 
 async function loadMoments(path: string, config: OneWindowConfig): Promise<LoadedWindow> {
-  const needsDates = (["from", "to", "lookback", "simulate", "fundamentals"] as const).find((key) => config[key]);
+  const needsDates = (["from", "to", "lookback", "frequency", "simulate", "fundamentals"] as const).find(
+    (key) => config[key],
+  );
   if (needsDates !== undefined)
     throw new InputError(`--${needsDates} needs prices, which --moments does not give. Leave it out.`);
   const { readMomentsFile } = await import("./moments-file.js");

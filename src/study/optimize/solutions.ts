@@ -1,6 +1,7 @@
 // Solves one window with several strategies, several times each, on as many threads as are worth starting.
 
 import type { RunContext } from "../../common/run-options.js";
+import { listSome } from "../../common/text.js";
 import type { Warning } from "../../common/warning.js";
 import type { Policy, StrategySpec } from "../../engine/policy.js";
 import { type Failure, failureOf } from "../../engine/walk.js";
@@ -119,7 +120,7 @@ function attempt(window: OneWindow, policy: Policy, run: number): Outcome {
   const warn = (code: string, message: string) => void warnings.push({ code, message });
   try {
     const started = performance.now();
-    const { assets: eligible, context } = openOneWindow(window, warn);
+    const { assets: eligible, context } = openOneWindow(window, policy, warn);
     const problem = policy.formulate(eligible, context);
     const { objective } = problem;
     const { assets, clustering } = problem.selection;
@@ -131,7 +132,18 @@ function attempt(window: OneWindow, policy: Policy, run: number): Outcome {
     const { common, own } = policy.keys;
     const confidence = objective && typeof own.confidence === "number" ? own.confidence : 1 - TAIL;
     const settings = { riskFree: context.riskFree, confidence, riskBudgets: objective?.riskBudgets };
-    const described = weights.length > 0 ? describePortfolio(weights, assets.estimates(common), settings) : undefined;
+    const isLate = (i: number) =>
+      weights[i] !== 0 && !("moments" in window) && assets.history("").barsBeforeListing(i) > 0;
+    const late = assets.symbols.filter((_, i) => isLate(i));
+    if (late.length > 0)
+      warn(
+        "no-statistics",
+        `${listSome(late)} listed within the window, so there are no figures. Start later with --from`,
+      );
+    const described =
+      weights.length > 0 && late.length === 0
+        ? describePortfolio(weights, assets.estimates(common), settings)
+        : undefined;
     return {
       weights: bySymbol(assets.symbols, weights),
       objective: value,

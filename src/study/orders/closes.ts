@@ -1,10 +1,12 @@
 // The prices that orders are sized at: closes as they were traded, not adjusted ones.
 import { dayNumber } from "../../common/dates.js";
 import { InputError } from "../../common/errors.js";
-import type { Warning } from "../../common/warning.js";
+import { type Warning, warnOfAssets } from "../../common/warning.js";
 import type { OrdersConfig } from "../../config/schema.js";
 import { readPriceFiles } from "../../data/files/read.js";
 import type { Panel } from "../../data/panel.js";
+import { hasPrice, isClosed, isFrozen } from "../../engine/asset-status.js";
+import type { Market } from "../../engine/market.js";
 import type { StudyData } from "../load-data.js";
 
 /** Each asset's last unadjusted close up to the market's last bar, with its date; missing for one that never had any. */
@@ -30,6 +32,36 @@ export async function lastCloses(market: Panel, { latestCloses }: StudyData, con
     const row = panel.dates.findLastIndex((date, at) => date <= dates[dates.length - 1] && priceAt(at) > 0);
     return row < 0 ? undefined : { date: panel.dates[row], close: priceAt(row) };
   });
+}
+
+/** What each asset is traded at: NaN for one that is to be left alone. The warnings name those that `matter`. */
+export function orderPrices(
+  market: Market,
+  closes: readonly ({ close: number } | undefined)[],
+  matters: (asset: number) => boolean,
+) {
+  const bar = market.dates.length - 1;
+  const states = market.symbols.map((_, asset) => {
+    if (closes[asset] === undefined || !(hasPrice(market, bar, asset) || isClosed(market, bar, asset)))
+      return "suspended";
+    return isFrozen(market, bar, asset) ? "frozen" : hasPrice(market, bar, asset) ? "open" : "closed";
+  });
+  const those = (state: (typeof states)[number]) =>
+    market.symbols.filter((_, asset) => states[asset] === state && matters(asset));
+  return {
+    prices: Float64Array.from(closes, (last, asset) =>
+      last && ["open", "closed"].includes(states[asset]) ? last.close : Number.NaN,
+    ),
+    warnings: [
+      ...warnOfAssets("untradable", "Kept as they are for lack of a recent price", those("suspended")),
+      ...warnOfAssets("frozen-price", "Kept as they are, since their price has not moved for a month", those("frozen")),
+      ...warnOfAssets(
+        "market-closed",
+        `Wait with all the orders until these trade again. They have no price on ${market.dates[bar]}, and are sized at their last close`,
+        those("closed"),
+      ),
+    ],
+  };
 }
 
 /** A long weekend. Orders are sized at the last close whatever the spacing of the bars. */

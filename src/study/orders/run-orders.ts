@@ -2,14 +2,11 @@ import { utcDate } from "../../common/dates.js";
 import { InputError, RunError } from "../../common/errors.js";
 import type { RunContext } from "../../common/run-options.js";
 import { listSome } from "../../common/text.js";
-import type { Warning } from "../../common/warning.js";
 import { recordConfig } from "../../config/recorded.js";
 import type { OrdersConfig } from "../../config/schema.js";
 import { readHoldings } from "../../data/read-holdings.js";
 import { Costs } from "../../engine/costs/index.js";
-import { planTrade } from "../../engine/trade-plan.js";
 import { decide, openWindow } from "../../engine/walk.js";
-import { chooseLots, type LotProblem } from "../../engine/whole-lots.js";
 import { sum } from "../../numerics/vectors.js";
 import { withWorkspace } from "../../numerics/workspace.js";
 import { badStrategy, resolvePolicies } from "../../plugins/resolve.js";
@@ -17,7 +14,8 @@ import { heedSignals, untilCtrlC } from "../../threads/interrupt.js";
 import { prepareStudy } from "../prepare.js";
 import { type ResultHeader, resultHeader, summarizeData } from "../result-header.js";
 import { failureWarning, WarningTally } from "../warnings.js";
-import { lastCloses, oldPricesWarning } from "./closes.js";
+import { lastCloses, oldPricesWarning, orderPrices } from "./closes.js";
+import { tradesTowards } from "./trades.js";
 
 /** An asset that is held or wanted. Amounts are in the currency of the prices. */
 export interface Position {
@@ -67,7 +65,13 @@ export async function runOrders(config: OrdersConfig, control: RunContext): Prom
   const weights = values.map((value) => value / wealth);
   const makeDecision = () =>
     withWorkspace(() =>
-      decide(context, openWindow(context, range), policy, policy.needsHoldings ? weights : undefined),
+      decide(
+        context,
+        openWindow(context, range),
+        policy,
+        policy.needsHoldings ? weights : undefined,
+        policy.buysOnce && held.some(Boolean),
+      ),
     );
   await heedSignals();
   const { target, failure, warnings: raised } = control.heedsCtrlC ? untilCtrlC(makeDecision) : makeDecision();
@@ -76,8 +80,10 @@ export async function runOrders(config: OrdersConfig, control: RunContext): Prom
   const tally = new WarningTally();
   tally.add(label, date, raised);
 
-  const prices = Float64Array.from(closes, (last) =>
-    last !== undefined && last.date >= date ? last.close : Number.NaN,
+  const { prices, warnings: unusual } = orderPrices(
+    market,
+    closes,
+    (asset) => (target?.[asset] ?? 0) !== 0 || held[asset] !== 0,
   );
   const model = new Costs(config, context);
   const costOf = (asset: number, amount: number) =>
@@ -96,7 +102,7 @@ export async function runOrders(config: OrdersConfig, control: RunContext): Prom
     targetWeight: (target ?? weights)[i],
     weightAfter: (values[i] + amounts[i]) / (wealth - sum(costs)),
   }));
-  const warnings = [...study.warnings, ...tally.summary(1), ...traded];
+  const warnings = [...study.warnings, ...tally.summary(1), ...(target ? unusual : []), ...traded];
   if (!warnings.some(({ code }) => code === "old-prices"))
     warnings.push(...oldPricesWarning(date, utcDate(new Date())));
   const cashAfter = config.cash - sum(amounts) - sum(costs);
@@ -108,44 +114,5 @@ export async function runOrders(config: OrdersConfig, control: RunContext): Prom
     fees: sum(costs),
     cashAfter: Math.abs(cashAfter) < 1e-12 * wealth ? 0 : cashAfter,
     positions: positions.filter((position) => position.held !== 0 || position.targetWeight !== 0),
-  };
-}
-
-interface Book extends Pick<LotProblem, "costOf"> {
-  symbols: readonly string[];
-  held: Float64Array;
-  values: Float64Array;
-  prices: Float64Array;
-}
-
-function tradesTowards(target: Float64Array, { symbols, held, values, prices, costOf }: Book, config: OrdersConfig) {
-  const { cash, lot } = config;
-  const { untradable, frozen, reserved, scale } = planTrade(target, values, prices, 0);
-  const scaled = target.map((weight, i) => (untradable.includes(i) ? 0 : weight * scale));
-  const lots = chooseLots({
-    held,
-    prices,
-    target: scaled,
-    cash,
-    alsoCounted: frozen - reserved,
-    lot,
-    costOf,
-  });
-  // Twelve digits undo the rounding of a fractional lot.
-  const trades = lots.map((whole) => Number((whole * lot).toPrecision(12)));
-
-  const warn = (code: string, assets: readonly number[], text: string): Warning[] => {
-    const named = assets.map((i) => symbols[i]);
-    return named.length > 0 ? [{ code, message: `${text}: ${listSome(named, 8)}.`, symbols: named }] : [];
-  };
-  const leftOver = [...held.keys()].filter(
-    (i) => target[i] === 0 && !untradable.includes(i) && Math.abs(held[i] + trades[i]) > 1e-9 * lot,
-  );
-  return {
-    trades,
-    warnings: [
-      ...warn("untradable", untradable, "Kept as they are for lack of a price on the last bar"),
-      ...warn("odd-lots", leftOver, "Less than a lot is left of assets that the target does not hold"),
-    ],
   };
 }

@@ -3,8 +3,10 @@ import { InputError, messageOf } from "../../common/errors.js";
 import { pickKeys } from "../../common/stage.js";
 import { accountFields, walkFields } from "../../config/schema.js";
 import { expandSymbols } from "../../data/cache/symbol-lists.js";
+import { resolveLookback } from "../../engine/lookback.js";
+import type { Market } from "../../engine/market.js";
 import type { Policy } from "../../engine/policy.js";
-import { barsIn, checkIntervals } from "../../engine/schedule.js";
+import { barsIn, checkIntervals, firstDecision, type Prerequisites } from "../../engine/schedule.js";
 import type { Candidate } from "./grid.js";
 import type { Repeat, Subset } from "./repeats.js";
 import type { Batch, DataSlice, TrialRunner } from "./trials.js";
@@ -39,15 +41,24 @@ export interface SweepDesign {
   subsets: readonly Subset[];
   offsets: number;
   periodsPerYear: number;
+  /** Of all the data. */
+  market: Market;
+  needs: Prerequisites;
   /** The first price that a study starting on this date reads: for a file of returns, the one before. */
   firstPriceFor(from: string): string;
 }
 
 /** A trial's id is its position: candidate by candidate, then repeat by repeat. */
-export function listTrials({ candidates, repeats, offsets, periodsPerYear }: SweepDesign): Trial[] {
-  const firstTradeOf = ({ settings }: Candidate) => settings.lookback + Number(settings.execution === "next-close");
+export function listTrials({ candidates, repeats, offsets, periodsPerYear, market, needs }: SweepDesign): Trial[] {
+  const firstTrades = new Map<Candidate["settings"], number>();
+  for (const settings of new Set(candidates.map((candidate) => candidate.settings))) {
+    const timing = { ...settings, ...resolveLookback(market.dates, settings), offset: 0 };
+    firstTrades.set(settings, firstDecision(market, timing, needs).firstTrade);
+  }
   // All start on the bar that the longest lookback allows: figures from different periods would not compare.
-  const start = candidates.reduce((latest, candidate) => Math.max(latest, firstTradeOf(candidate)), 0);
+  const starts = new Map<string | undefined, number>();
+  for (const [{ start }, bar] of firstTrades) starts.set(start, Math.max(bar, starts.get(start) ?? 0));
+  const waitOf = ({ settings }: Candidate) => Number(starts.get(settings.start)) - Number(firstTrades.get(settings));
   const cycleOf = ({ settings: { rebalance, optimize = rebalance } }: Candidate) =>
     barsIn(optimize === "never" ? "yearly" : optimize, periodsPerYear);
   const cycle = candidates.reduce((longest, candidate) => Math.max(longest, cycleOf(candidate)), 0);
@@ -60,7 +71,7 @@ export function listTrials({ candidates, repeats, offsets, periodsPerYear }: Swe
     repeats.map(({ subset, offset, seed }) => ({
       candidate: index,
       subset,
-      offset: candidate.settings.offset + start - firstTradeOf(candidate) + Math.floor((offset * cycle) / offsets),
+      offset: candidate.settings.offset + waitOf(candidate) + Math.floor((offset * cycle) / offsets),
       seed: candidate.settings.seed + seed,
     })),
   );
@@ -75,7 +86,7 @@ export function planBatches(
 ): PlannedBatch[] {
   const groups = new Map<
     string,
-    Omit<Batch, "strategies"> & { members: Map<string, Batch["strategies"][number] & { policy: Policy }> }
+    Omit<Batch, "strategies" | "needs"> & { members: Map<string, Batch["strategies"][number] & { policy: Policy }> }
   >();
   trials.forEach(({ candidate: index, subset, offset, seed }, id) => {
     if (isDone(id)) return;
@@ -104,13 +115,14 @@ export function planBatches(
   // In the order of their data, so that a thread seldom has to build another market.
   const ordered = [...groups].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, group]) => group);
   return ordered.flatMap(({ slice, walk, members }) => {
-    const { periods, assets, bars } = measure(slice, walk, runner);
+    const { needs } = design;
+    const { periods, assets, bars, lookback } = measure({ slice, walk, needs }, runner);
     const batches: PlannedBatch[] = [];
     for (const { policy, ...member } of members.values()) {
       const seconds =
-        periods * policy.seconds(assets, walk.lookback) + member.trials.length * secondsToSimulate(assets, bars);
+        periods * policy.seconds(assets, lookback) + member.trials.length * secondsToSimulate(assets, bars);
       if ((batches.at(-1)?.seconds ?? Number.POSITIVE_INFINITY) + seconds > SECONDS_PER_BATCH) {
-        batches.push({ slice, walk, strategies: [], seconds: 0, steps: periods });
+        batches.push({ slice, walk, needs, strategies: [], seconds: 0, steps: periods });
       }
       const batch = batches[batches.length - 1];
       batch.strategies.push(member);
@@ -130,12 +142,19 @@ function sliceOf(own: DataSlice, subset: Subset | undefined): DataSlice {
   };
 }
 
-function measure(slice: DataSlice, walk: Batch["walk"], runner: TrialRunner) {
+function measure(cell: Omit<Batch, "strategies">, runner: TrialRunner) {
+  const { walk } = cell;
   try {
     checkIntervals(walk);
-    const { context, schedule } = runner.plan({ slice, walk });
+    const { context, schedule } = runner.plan(cell);
     const { market } = context;
-    return { periods: schedule.periods.length, assets: market.symbols.length, bars: market.dates.length };
+    const [{ first, last }] = schedule.periods;
+    return {
+      lookback: last - first,
+      periods: schedule.periods.length,
+      assets: market.symbols.length,
+      bars: market.dates.length,
+    };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     throw new InputError(

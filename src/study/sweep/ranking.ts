@@ -106,9 +106,13 @@ function meanOverfitting(finishers: readonly TrialResult[][]): number | null {
   return finiteOrNull(total / tested);
 }
 
+function isFirstOfKind({ code }: Warning, i: number, all: readonly Warning[]): boolean {
+  return all.findIndex((other) => other.code === code) === i;
+}
+
 function sumUpWarnings(results: readonly TrialResult[]): Warning[] {
   const kinds = new Map<string, { first: Warning; trials: number }>();
-  for (const warning of results.flatMap(({ warnings }) => warnings)) {
+  for (const warning of results.flatMap(({ warnings }) => warnings.filter(isFirstOfKind))) {
     const kind = kinds.get(warning.code) ?? { first: warning, trials: 0 };
     kinds.set(warning.code, { ...kind, trials: kind.trials + 1 });
   }

@@ -7,10 +7,11 @@ import { recordConfig } from "../../config/recorded.js";
 import type { SweepConfig } from "../../config/schema.js";
 import { expandSymbols } from "../../data/cache/symbol-lists.js";
 import { mapFields, sharedArray } from "../../data/panel.js";
+import { roughBars } from "../../engine/lookback.js";
 import type { Policy } from "../../engine/policy.js";
 import { loadPolicy, readStrategies } from "../../plugins/resolve.js";
 import { runJob } from "../../threads/run-job.js";
-import { prepareStudy } from "../prepare.js";
+import { prepareStudy, prerequisitesOf } from "../prepare.js";
 import { resultHeader, summarizeData } from "../result-header.js";
 import { type Candidate, checkTrialCount, listCandidates, readGrid } from "./grid.js";
 import { listTrials, type PlannedBatch, planBatches } from "./plan.js";
@@ -54,6 +55,14 @@ export async function runSweep(
   const grid = readGrid(config.grid);
   const strategies = await readStrategies(config.strategies, config);
   const candidates = listCandidates(grid, config, strategies);
+  if (
+    config.subsets > 0 &&
+    config.subsetPeriod < 1 &&
+    candidates.some(({ settings }) => (settings.start ?? "first") !== "first")
+  )
+    throw new InputError(
+      "--subsets draws its own dates, so it takes no --start DATE. Use --from, or --subset-period 1.",
+    );
   checkTrialCount(candidates.length * config.seeds * config.offsets * Math.max(1, config.subsets));
   const policies = new Map<Candidate["spec"], Policy>();
   for (const { spec } of candidates) {
@@ -61,7 +70,7 @@ export async function runSweep(
     if (!policies.has(spec)) policies.set(spec, await loadPolicy(spec, config, strategy));
   }
 
-  const { data, summary, warnings } = await loadSweepData(config, candidates, [...policies.values()], control);
+  const { data, market, summary, warnings } = await loadSweepData(config, candidates, [...policies.values()], control);
   const subsets = drawSubsets(data.panel, config, new Set([...policies.values()].flatMap(({ keys }) => keys.symbols)));
   const policyOf = ({ spec }: Candidate) => policies.get(spec) as Policy;
   const design = {
@@ -69,6 +78,8 @@ export async function runSweep(
     policyOf,
     repeats: listRepeats(config),
     subsets,
+    market,
+    needs: prerequisitesOf([...policies.values()], market.symbols),
     offsets: config.offsets,
     periodsPerYear: summary.periodsPerYear,
     firstPriceFor: (from: string) =>
@@ -148,11 +159,11 @@ async function loadSweepData(
     return dates.includes(undefined) ? undefined : dates.sort().at(key === "from" ? 0 : -1);
   };
   const symbols = cells[0].symbols && expandSymbols([...new Set(cells.flatMap((cell) => cell.symbols ?? []))]);
-  const longest = cells.reduce((most, cell) => (cell.lookback > most.lookback ? cell : most));
+  const longest = cells.reduce((most, cell) => (roughBars(cell.lookback) > roughBars(most.lookback) ? cell : most));
   const widest = { ...config, ...longest, from: outermost("from"), to: outermost("to"), symbols };
   const { data: loaded, context, warnings } = await prepareStudy(widest, policies, control);
   const data: SweepData = { panel: loaded.panel, fundamentals: loaded.fundamentals, timeLimit: config.timeLimit };
-  return { data, summary: summarizeData(context, loaded.isSimulated), warnings };
+  return { data, market: context.market, summary: summarizeData(context, loaded.isSimulated), warnings };
 }
 
 function runLocally(

@@ -3,9 +3,10 @@ import type { Warning } from "../../common/warning.js";
 import type { Fundamentals } from "../../data/fundamentals.js";
 import { type Panel, pickSymbols, sliceDates } from "../../data/panel.js";
 import { Account, type AccountRules } from "../../engine/account.js";
+import type { LookbackKeys } from "../../engine/lookback.js";
 import type { Market } from "../../engine/market.js";
 import type { Policy, StrategySpec } from "../../engine/policy.js";
-import type { Timing } from "../../engine/schedule.js";
+import type { Prerequisites } from "../../engine/schedule.js";
 import { walk } from "../../engine/walk.js";
 import { excessReturns } from "../../evaluate/excess.js";
 import { computeMetrics, type Metrics } from "../../evaluate/metrics.js";
@@ -13,8 +14,8 @@ import { skewnessAndKurtosis } from "../../evaluate/statistics/deflated-sharpe.j
 import { type BlockMoments, blockMoments } from "../../evaluate/statistics/overfitting.js";
 import { loadPolicy } from "../../plugins/resolve.js";
 import type { Drive, TaskRunner } from "../../threads/job.js";
-import { ledgerWarnings, simulate } from "../backtest/simulate.js";
-import { marketOf, openingRowsFor, type PlanConfig, planStudy, type StudyPlan } from "../prepare.js";
+import { ledgerWarnings, simulate, timelineOf } from "../backtest/simulate.js";
+import { marketOf, openingRowsFor, type PlanConfig, planStudy, type StudyPlan, type WalkTiming } from "../prepare.js";
 import { failureWarning, WarningTally } from "../warnings.js";
 
 /** The part of the data that a trial sees. */
@@ -27,7 +28,9 @@ export interface DataSlice {
 /** Trials that walk the same windows, and so share their estimates. */
 export interface Batch {
   slice: DataSlice;
-  walk: Timing & PlanConfig;
+  walk: WalkTiming & PlanConfig;
+  /** Of all the sweep's strategies, so that all start together. */
+  needs: Prerequisites;
   /** A strategy's trials differ only in how they trade, and so share its decisions. */
   strategies: { spec: StrategySpec; trials: { id: number; trading: AccountRules }[] }[];
 }
@@ -59,17 +62,17 @@ export class TrialRunner {
 
   constructor(private readonly data: SweepData) {}
 
-  plan({ slice, walk }: Omit<Batch, "strategies">): StudyPlan {
-    return planStudy(this.#marketFor(slice, walk.lookback), walk, this.data);
+  plan({ slice, walk, needs }: Omit<Batch, "strategies">): StudyPlan {
+    return planStudy(this.#marketFor(slice, walk), walk, needs, this.data);
   }
 
-  #marketFor({ from, to, symbols }: DataSlice, lookback: number): Market {
-    const id = JSON.stringify([from, to, symbols, openingRowsFor(lookback)]);
+  #marketFor({ from, to, symbols }: DataSlice, keys: LookbackKeys): Market {
+    const id = JSON.stringify([from, to, symbols, openingRowsFor(keys)]);
     if (this.#lastMarket?.id !== id) {
       const dated = sliceDates(this.data.panel, from, to);
       this.#lastMarket = {
         id,
-        market: marketOf(symbols ? pickSymbols(dated, symbols, "the data") : dated, lookback).market,
+        market: marketOf(symbols ? pickSymbols(dated, symbols, "the data") : dated, keys).market,
       };
     }
     return this.#lastMarket.market;
@@ -101,14 +104,15 @@ export class TrialRunner {
     const decisions = yield* walk(context, schedule.periods, portfolios);
 
     const results: TrialResult[] = [];
-    const dates = { from: market.dates[schedule.firstTrade + 1], to: market.dates[market.dates.length - 1] };
+    const timeline = timelineOf({ context, schedule });
+    const dates = { from: timeline.closes[1], to: market.dates[market.dates.length - 1] };
     for (const [i, { spec, trials }] of batch.strategies.entries()) {
       const tally = new WarningTally();
       for (const [period, { warnings }] of decisions[i].entries())
         tally.add(spec.label, market.dates[schedule.periods[period].last], warnings);
       const raised = tally.summary(schedule.periods.length);
       for (const { id, trading } of trials) {
-        const { account, record, failure } = simulate({ context, schedule, rules: trading }, decisions[i]);
+        const { account, record, failure } = simulate({ context, schedule, rules: trading }, timeline, decisions[i]);
         const status = failure ? "failed" : account.ledger.bankruptcy ? "bankrupt" : "ok";
         const excess = excessReturns(record.returns, record.riskFree);
         results.push({

@@ -1,4 +1,5 @@
 import { beforeAll, describe, expect, test } from "vitest";
+import { pricesFrom, tableOf } from "../../support/markets.js";
 import { chart, executablePath, inkOf, open, page, point, tipAt, trouble, useBrowser } from "./browser.js";
 import { HOSTILE, hostileConfig, study, troubledConfig } from "./studies.js";
 
@@ -17,9 +18,9 @@ describe.skipIf(!executablePath)("in a browser", () => {
     const byReturn = demo.result.strategies.toSorted((a, b) => b.metrics.annualReturn - a.metrics.annualReturn);
     const expected = byReturn.map(({ name }) => name);
     const heading = (name) => page.locator("#metrics").getByRole("button", { name: new RegExp(`^${name}`) });
-    await heading("Return").click();
+    await heading("Mean return").click();
     expect(await names()).toEqual(expected);
-    await heading("Return").click();
+    await heading("Mean return").click();
     expect(await names()).toEqual(expected.toReversed());
     await heading("Strategy").press("Enter");
     expect(await names()).toEqual(["ew", "gmv", "rp"]);
@@ -83,6 +84,13 @@ describe.skipIf(!executablePath)("in a browser", () => {
     expect((await tipAt("Growth", 0.5)).rows.map(([name]) => name).sort()).toEqual(["gmv", "rp"]);
     await page.locator("#costs").getByRole("button", { name: "ew", pressed: false }).click();
     expect(await drawnIn()).toBe(5);
+  });
+
+  test("growth of over 20-fold opens on the log scale", async () => {
+    const prices = pricesFrom(Array.from({ length: 99 }, (_, bar) => (bar % 2 ? 0.02 : 0.06)));
+    const steep = await study("backtest", { priceTable: tableOf({ A: prices }), lookback: 3, strategies: "ew" });
+    await open(steep);
+    expect(await page.getByRole("button", { name: "Log scale" }).getAttribute("aria-pressed")).toBe("true");
   });
 
   test("the log scale lifts the curve and keeps its figures", async () => {

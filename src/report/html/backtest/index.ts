@@ -1,12 +1,12 @@
 import { count } from "../../../common/text.js";
-import type { BacktestRun } from "../../../study/backtest/result.js";
+import { type BacktestRun, closesOf } from "../../../study/backtest/result.js";
 import { describeComparison, describeWalk } from "../../sentences.js";
 import type { Page } from "../parts.js";
 import { costsSection, riskSection, weightsSection } from "./allocation.js";
 import { calendarSection } from "./calendar.js";
 import { distributionSection, drawdownsSection } from "./losses.js";
 import { headlineOf, metricsSection, promiseSection, rankingSection } from "./ranking.js";
-import { closesOf, rowsOf } from "./rows.js";
+import { rowsOf } from "./rows.js";
 import { performanceSection } from "./tracks.js";
 
 const RULE_KEYS = ["lookback", "rebalance", "band", "execution", "costBps", "riskFree"];

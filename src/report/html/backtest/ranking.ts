@@ -1,6 +1,6 @@
 // The tables that compare the strategies, and say how far to trust the comparison.
 import { withThousands } from "../../../common/text.js";
-import { METRIC_NAMES, type MetricName } from "../../../evaluate/metrics.js";
+import { METRIC_NAMES, type MetricName, RELATIVE_METRICS } from "../../../evaluate/metrics.js";
 import type { BacktestRun } from "../../../study/backtest/result.js";
 import { decimal, percent, pValue } from "../../format.js";
 import { SIGNIFICANCE } from "../../sentences.js";
@@ -10,8 +10,9 @@ import { drawing, figure, table, text } from "../table.js";
 import { metricColumn, nameColumn, type Row } from "./rows.js";
 
 const two = decimal(2);
-const RELATIVE_METRICS = METRIC_NAMES.slice(METRIC_NAMES.indexOf("beta"));
-const OWN_METRICS: MetricName[] = [...METRIC_NAMES.slice(0, METRIC_NAMES.indexOf("turnover")), "annualTurnover"];
+const OWN_METRICS: MetricName[] = METRIC_NAMES.filter(
+  (name) => ![...RELATIVE_METRICS, "turnover", "costs"].includes(name),
+);
 
 /** A bankrupt strategy's short record could flatter it, so it has no rank. */
 function rank(rows: readonly Row[]): Row[] {
@@ -85,7 +86,7 @@ export function metricsSection(rows: readonly Row[]): Section {
   const body = [
     metricsTable(rows, OWN_METRICS),
     note(
-      "Return, volatility, turnover and the ratios other than Omega are yearly. VaR and CVaR are one bar's loss at 95%.",
+      "CAGR is the growth a year. The mean return, volatility, turnover and the ratios other than Omega are yearly. VaR and CVaR are one bar's loss at 95%.",
       "Select a heading to sort.",
     ),
     benchmark && others.length > 0 && panel(`Against ${benchmark.name}`, metricsTable(others, RELATIVE_METRICS)),

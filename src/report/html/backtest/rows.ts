@@ -1,4 +1,3 @@
-import { addDays } from "../../../common/dates.js";
 import type { MetricName } from "../../../evaluate/metrics.js";
 import type { BacktestRun, StrategyRun } from "../../../study/backtest/result.js";
 import { METRIC_FORMATS } from "../../format.js";
@@ -18,14 +17,6 @@ export function rowsOf({ strategies }: BacktestRun): Row[] {
     pen: strategy.isBenchmark ? BENCHMARK_PEN : penOf(i),
     remark: strategy.isBenchmark ? "benchmark" : strategy.status === "ok" ? undefined : strategy.status,
   }));
-}
-
-/** The date of the first trade, and then of each return. */
-export function closesOf({ dates, data, strategies }: BacktestRun): string[] {
-  const trades = strategies.flatMap(({ rebalances }) => rebalances.map(({ executed }) => executed));
-  const before = data.bars === dates.length + 1 ? data.from : trades.find((date) => date < dates[0]);
-  // When no strategy traded at the start, the run does not say when that was, and the charts start a day early.
-  return [before ?? addDays(dates[0], -1), ...dates];
 }
 
 export const nameColumn: Column<Row> = text("Strategy", named);

@@ -55,11 +55,8 @@ function riskFreeOf({ metrics: { annualReturn, sharpe, volatility } }: Row): num
   return Number(annualReturn) - Number(sharpe) * Number(volatility);
 }
 
-/** The trades that count as turnover: all but the first purchase, which a record that was cut no longer holds. */
-export function turnoverTrades({ rebalances, metrics, returns }: Row): Row["rebalances"] {
-  const trades = rebalances.filter(({ traded }) => traded > 0);
-  const uncounted = trades.reduce((total, { traded }) => total + traded, 0) - Number(metrics.turnover) * returns.length;
-  return trades.slice(trades.length > 0 && uncounted > trades[0].traded / 2 ? 1 : 0);
+export function turnoverTrades({ rebalances }: Row): Row["rebalances"] {
+  return rebalances.filter(({ isInitial }) => !isInitial);
 }
 
 function tradedByDay(row: Row, closes: readonly string[]): number[] {

@@ -1,11 +1,13 @@
 // A backtest's charts over time, and their controls.
 import type uPlot from "uplot";
+import { DAYS_IN_A_YEAR } from "../../../common/dates.js";
 import { rollingOf, underwaterOf, wealthOf } from "../../figures/tracks.js";
 import { decimal, percent } from "../../format.js";
 import type { Axis, LinesChart, Measure, Tracks, Values } from "../charts.js";
 import { drawLines } from "./lines.js";
 
-const DAYS_IN_YEAR = 365.25;
+/** Beyond this, a linear scale flattens the early years. */
+const MOST_LINEAR_GROWTH = 20;
 
 export function drawTracks(frames: ReadonlyMap<Measure, HTMLElement>, tracks: Tracks): void {
   const { days, strategies } = tracks;
@@ -43,6 +45,7 @@ export function drawTracks(frames: ReadonlyMap<Measure, HTMLElement>, tracks: Tr
     plot?.setData([days, ...valuesOf("growth").map((values) => (isLog ? values.map(toLog) : values))], false);
     plot?.redraw();
   });
+  if (series.some(({ growth }) => growth.some((wealth) => Number(wealth) > MOST_LINEAR_GROWTH))) logButton?.click();
 }
 
 function measure({ returns, riskFree, traded }: Tracks["strategies"][number], tracks: Tracks): Record<Measure, Values> {
@@ -72,7 +75,9 @@ function shareZoom(plots: readonly uPlot[], days: readonly number[]): void {
   const last = days[days.length - 1];
   for (const button of document.querySelectorAll<HTMLElement>("[data-years]")) {
     const { years } = button.dataset;
-    button.addEventListener("click", () => zoom(years === "all" ? days[0] : last - DAYS_IN_YEAR * Number(years), last));
+    button.addEventListener("click", () =>
+      zoom(years === "all" ? days[0] : last - DAYS_IN_A_YEAR * Number(years), last),
+    );
   }
 }
 

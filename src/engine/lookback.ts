@@ -1,0 +1,44 @@
+// A window's length, and how many bars make a year: each may depend on the other.
+import { InputError } from "../common/errors.js";
+import { requirePeriodsPerYear } from "./bars.js";
+
+/** Bars, or a span of returns such as 3y, 18m or 26w. */
+export type Lookback = number | string;
+
+export const SPAN = /^(\d+(?:\.\d+)?)([ymw])$/i;
+const IN_A_YEAR: Record<string, number> = { y: 1, m: 12, w: 52 };
+
+/** Bars enough to tell one rhythm of dates from another. */
+export const BARS_TO_INFER = 20;
+
+export interface LookbackKeys {
+  lookback?: Lookback;
+  periodsPerYear?: number;
+  start?: string;
+}
+
+/** From the first window alone, so that later data cannot change an earlier decision. */
+export function resolveLookback(dates: readonly string[], keys: LookbackKeys) {
+  const { lookback = dates.length, start = "first" } = keys;
+  const before = start === "first" ? 0 : dates.findLastIndex((date) => date < start) + 1;
+  const periodsIn = (bars: number) => {
+    const length = Math.max(bars, BARS_TO_INFER);
+    const from = Math.max(0, before - length);
+    return keys.periodsPerYear ?? requirePeriodsPerYear(dates.slice(from, from + length));
+  };
+  if (typeof lookback === "number") return { lookback, periodsPerYear: periodsIn(lookback) };
+  const periodsPerYear = periodsIn(barsOf(lookback, periodsIn(0)));
+  return { lookback: barsOf(lookback, periodsPerYear), periodsPerYear };
+}
+
+/** For ranking lookbacks before the data is known. */
+export function roughBars(lookback: Lookback): number {
+  return typeof lookback === "number" ? lookback : barsOf(lookback, 252);
+}
+
+function barsOf(span: string, periodsPerYear: number): number {
+  const [, length, unit] = SPAN.exec(span) as RegExpExecArray;
+  const returns = Math.round((periodsPerYear * Number(length)) / IN_A_YEAR[unit.toLowerCase()]);
+  if (returns > 0) return returns + 1;
+  throw new InputError(`--lookback ${span} is less than one bar, at ${periodsPerYear} bars a year. Lengthen it.`);
+}

@@ -1,0 +1,60 @@
+import { DAYS_IN_A_YEAR, dayNumber } from "../common/dates.js";
+
+/** The bars of a backtest. */
+export interface Timeline {
+  /** The first trade's date, and then that of each return. */
+  closes: readonly string[];
+  /** What cash earned from each close to the next. */
+  riskFree: Float64Array;
+  periodsPerYear: number;
+}
+
+/** For a series that is slower than the bars: the closes on which it has a price, and how many make a year. */
+export interface Sampling {
+  closes: string[];
+  periodsPerYear: number;
+}
+
+export interface Benchmark {
+  returns: Float64Array;
+  sampling?: Sampling;
+}
+
+/** What a strategy did. Its returns end early if it did. */
+export interface TrackRecord extends Timeline {
+  returns: Float64Array;
+  /** In all, without the first purchase. */
+  traded: number;
+  costs: number;
+  benchmark?: Benchmark;
+}
+
+/** The length of so many bars. Months differ in length, so monthly and slower bars are counted. */
+export function yearsOf({ closes, periodsPerYear }: Timeline, bars: number): number {
+  if (periodsPerYear <= 12) return bars / periodsPerYear;
+  return (dayNumber(closes[bars]) - dayNumber(closes[0])) / DAYS_IN_A_YEAR;
+}
+
+/** Returns from each of the `kept` closes to the next. Bars between them are compounded, not dropped. */
+export function compoundOver(kept: readonly string[], closes: readonly string[], returns: Float64Array): Float64Array {
+  const compounded: number[] = [];
+  let bar = closes.indexOf(kept[0]);
+  for (let close = 1; close < kept.length && bar < returns.length; close++) {
+    let total = returns[bar++];
+    while (bar < returns.length && closes[bar + 1] <= kept[close]) total = (1 + total) * (1 + returns[bar++]) - 1;
+    compounded.push(total);
+  }
+  return Float64Array.from(compounded);
+}
+
+/** The same record on fewer dates, or as it is without any. */
+export function sampledAt<Series extends Timeline & { returns: Float64Array }>(
+  record: Series,
+  sampling?: Sampling,
+): Series {
+  if (sampling === undefined) return record;
+  const [returns, riskFree] = [record.returns, record.riskFree].map((all) =>
+    compoundOver(sampling.closes, record.closes, all),
+  );
+  return { ...record, ...sampling, returns, riskFree };
+}

@@ -1,0 +1,67 @@
+// A fund that earns the risk-free rate changes no Sharpe ratio that it is mixed into, and its own is rounding over
+// rounding. Such funds are taken as exactly riskless, and are held only as far as the constraints force it.
+import { sum } from "../../numerics/vectors.js";
+import { type Block, copyOf } from "../../numerics/workspace.js";
+import { type Constraints, excessOverLimits } from "../constraints/constraints.js";
+import type { Objective, Problem } from "./objective.js";
+
+/** A year's volatility of rounding to cents, on a price of 10. */
+const MOST_VOLATILITY = 0.007;
+/** Rounding moves a window's total return by at most sqrt(6) of the standard deviations that it causes. */
+const ROUNDING_DEVIATIONS = 2.5;
+/** Such a fund counts as earning less than the rate by this share of the best excess return, so that 0 / 0 never wins. */
+const HANDICAP = 1e-6;
+
+interface SharpeInputs extends Pick<Objective, "breakTie"> {
+  mean: Block;
+  covariance: Block;
+  constraints: Constraints;
+}
+
+export function withCashFundsAsCash({ estimates, constraints, riskFree, periodsPerYear, warn }: Problem): SharpeInputs {
+  const given = { mean: estimates.mean(warn), covariance: estimates.covariance(warn), constraints };
+  const size = given.mean.length;
+  const bars = (estimates.returns()?.length ?? Number.POSITIVE_INFINITY) / size;
+  // The fund may compound the yearly rate where the study divides it.
+  const compounding = (riskFree * riskFree * periodsPerYear) / 2 + 1e-14;
+  const plain = estimates.sampleCovariance();
+  const funds: number[] = [];
+  for (let i = 0; i < size; i++) {
+    const deviation = Math.sqrt(plain[i * size + i]);
+    const isRiskless = deviation * Math.sqrt(periodsPerYear) <= MOST_VOLATILITY;
+    if (isRiskless && Math.abs(given.mean[i] - riskFree) <= (ROUNDING_DEVIATIONS * deviation) / bars + compounding)
+      funds.push(i);
+  }
+  if (funds.length === 0) return given;
+
+  const [mean, covariance, lower] = [copyOf(given.mean), copyOf(given.covariance), copyOf(constraints.lower)];
+  const bestExcess = mean.reduce((most, value) => Math.max(most, Math.abs(value - riskFree)), 0);
+  for (const fund of funds) {
+    mean[fund] = riskFree - HANDICAP * bestExcess;
+    lower[fund] = Math.min(Math.max(lower[fund], 0), constraints.upper[fund]);
+    for (let i = 0; i < size; i++) covariance[fund * size + i] = covariance[i * size + fund] = 0;
+  }
+  const bounded = { ...constraints, lower };
+  return { mean, covariance, constraints: bounded, breakTie: (weights) => scaleUpRisk(weights, funds, bounded) };
+}
+
+/** Moves from the funds into the rest of the portfolio, as it is, until a constraint stops it. */
+function scaleUpRisk(weights: Float64Array, funds: readonly number[], constraints: Constraints): Float64Array {
+  const { lower, upper } = constraints;
+  const risky = weights.map((weight, i) => (funds.includes(i) ? 0 : weight));
+  const least = weights.map((_, i) => (funds.includes(i) ? lower[i] : 0));
+  if (!(sum(risky) > 0)) return weights;
+  const scale = (1 - sum(least)) / sum(risky);
+  const at = (share: number) => weights.map((weight, i) => weight + share * (scale * risky[i] + least[i] - weight));
+  const isAllowed = (moved: Float64Array) =>
+    moved.every((weight, i) => weight >= lower[i] - 1e-12 && weight <= upper[i] + 1e-12) &&
+    excessOverLimits(constraints, moved) <= excessOverLimits(constraints, weights) + 1e-12;
+  let [allowed, tooFar] = [0, 1];
+  if (isAllowed(at(1))) return at(1);
+  while (tooFar - allowed > 1e-13) {
+    const middle = (allowed + tooFar) / 2;
+    if (isAllowed(at(middle))) allowed = middle;
+    else tooFar = middle;
+  }
+  return at(allowed);
+}
