@@ -41,7 +41,7 @@ export async function configSchema() {
 }
 
 function override({ zodSchema, jsonSchema }) {
-  for (const key of ["value", "flag", "list", "path", "symbols"]) delete jsonSchema[key];
+  for (const key of ["value", "flag", "list", "path", "symbols", "file", "specs"]) delete jsonSchema[key];
   // A list that is prepared before it is checked may also be given as one item.
   if (zodSchema instanceof z.ZodPipe && jsonSchema.type === "array") {
     const { type, items, minItems } = jsonSchema;

@@ -1,9 +1,12 @@
 import type { Strategy } from "walkfolio/strategy";
+import blend from "./blend.js";
 import buyAndHold from "./buy-and-hold.js";
 import clusterGaPso from "./cluster-ga-pso.js";
 import deMpt from "./de-mpt.js";
+import dualMomentum from "./dual-momentum.js";
 import ew from "./ew.js";
 import fixed from "./fixed.js";
+import fromFile from "./from-file.js";
 import gmv from "./gmv.js";
 import hrp from "./hrp.js";
 import inverseVol from "./inverse-vol.js";
@@ -17,6 +20,7 @@ import meanVarPso from "./mean-var-pso.js";
 import minCvar from "./min-cvar.js";
 import rp from "./rp.js";
 import rpPso from "./rp-pso.js";
+import track from "./track.js";
 
 export const BUILT_IN_STRATEGIES: readonly Strategy[] = [
   ew,
@@ -35,6 +39,11 @@ export const BUILT_IN_STRATEGIES: readonly Strategy[] = [
   meanCvarPso,
   minCvar,
   markowitz,
+  { ...markowitz, name: "mean-variance", description: "another name for markowitz" },
   maxDiversification,
+  track,
   clusterGaPso,
+  dualMomentum,
+  blend,
+  fromFile,
 ];

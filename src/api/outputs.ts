@@ -2,8 +2,8 @@ import { accessSync, constants, existsSync, statSync } from "node:fs";
 import { dirname, join, resolve, sep } from "node:path";
 import { InputError } from "../common/errors.js";
 import { describeFileError, identityOfFile, statOf, writeFilesWhole } from "../common/files.js";
+import { mapPaths } from "../config/paths.js";
 import type { OutputConfig } from "../config/schema.js";
-import { isPluginPath, splitSpec } from "../config/spec.js";
 import { EXPORT_NAMES } from "../report/exports/names.js";
 import type { Run } from "../study/run.js";
 
@@ -16,11 +16,8 @@ export async function writeOutputs(run: Run, { report, out }: OutputConfig): Pro
   return files.map(([path]) => path);
 }
 
-const FILE_KEYS = ["prices", "returns", "moments", "fundamentals", "benchmark", "db"] as const;
-type StudyPaths = OutputConfig & Partial<Record<(typeof FILE_KEYS)[number] | "symbols" | "strategies", unknown>>;
-
 /** Refuses, before a study starts, outputs that plainly cannot be written or that would replace one of its inputs. */
-export function checkOutputs(config: StudyPaths, configFile?: string): void {
+export function checkOutputs(config: OutputConfig, configFile?: string): void {
   const { report, out } = config;
   if (report === undefined && out === undefined) return;
   const inputs = new Set([...inputPaths(config), ...(configFile ? [configFile] : [])].map(identityOfFile));
@@ -42,16 +39,10 @@ export function checkOutputs(config: StudyPaths, configFile?: string): void {
   }
 }
 
-function inputPaths(config: StudyPaths): string[] {
-  const texts = (given: unknown) => [given].flat().filter((item) => typeof item === "string");
-  const specs = [config.strategies].flat().map((spec) => (spec as { plugin?: unknown } | undefined)?.plugin ?? spec);
-  return [
-    ...FILE_KEYS.flatMap((key) => texts(config[key])),
-    ...texts(config.symbols).flatMap((item) => (item.startsWith("@") ? [item.slice(1)] : [])),
-    ...texts(specs)
-      .map((spec) => splitSpec(spec).head)
-      .filter(isPluginPath),
-  ];
+function inputPaths({ report: _report, out: _out, ...inputs }: OutputConfig): string[] {
+  const paths: string[] = [];
+  mapPaths(inputs, (path) => paths[paths.push(path) - 1]);
+  return paths;
 }
 
 function obstacleTo(path: string): string | undefined {

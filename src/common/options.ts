@@ -12,10 +12,14 @@ export interface OptionMeta {
   flag?: string | false;
   /** How the command line gives a list: `a,b`, the flag repeated, or `a b`. */
   list?: "comma" | "repeat" | "spaces";
-  /** The value is a path, which a config file gives relative to itself. */
-  path?: boolean;
+  /** The value is a path, which a config file gives relative to itself; "maybe" if it can be a symbol instead. */
+  path?: boolean | "maybe";
   /** The value lists symbols, or is keyed by them. */
   symbols?: boolean;
+  /** A strategy's key whose value, if it is text, is a file that the study reads for it: see study/side-data.ts. */
+  file?: "groups" | "series" | "weights";
+  /** A strategy's key that is keyed by the specs of built-in strategies. */
+  specs?: boolean;
 }
 
 export function metaOf(field: z.core.$ZodType): OptionMeta {

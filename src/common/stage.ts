@@ -1,11 +1,13 @@
 // What every kind of stage has in common: selection steps, estimators, objectives, overlays and costs.
 import type * as z from "zod";
-import { InputError } from "./errors.js";
+import type { OnDemand } from "./on-demand.js";
 
 export interface Stage<Keys extends z.ZodRawShape = z.ZodRawShape> {
   description: string;
   /** Its options. Help, errors and the identity under which its results are shared all follow from them. */
   keys: Keys;
+  /** What must be loaded before it runs with these values. */
+  libraries?(keys: ValuesOf<Keys>): readonly OnDemand[];
 }
 
 export type ValuesOf<Keys extends z.ZodRawShape> = z.output<z.ZodObject<Keys>>;
@@ -30,18 +32,19 @@ export function pickKeys<Keys extends z.ZodRawShape>(keys: Keys, values: object)
   return Object.fromEntries(Object.keys(keys).map((key) => [key, all[key]])) as ValuesOf<Keys>;
 }
 
+export function librariesOf(stages: readonly Stage[], values: object): OnDemand[] {
+  return stages.flatMap((stage) => stage.libraries?.(pickKeys(stage.keys, values)) ?? []);
+}
+
 /** A key such as `covariance`, the list that it chooses from, and what it chose. */
 export type StageChoice = [key: string, list: Stages, chosen: readonly string[]];
 
-/** Refuses a key that was given but that no chosen stage would read. */
-export function refuseUnreadKeys(given: readonly string[], choices: readonly StageChoice[]): void {
-  for (const key of given) {
-    const readers = choices.map(([name, list, chosen]) => {
-      const stages = Object.keys(list).filter((stage) => Object.hasOwn(list[stage].keys, key));
-      return { name, stages, isChosen: stages.some((stage) => chosen.includes(stage)) };
-    });
-    const ways = readers.flatMap(({ name, stages }) => (stages.length > 0 ? [`${name}=${stages.join(" or ")}`] : []));
-    if (ways.length > 0 && !readers.some(({ isChosen }) => isChosen))
-      throw new InputError(`${key} needs ${ways.join(" or ")}.`);
-  }
+/** What would have to be chosen for a key to be read, if it belongs to stages of which none is. */
+export function whatKeyNeeds(key: string, choices: readonly StageChoice[]): string | undefined {
+  const readers = choices.map(([name, list, chosen]) => {
+    const stages = Object.keys(list).filter((stage) => Object.hasOwn(list[stage].keys, key));
+    return { name, stages, isChosen: stages.some((stage) => chosen.includes(stage)) };
+  });
+  const ways = readers.flatMap(({ name, stages }) => (stages.length > 0 ? [`${name}=${stages.join(" or ")}`] : []));
+  return ways.length > 0 && !readers.some(({ isChosen }) => isChosen) ? ways.join(" or ") : undefined;
 }

@@ -3,10 +3,10 @@ import { dirname, isAbsolute, join } from "node:path";
 import * as z from "zod";
 import { InputError, messageOf } from "../common/errors.js";
 import { readTextFile } from "../common/files.js";
-import { metaOf, parseOptions } from "../common/options.js";
+import { parseOptions } from "../common/options.js";
 import { packagePath } from "../common/package.js";
+import { mapPaths } from "./paths.js";
 import { configFields } from "./schema.js";
-import { isPluginPath, splitSpec } from "./spec.js";
 
 const MOST_CHARACTERS = 50_000_000;
 
@@ -47,29 +47,10 @@ export async function readConfigFile(given: string): Promise<Record<string, unkn
     throw new InputError(`${given}: ${messageOf(error)}`);
   }
 
-  const locate = (relative: string) => (isAbsolute(relative) ? relative : join(dirname(path), relative));
-  const locateItem = (key: string, item: unknown): unknown => {
-    if (key === "strategies" && typeof item === "object" && item !== null && "plugin" in item) {
-      return { ...item, plugin: locateItem(key, item.plugin) };
-    }
-    if (typeof item !== "string") return item;
-    if (key === "strategies") {
-      const { head, tail } = splitSpec(item);
-      return isPluginPath(head) ? locate(head) + (tail && `:${tail}`) : item;
-    }
-    if (key === "symbols")
-      return item.startsWith("@") && existsSync(locate(item.slice(1))) ? `@${locate(item.slice(1))}` : item;
-    if (key === "benchmark") return existsSync(locate(item)) ? locate(item) : item;
-    const isKeyword = item === "-" || (key === "fundamentals" && item === "yahoo");
-    return metaOf(configFields[key as keyof typeof configFields]).path && !isKeyword ? locate(item) : item;
-  };
-  return Object.fromEntries(
-    Object.entries(config)
-      // YAML reads a key without a value as null.
-      .filter(([, value]) => value !== null)
-      .map(([key, value]) => [
-        key,
-        Array.isArray(value) ? value.map((item) => locateItem(key, item)) : locateItem(key, value),
-      ]),
-  );
+  // YAML reads a key without a value as null.
+  const filled = Object.fromEntries(Object.entries(config).filter(([, value]) => value !== null));
+  return mapPaths(filled, (relative, isOptional) => {
+    const located = isAbsolute(relative) ? relative : join(dirname(path), relative);
+    return isOptional && !existsSync(located) ? relative : located;
+  });
 }

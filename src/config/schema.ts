@@ -18,6 +18,20 @@ const oneOrMore = <Item extends z.ZodType>(item: Item) =>
     z.array(item).min(1),
   );
 
+/** `{ NAME: value }`, which the command line gives as a list of NAME=value. */
+const namedValues = (form: string) =>
+  z.preprocess(
+    (given: Record<string, string> | string[] | string, context) => {
+      if (typeof given === "object" && !Array.isArray(given)) return given;
+      const pairs = [given].flat().map((text) => /^([^=]+)=(.+)$/s.exec(String(text))?.slice(1) ?? []);
+      const names = new Set(pairs.map(([name]) => name));
+      if (pairs.some((pair) => pair.length === 0) || names.size < pairs.length)
+        context.addIssue(`must be ${form}, each name once`);
+      return Object.fromEntries(pairs);
+    },
+    z.record(z.string(), z.string().min(1)),
+  );
+
 const interval = z.union([z.int().min(1), z.enum(CALENDAR_INTERVALS)]);
 const yearlyRate = z.number().refine((rate) => Math.abs(rate) < 1, "must be a fraction, such as 0.06 for 6%");
 const lookback = z.union([
@@ -70,6 +84,22 @@ export const dataFields = {
     .meta({ description: `keep each period's last price: ${FREQUENCIES.join(", ")}`, value: "PERIOD" }),
   simulate: toggle("replace the prices by a normal market with their covariance"),
   fundamentals: file('ROE, debt-to-equity and cash ratio for clustering: a CSV file, or "yahoo"'),
+  benchmark: symbolField
+    .optional()
+    .meta({
+      description: "a symbol, or a file with one series, to compare with or track",
+      value: "SYMBOL|FILE",
+      path: "maybe",
+    }),
+  factors: file("factor returns, for loadings and covariance=factor"),
+  series: namedValues("NAME=FILE")
+    .optional()
+    .meta({
+      description: "a dated table that plugins read by name; repeatable",
+      value: "NAME=FILE",
+      list: "repeat",
+      path: true,
+    }),
   ...fileOptionFields,
   ...cacheOptionFields,
 };
@@ -166,9 +196,6 @@ export const backtestSchema = z.strictObject({
   ...dataFields,
   strategies: strategies(...FIVE_STRATEGIES),
   ...walkFields,
-  benchmark: symbolField
-    .optional()
-    .meta({ description: "a symbol, or a file with one series, to compare with", value: "SYMBOL|FILE" }),
   baseline: z.string().min(1).optional().meta({
     description: "the strategy that the others are tested against (default: the benchmark, else the first)",
     value: "NAME",
@@ -177,9 +204,29 @@ export const backtestSchema = z.strictObject({
   ...outputFields,
 });
 
+const numbers = z.preprocess(
+  (given: ArrayLike<number>) => (ArrayBuffer.isView(given) ? Array.from(given as ArrayLike<number>) : given),
+  z.array(z.number()),
+);
+
+export const momentsSchema = z.object({
+  symbols: z.array(symbolField).min(1),
+  mean: numbers,
+  covariance: z.array(numbers),
+});
+
 const oneWindowFields = {
   ...dataFields,
-  moments: file("a JSON file of {symbols, mean, covariance} instead of prices"),
+  moments: z
+    .union([
+      z.string().min(1),
+      z.custom<z.input<typeof momentsSchema>>(
+        (given) => typeof given === "object" && given !== null,
+        "must be a set of keys",
+      ),
+    ])
+    .optional()
+    .meta({ description: "a JSON file of {symbols, mean, covariance} instead of prices", value: "FILE", path: true }),
   lookback: lookback
     .optional()
     .meta({ description: "use only the last N price bars, or 3y, 18m, 26w (default: all)", value: "N" }),

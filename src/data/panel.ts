@@ -91,3 +91,18 @@ export function fingerprint(panel: Panel): string {
   }
   return hash.digest("hex").slice(0, 32);
 }
+
+/** Each column's last value, for those that have one. */
+export function lastValues({ dates, symbols, prices }: Panel): Record<string, number> {
+  const entries = symbols.flatMap((symbol, column) => {
+    const row = dates.findLastIndex((_, at) => !Number.isNaN(prices[at * symbols.length + column]));
+    return row < 0 ? [] : [[symbol, prices[row * symbols.length + column]]];
+  });
+  return Object.fromEntries(entries);
+}
+
+/** One column, without its gaps. */
+export function valuesOf({ dates, symbols, prices }: Panel, column = 0): { dates: string[]; values: number[] } {
+  const rows = [...dates.keys()].filter((row) => !Number.isNaN(prices[row * symbols.length + column]));
+  return { dates: rows.map((row) => dates[row]), values: rows.map((row) => prices[row * symbols.length + column]) };
+}

@@ -38,9 +38,7 @@ function entriesOf(allocation: unknown): Iterable<[string, unknown]> {
   if (Object.prototype.toString.call(allocation) === "[object Object]") return Object.entries(allocation as object);
   if (allocation instanceof Promise) {
     allocation.catch(() => {});
-    throw new RunError(
-      "allocate returned a promise. Make it synchronous, and load what it needs at the top of its file.",
-    );
+    throw new RunError("allocate returned a promise. Make it synchronous, and load what it needs in setup.");
   }
   throw new RunError(
     `allocate returned ${describe(allocation)}. Return a list of weights, { SYMBOL: weight } or "hold".`,

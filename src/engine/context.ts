@@ -1,15 +1,23 @@
+import { InputError } from "../common/errors.js";
+import { didYouMean } from "../common/text.js";
 import type { Warn } from "../common/warning.js";
-import type { Fundamentals } from "../data/fundamentals.js";
+import { sliceDates } from "../data/panel.js";
+import type { SideData } from "../data/side-data.js";
+import type { WindowContext } from "../estimate/estimator.js";
 import type { SharedRanges } from "../estimate/shared-covariance.js";
 import type { Market } from "./market.js";
+import type { WindowRange } from "./schedule.js";
+import { type AlignedSeries, returnsWithin } from "./side-series.js";
 
 /** What is the same for every decision of a study. Plain data, so that it can be sent to another thread. */
 export interface BacktestContext {
   market: Market;
+  side: SideData;
   periodsPerYear: number;
   /** By bar: the rate known at its close, which cash earns over the next bar. */
   riskFree: Float64Array;
-  fundamentals: readonly Fundamentals[];
+  benchmark?: AlignedSeries;
+  factors?: AlignedSeries[];
   seed: number;
   maxStale: number;
   /** Whether each decision records what its window promised. */
@@ -17,26 +25,50 @@ export interface BacktestContext {
   sharedRanges?: SharedRanges;
 }
 
-/** What one decision rests on, besides the assets. */
-export interface DecisionContext extends Pick<BacktestContext, "periodsPerYear" | "fundamentals" | "seed"> {
-  date: string;
-  /** For one bar. */
-  riskFree: number;
+/** What one decision rests on, besides its window. */
+export interface DecisionContext {
+  seed: number;
+  fundamentals: SideData["fundamentals"];
   /** The weights now held, by symbol; given only to a policy that `needsHoldings`. */
   holdings?: ReadonlyMap<string, number>;
   warn: Warn;
 }
 
-export function contextAt(context: BacktestContext, bar: number, warn: Warn, held?: Float64Array): DecisionContext {
-  const { market, periodsPerYear, fundamentals, seed } = context;
-  const holdings = held && new Map(market.symbols.map((symbol, column) => [symbol, held[column]]));
+/** The column of `--factors` that is the risk-free rate, and no factor. */
+export const RATE_COLUMN = "RF";
+
+export function windowContextOf(context: BacktestContext, range: WindowRange): WindowContext {
+  const { market, side, periodsPerYear, riskFree, benchmark, factors } = context;
+  const base = datedContext(side, market.dates[range.last], riskFree[range.last], periodsPerYear);
+  base.cashReturns = () => riskFree.slice(range.first, range.last);
+  if (benchmark)
+    base.benchmarkReturns = () => returnsWithin(benchmark, `the benchmark ${benchmark.name}`, market.dates, range);
+  if (factors) {
+    const proper = factors.filter(({ name }) => name !== RATE_COLUMN);
+    base.factorReturns = () =>
+      proper.map((factor) => returnsWithin(factor, `the factor ${factor.name}`, market.dates, range));
+  }
+  return base;
+}
+
+/** Without any bars. An empty `date` cuts nothing off. */
+export function datedContext(side: SideData, date: string, riskFree: number, periodsPerYear: number): WindowContext {
+  const find = <Value>(named: Readonly<Record<string, Value>>, name: string) => {
+    if (Object.hasOwn(named, name)) return named[name];
+    throw new InputError(
+      `the study has read no "${name}".${didYouMean(String(name), Object.keys(named))} Pass --series NAME=FILE.`,
+    );
+  };
   return {
-    date: market.dates[bar],
-    riskFree: context.riskFree[bar],
+    date,
+    riskFree,
     periodsPerYear,
-    fundamentals,
-    seed,
-    holdings,
-    warn,
+    table: (name) => sliceDates(find(side.tables, name), undefined, date || undefined),
+    groupsIn: (file) => find(side.groups, file),
+    cashReturns: () => new Float64Array(0),
+    factorReturns: () => undefined,
+    benchmarkReturns() {
+      throw new InputError("tracking error needs --benchmark.");
+    },
   };
 }

@@ -1,15 +1,13 @@
-import { type Assets, type History, ObservedAssets } from "../estimate/assets.js";
+import type { History } from "../estimate/assets.js";
 import { sampleCovarianceMatrix } from "../estimate/moments.js";
 import { ASSETS_WORTH_A_CORE, type CoreSums, covarianceAround, sumCore } from "../estimate/shared-covariance.js";
-import { allocate, type Block } from "../numerics/workspace.js";
+import { allocate, type Block, keep } from "../numerics/workspace.js";
 import type { Market } from "./market.js";
 import type { WindowRange } from "./schedule.js";
 
-/** The given columns of the market, as they were known at the range's last bar. */
-export function assetsIn(market: Market, range: WindowRange, columns: readonly number[], core?: WindowRange): Assets {
-  const symbols =
-    columns.length === market.symbols.length ? market.symbols : columns.map((column) => market.symbols[column]);
-  return new ObservedAssets(symbols, new MarketHistory(market, range, columns, core));
+/** The given columns of the market, as they were known at the range's last bar. `core` is shared with other windows. */
+export function historyIn(market: Market, range: WindowRange, columns: readonly number[], core?: WindowRange): History {
+  return new MarketHistory(market, range, columns, core);
 }
 
 /** The core last summed. Whether it is found here changes only the time, not one bit of the result. */
@@ -30,7 +28,7 @@ class MarketHistory implements History {
   }
 
   returns(): Block {
-    this.#returns ??= this.#copyReturns();
+    this.#returns ??= keep(this.#copyReturns());
     return this.#returns;
   }
 
@@ -77,9 +75,9 @@ class MarketHistory implements History {
     return false;
   }
 
-  subset(kept: readonly number[]): History {
+  subset(kept: readonly number[], skippedBars: number): History {
     const columns = kept.map((i) => this.columns[i]);
-    return new MarketHistory(this.market, this.range, columns);
+    return new MarketHistory(this.market, { first: this.range.first + skippedBars, last: this.range.last }, columns);
   }
 
   #copyReturns(): Block {

@@ -1,28 +1,35 @@
 // The keys of a strategy: those that every strategy takes, and those of its objective and solver or of its own schema.
 import * as z from "zod";
 import { InputError } from "../common/errors.js";
-import { metaOf, parseOptions } from "../common/options.js";
-import { refuseUnreadKeys } from "../common/stage.js";
-import { estimatorChoices, estimatorKeys } from "../estimate/estimates.js";
+import { metaOf, type OptionMeta, parseOptions } from "../common/options.js";
+import { keysOfStages, pickKeys, type StageChoice, whatKeyNeeds } from "../common/stage.js";
+import { estimatorChoices, estimatorKeys, estimatorsOf } from "../estimate/estimates.js";
 import { checkConstraintKeys, constraintKeys, symbolsInConstraints } from "../optimize/constraints/constraint-keys.js";
 import { METAHEURISTICS } from "../optimize/metaheuristics/index.js";
+import { OBJECTIVES } from "../optimize/objectives/index.js";
 import { optimizerKeys, solverKey } from "../optimize/optimizer.js";
 import { SELECTION_STEPS, selectionKeys } from "../select/selection.js";
-import { overlayKeys } from "./overlays/index.js";
+import { OVERLAYS } from "./overlays/index.js";
 import type { Strategy } from "./strategy.js";
 
-export const commonKeys = { ...constraintKeys, ...estimatorKeys, ...selectionKeys, ...(overlayKeys as object) };
+export const commonKeys = { ...constraintKeys, ...estimatorKeys, ...selectionKeys, ...keysOfStages(OVERLAYS) };
 
 export type CommonKeys = z.output<z.ZodObject<typeof commonKeys>>;
+type Given = Readonly<Record<string, unknown>>;
 
 export interface StrategyKeys {
   common: CommonKeys;
+  /** The common keys that were not left to their defaults, as they were written. */
+  given: Given;
   /** The strategy's own keys, or those of its objective and solver. */
   own: Record<string, unknown>;
   /** Every symbol that the keys name. */
   symbols: string[];
   /** Those that the strategy's own keys name, unless with a weight of 0. */
   ownSymbols: string[];
+  files: { path: string; kind: NonNullable<OptionMeta["file"]> }[];
+  /** The built-in strategies that the keys name. */
+  specs: string[];
 }
 
 const commonSchema = z.strictObject(commonKeys);
@@ -31,52 +38,97 @@ const noKeys = z.object({});
 const ownSchemas = new Map<string, z.ZodObject>();
 
 /** The schema of the keys that are not common. For an optimising strategy it depends on the solver chosen. */
-export function ownSchemaOf(strategy: Strategy, given: Readonly<Record<string, unknown>> = {}): z.ZodObject {
+export function ownSchemaOf(strategy: Strategy, given: Given = {}): z.ZodObject {
   if (!("objective" in strategy)) return strategy.options ?? noKeys;
   const { solver } = parseOptions(solverSchema, { ...strategy.defaults, ...given });
   const id = `${strategy.objective} ${solver}`;
-  const schema = ownSchemas.get(id) ?? z.object(optimizerKeys(strategy.objective, solver));
+  const schema = ownSchemas.get(id) ?? z.object(optimizerKeys(OBJECTIVES[strategy.objective], solver));
   ownSchemas.set(id, schema);
   return schema;
 }
 
-export function parseStrategyKeys(strategy: Strategy, given: Readonly<Record<string, unknown>>): StrategyKeys {
+/** `inherited` are common keys of the strategy that asks for this one. They need not be read. */
+export function parseStrategyKeys(strategy: Strategy, given: Given, inherited: Given = {}): StrategyKeys {
   const ownSchema = ownSchemaOf(strategy, given);
   // A key of the strategy's own hides a common key of the same name.
   const isOwn = (key: string) => Object.hasOwn(ownSchema.shape, key);
-  const entries = Object.entries({ ...strategy.defaults, ...given });
+  const entries = Object.entries({ ...strategy.defaults, ...given }).filter(([, value]) => value !== undefined);
   const stray = entries.find(([key]) => !isOwn(key) && !Object.hasOwn(commonKeys, key));
   if (stray !== undefined) refuseKey(stray[0], strategy, ownSchema);
 
-  const commonGiven = Object.fromEntries(entries.filter(([key]) => !isOwn(key)));
+  const written = Object.fromEntries(entries.filter(([key]) => !isOwn(key)));
+  const commonGiven = { ...inherited, ...written };
   const common = parseOptions(commonSchema, commonGiven);
   const own = parseOptions(ownSchema, Object.fromEntries(entries.filter(([key]) => isOwn(key))));
-  // Steps that the user adds come before the ones that make the strategy what it is.
-  const builtIn = commonKeys.select.parse(strategy.defaults?.select);
-  common.select = [...common.select.filter((step) => !builtIn.includes(step)), ...builtIn];
-
+  common.select = stepsOf(strategy, common.select);
   // A user who asks for the sample covariance gets just that.
   if (commonGiven.covariance === "sample" && !("shrinkSingular" in commonGiven)) common.shrinkSingular = false;
 
   checkConstraintKeys(common);
-  refuseUnreadKeys(Object.keys(commonGiven), [["select", SELECTION_STEPS, common.select], ...estimatorChoices(common)]);
+  for (const key of Object.keys(written)) {
+    const needed = whatKeyNeeds(key, choicesOf(common));
+    if (needed !== undefined) throw new InputError(`${key} needs ${needed}.`);
+  }
+  const [meanEstimator] = estimatorsOf(common);
+  const inEstimator = meanEstimator.check?.(pickKeys(meanEstimator.keys, common)) ?? [];
 
-  const named = Object.entries(own).flatMap(([key, value]) => {
-    if (value === undefined || !metaOf(ownSchema.shape[key]).symbols) return [];
-    return Array.isArray(value)
-      ? value.map((symbol): [string, unknown] => [symbol, 1])
-      : Object.entries(value as object);
-  });
-  const symbols = [...symbolsInConstraints(common), ...named.map(([symbol]) => symbol)];
-  return { common, own, symbols, ownSymbols: named.flatMap(([symbol, value]) => (value === 0 ? [] : [symbol])) };
+  const described = (shape: z.ZodRawShape, values: Given) =>
+    Object.entries(values).flatMap(([key, value]) => (value === undefined ? [] : [{ ...metaOf(shape[key]), value }]));
+  const ownValues = described(ownSchema.shape, own);
+  const named = ownValues.flatMap(({ symbols, value }) => (symbols ? entriesOf(value) : []));
+  return {
+    common,
+    given: commonGiven,
+    own,
+    symbols: [...symbolsInConstraints(common), ...inEstimator, ...named.map(([symbol]) => symbol)],
+    ownSymbols: named.flatMap(([symbol, value]) => (value === 0 ? [] : [symbol])),
+    files: [...described(commonKeys, commonGiven), ...ownValues].flatMap(({ file, value }) =>
+      file && typeof value === "string" ? [{ path: value, kind: file }] : [],
+    ),
+    specs: ownValues.flatMap(({ specs, value }) => (specs ? Object.keys(value as object) : [])),
+  };
+}
+
+/** Whether a strategy with these keys would read that one. */
+export function takesKey(strategy: Strategy, given: Given, key: string): boolean {
+  if (Object.hasOwn(ownSchemaOf(strategy, given).shape, key)) return true;
+  const keys = { ...strategy.defaults, ...given };
+  const common = parseOptions(
+    commonSchema,
+    pickKeys({ select: commonKeys.select, mean: commonKeys.mean, covariance: commonKeys.covariance }, keys),
+  );
+  return (
+    Object.hasOwn(commonKeys, key) &&
+    !whatKeyNeeds(key, choicesOf({ ...common, select: stepsOf(strategy, common.select) }))
+  );
+}
+
+/** Steps that the user adds come before the ones that make the strategy what it is. */
+function stepsOf(strategy: Strategy, chosen: CommonKeys["select"]): CommonKeys["select"] {
+  const builtIn = commonKeys.select.parse(strategy.defaults?.select);
+  return [...chosen.filter((step) => !builtIn.includes(step)), ...builtIn];
+}
+
+function choicesOf(common: CommonKeys): StageChoice[] {
+  return [["select", SELECTION_STEPS, common.select], ...estimatorChoices(common)];
+}
+
+/** Of one symbol, a list of them, or values by symbol. */
+function entriesOf(value: unknown): [string, unknown][] {
+  if (typeof value === "object" && !Array.isArray(value)) return Object.entries(value as object);
+  return [value].flat().map((symbol) => [String(symbol), 1]);
 }
 
 function refuseKey(key: string, strategy: Strategy, ownSchema: z.ZodObject): void {
-  const takers = Object.entries(METAHEURISTICS).flatMap(([name, { keys }]) =>
-    Object.hasOwn(keys(), key) ? [name] : [],
-  );
-  if ("objective" in strategy && takers.length > 0) {
-    throw new InputError(`${key} is not a key of the chosen solver. It needs solver=${takers.join(" or ")}.`);
+  const takersIn = (list: [string, z.ZodRawShape][]) =>
+    list.flatMap(([name, keys]) => (Object.hasOwn(keys, key) ? [name] : []));
+  if ("objective" in strategy) {
+    const solvers = takersIn(Object.entries(METAHEURISTICS).map(([name, { keys }]) => [name, keys()]));
+    if (solvers.length > 0)
+      throw new InputError(`${key} is not a key of the chosen solver. It needs solver=${solvers.join(" or ")}.`);
+    const objectives = takersIn(Object.entries(OBJECTIVES).map(([name, { keys }]) => [name, keys]));
+    if (objectives.length > 0)
+      throw new InputError(`${key} is not a key of this objective. It needs ${objectives.join(" or ")}.`);
   }
   parseOptions(z.strictObject({ ...ownSchema.shape, ...commonKeys }), { [key]: true });
 }

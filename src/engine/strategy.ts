@@ -1,6 +1,9 @@
 // The contract between the engine and a strategy, built in or a user's.
 import type * as z from "zod";
-import type { ObjectiveName } from "../optimize/optimizer.js";
+import type { EstimatorKeys, estimatorKeys } from "../estimate/estimates.js";
+import type { constraintKeys } from "../optimize/constraints/constraint-keys.js";
+import type { OBJECTIVES } from "../optimize/objectives/index.js";
+import type { ObjectiveName, SolverName } from "../optimize/optimizer.js";
 
 /** Seeded from the study's seed, the strategy's name and the decision date. */
 export interface RandomSource {
@@ -31,12 +34,44 @@ export interface Window {
   readonly covariance: Float64Array[];
   /** The weights now held. A `stateless` strategy may not read them. */
   readonly holdings: Float64Array;
+  /** The rate on the decision date; and what cash earned beside each of the returns. */
   readonly riskFree: number;
+  readonly cashReturns: Float64Array;
   readonly periodsPerYear: number;
   readonly random: RandomSource;
   /** Adds a warning to the result. Repeats are summed up. */
   warn(message: string): void;
+  /** Solves an objective under the strategy's own keys and those given. Weights are in the order of `symbols`. */
+  optimize(request: OptimizeRequest): Float64Array;
+  /** What a built-in strategy, such as "rp:maxWeight=0.3", would hold of `symbols`. */
+  weightsOf(spec: string): Float64Array;
+  /** A table given as `--series NAME=FILE`, up to the decision date: all its rows, or the last so many. */
+  series(name: string, rows?: number): Series;
 }
+
+export interface Series {
+  dates: string[];
+  /** By column, a value for each date; NaN where there is none. */
+  values: Record<string, Float64Array>;
+  /** Each column's last value in these rows, for those that have one. */
+  latest: Record<string, number>;
+}
+
+type Score = (weights: Float64Array) => number;
+type ObjectiveKeys = {
+  [Name in ObjectiveName]: { objective: Name } & z.input<z.ZodObject<(typeof OBJECTIVES)[Name]["keys"]>>;
+};
+
+/** A built-in objective or a function of the weights, with any constraint, estimator and solver keys. */
+export type OptimizeRequest = (ObjectiveKeys[ObjectiveName] | { minimize: Score } | { maximize: Score }) &
+  z.input<z.ZodObject<typeof constraintKeys & Omit<typeof estimatorKeys, "mean" | "covariance">>> & {
+    /** Your own, for one bar, or an estimator's name. */
+    mean?: ArrayLike<number> | Readonly<Record<string, number>> | EstimatorKeys["mean"];
+    covariance?: ArrayLike<ArrayLike<number>> | EstimatorKeys["covariance"];
+    solver?: SolverName;
+    /** The keys of the solver, such as `iterations`. */
+    [key: string]: unknown;
+  };
 
 /**
  * Weights in the order of `window.symbols`, or by symbol; what does not add up to 1 is cash. "hold" leaves the
@@ -52,7 +87,7 @@ interface StrategyBase {
 }
 
 /** A strategy that works out its own weights. */
-export interface AllocatingStrategy<Options extends z.ZodObject = z.ZodObject> extends StrategyBase {
+export interface AllocatingStrategy<Options extends z.ZodObject = z.ZodObject, Model = unknown> extends StrategyBase {
   /** A zod object of the strategy's own keys. */
   options?: Options;
   /** Promises that a decision depends on its window alone, which lets windows run on several threads. */
@@ -69,7 +104,9 @@ export interface AllocatingStrategy<Options extends z.ZodObject = z.ZodObject> e
    * "pro-rata", what a cap cuts off goes to the others in proportion to their weights, or to cash if they are full.
    */
   adjustToConstraints?: boolean | "pro-rata";
-  allocate(window: Window, options: z.output<Options>): Allocation;
+  /** Runs before the walk, once on each thread, to load a model or a file. What it returns is given to `allocate`. */
+  setup?(options: z.output<Options>): Model | Promise<Model>;
+  allocate(window: Window, options: z.output<Options>, model: Model): Allocation;
 }
 
 /** A strategy that hands one of the built-in objectives to a solver. */
@@ -77,11 +114,12 @@ export interface OptimizingStrategy extends StrategyBase {
   objective: ObjectiveName;
 }
 
-export type Strategy<Options extends z.ZodObject = z.ZodObject> = AllocatingStrategy<Options> | OptimizingStrategy;
+export type Strategy<Options extends z.ZodObject = z.ZodObject, Model = unknown> =
+  AllocatingStrategy<Options, Model> | OptimizingStrategy;
 
 /** Returns the strategy as it is, with types for `window` and for its options. */
-export function defineStrategy<Options extends z.ZodObject = z.ZodObject>(
-  strategy: Strategy<Options>,
-): Strategy<Options> {
+export function defineStrategy<Options extends z.ZodObject = z.ZodObject, Model = unknown>(
+  strategy: Strategy<Options, Model>,
+): Strategy<Options, Model> {
   return strategy;
 }

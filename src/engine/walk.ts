@@ -1,15 +1,15 @@
 // The walk forward: window by window, each policy decides from the same estimates.
 import { InputError, messageOf } from "../common/errors.js";
 import type { Warning } from "../common/warning.js";
-import type { Assets } from "../estimate/assets.js";
+import { type Assets, ObservedAssets } from "../estimate/assets.js";
 import { gather, scatter } from "../numerics/vectors.js";
 import { withWorkspace } from "../numerics/workspace.js";
 import type { Account, TargetWeights } from "./account.js";
 import { isListed } from "./asset-status.js";
-import { type BacktestContext, contextAt } from "./context.js";
+import { type BacktestContext, windowContextOf } from "./context.js";
 import { eligibleAssets } from "./eligibility.js";
 import { type Forecast, forecastOf } from "./forecast.js";
-import { assetsIn } from "./market-history.js";
+import { historyIn } from "./market-history.js";
 import type { Policy } from "./policy.js";
 import type { RebalancePeriod, WindowRange } from "./schedule.js";
 
@@ -77,12 +77,17 @@ export interface OpenWindow {
   universeOf(policy: Policy): Universe;
 }
 
-export function openWindow({ market, maxStale, sharedRanges }: BacktestContext, range: WindowRange): OpenWindow {
+export function openWindow(context: BacktestContext, range: WindowRange): OpenWindow {
+  const { market, maxStale, sharedRanges } = context;
   const made: { eligible?: Universe; listed?: Universe } = {};
-  const universe = (columns: number[], shared?: WindowRange) => ({
-    assets: assetsIn(market, range, columns, shared),
-    columns,
-  });
+  const universe = (columns: number[], shared?: WindowRange) => {
+    const symbols =
+      columns.length === market.symbols.length ? market.symbols : columns.map((column) => market.symbols[column]);
+    return {
+      assets: new ObservedAssets(symbols, historyIn(market, range, columns, shared), windowContextOf(context, range)),
+      columns,
+    };
+  };
   const eligible = () =>
     (made.eligible ??= universe(eligibleAssets(market, range, maxStale), sharedRanges?.get(range.last)));
   const listed = () =>
@@ -100,12 +105,14 @@ export function decide(
 ): Decision {
   const { assets, columns } = window.universeOf(policy);
   const warnings: Warning[] = [];
-  const now = contextAt(context, window.range.last, (code, message) => void warnings.push({ code, message }), held);
+  const { market, seed, side } = context;
+  const holdings = held && new Map(market.symbols.map((symbol, column) => [symbol, held[column]]));
+  const warn = (code: string, message: string) => void warnings.push({ code, message });
   const chooseTarget = () => {
-    const problem = policy.formulate(assets, now);
+    const problem = policy.formulate(assets, { seed, fundamentals: side.fundamentals, holdings, warn });
     const { weights } = problem.solve(0);
     const places = problem.selection.kept?.map((i) => columns[i]) ?? columns;
-    return weights === "hold" ? undefined : scatter(weights, places, context.market.symbols.length);
+    return weights === "hold" ? undefined : scatter(weights, places, market.symbols.length);
   };
   try {
     const target = holdsOn ? undefined : chooseTarget();
@@ -122,13 +129,15 @@ export function decide(
 function forecastIn(context: BacktestContext, window: OpenWindow, policy: Policy, weights: Float64Array) {
   const { market, riskFree } = context;
   const { range } = window;
-  let { assets, columns } = window.eligible();
+  const eligible = window.eligible();
+  let { columns } = eligible;
+  let history = eligible.assets.history("a forecast");
   if (!policy.estimates && columns.length < weights.length) {
     columns = [...weights.keys()].filter((asset) => weights[asset] !== 0);
     if (columns.some((asset) => market.historyStarts[asset] > range.first)) return undefined;
-    assets = assetsIn(market, range, columns);
+    history = historyIn(market, range, columns);
   }
   if (columns.length === 0) return undefined;
-  const forecast = forecastOf(assets.history("a forecast").returns(), gather(weights, columns), riskFree[range.last]);
+  const forecast = forecastOf(history.returns(), gather(weights, columns), riskFree[range.last]);
   return { ...forecast, riskShares: scatter(forecast.riskShares, columns, weights.length) };
 }

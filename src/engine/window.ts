@@ -1,19 +1,18 @@
+import { RunError } from "../common/errors.js";
 import type { Warn } from "../common/warning.js";
+import { lastValues, sliceDates } from "../data/panel.js";
 import type { Assets } from "../estimate/assets.js";
 import type { EstimatorKeys } from "../estimate/estimates.js";
 import type { Random } from "../numerics/random.js";
 import { columnsOf } from "../numerics/vectors.js";
 import type { Holdings } from "../optimize/constraints/constraints.js";
-import type { RandomSource, Window } from "./strategy.js";
+import type { RandomSource, Series, Window } from "./strategy.js";
 
-export interface WindowSource {
+export interface WindowSource extends Pick<Window, "optimize" | "weightsOf"> {
   assets: Assets;
   /** False for a strategy that said it needs no window: its assets may lack a history. */
   mayEstimate: boolean;
   keys: EstimatorKeys;
-  date: string;
-  riskFree: number;
-  periodsPerYear: number;
   holdings: Holdings | undefined;
   random(): Random;
   warn: Warn;
@@ -28,18 +27,23 @@ export class StrategyWindow implements Window {
   readonly date: string;
   readonly riskFree: number;
   readonly periodsPerYear: number;
-  readonly warn: (message: string) => void;
   #source: WindowSource | undefined;
   readonly #made: { -readonly [Key in keyof Window]?: Window[Key] } = {};
 
   constructor(source: WindowSource) {
+    const { symbols, context } = source.assets;
     this.#source = source;
-    this.symbols = [...source.assets.symbols];
-    this.date = source.date;
-    this.riskFree = source.riskFree;
-    this.periodsPerYear = source.periodsPerYear;
-    this.warn = (message) => this.#source?.warn("strategy", String(message));
+    this.symbols = [...symbols];
+    this.date = context.date;
+    this.riskFree = context.riskFree;
+    this.periodsPerYear = context.periodsPerYear;
   }
+
+  // These four are properties, so that a strategy may take them out of the window.
+  readonly warn: Window["warn"] = (message) => this.#source?.warn("strategy", String(message));
+  readonly optimize: Window["optimize"] = (request) => this.#open("optimize").optimize(request);
+  readonly weightsOf: Window["weightsOf"] = (spec) => this.#open("weightsOf").weightsOf(spec);
+  readonly series: Window["series"] = (name, rows) => copySeries(this.#open("series").assets, name, rows);
 
   /** Ends the decision. The memory behind whatever has not been read yet is about to be reused. */
   static close(window: StrategyWindow): void {
@@ -66,14 +70,14 @@ export class StrategyWindow implements Window {
 
   get covariance(): Float64Array[] {
     return this.#once("covariance", ({ assets, keys, warn }) => {
-      const copy = new Float64Array(assets.estimates(keys).covariance(warn));
+      const copy = new Float64Array(assets.estimates(keys).covariance(warn).toDense());
       const size = assets.symbols.length;
       return assets.symbols.map((_, i) => copy.subarray(i * size, (i + 1) * size));
     });
   }
 
   get holdings(): Float64Array {
-    return this.#once("holdings", (source) => requireHoldings(source).weights.slice());
+    return this.#once("holdings", (source) => requireHoldings(source.holdings).weights.slice());
   }
 
   get random(): RandomSource {
@@ -86,22 +90,40 @@ export class StrategyWindow implements Window {
     });
   }
 
+  get cashReturns(): Float64Array {
+    return this.#once("cashReturns", ({ assets }) => assets.context.cashReturns());
+  }
+
   #once<Key extends keyof Window>(key: Key, make: (source: WindowSource) => Window[Key]): Window[Key] {
-    if (this.#made[key] === undefined) {
-      if (this.#source === undefined) {
-        throw new Error(
-          `window.${key} of ${this.date} was first read after that decision. Keep the values, not the window.`,
-        );
-      }
-      if (!this.#source.mayEstimate && key !== "holdings" && key !== "random")
-        throw new Error(`a strategy with needsWindow: false cannot read window.${key}. Remove \`needsWindow\`.`);
-      this.#made[key] = make(this.#source);
-    }
+    this.#made[key] ??= make(this.#open(key));
     return this.#made[key] as Window[Key];
+  }
+
+  #open(key: keyof Window): WindowSource {
+    if (this.#source === undefined) {
+      throw new Error(
+        `window.${key} of ${this.date} was first read after that decision. Keep the values, not the window.`,
+      );
+    }
+    if (!this.#source.mayEstimate && !WITHOUT_HISTORY.includes(key))
+      throw new Error(`a strategy with needsWindow: false cannot read window.${key}. Remove \`needsWindow\`.`);
+    return this.#source;
   }
 }
 
-function requireHoldings({ holdings }: WindowSource): Holdings {
-  if (holdings === undefined) throw new Error("a stateless strategy cannot read its holdings. Remove `stateless`.");
+const WITHOUT_HISTORY: readonly (keyof Window)[] = ["holdings", "random", "series"];
+
+export function requireHoldings(holdings: Holdings | undefined, what = "read its holdings"): Holdings {
+  if (holdings === undefined) throw new Error(`a stateless strategy cannot ${what}. Remove \`stateless\`.`);
   return holdings;
+}
+
+function copySeries({ context }: Assets, name: string, rows = Number.MAX_SAFE_INTEGER): Series {
+  if (!(Number.isInteger(rows) && rows > 0))
+    throw new RunError(`window.series takes a number of rows from 1, not ${rows}.`);
+  const known = context.table(name);
+  const table = sliceDates(known, known.dates.at(-rows));
+  const columns = columnsOf(table.prices, table.symbols.length);
+  const values = Object.fromEntries(table.symbols.map((column, i) => [column, columns[i]]));
+  return { dates: [...table.dates], values, latest: lastValues(table) };
 }

@@ -1,8 +1,8 @@
 import { InputError } from "../common/errors.js";
-import { allocate, type Block, copyOf } from "../numerics/workspace.js";
-import { Estimates, type EstimatorKeys, identityOf } from "./estimates.js";
-import type { Sample } from "./estimator.js";
-import { columnMeans, sampleCovarianceMatrix } from "./moments.js";
+import { allocate, type Block, copyOf, keep } from "../numerics/workspace.js";
+import { type Estimates, type EstimatorKeys, estimatesOf, identityOf } from "./estimates.js";
+import type { Sample, WindowContext } from "./estimator.js";
+import { sampleOf } from "./moments.js";
 
 /** The past of some assets over one window. */
 export interface History {
@@ -17,17 +17,18 @@ export interface History {
   /** Zero for an asset that can be estimated. A named holding may have listed later. */
   barsBeforeListing(asset: number): number;
   hasGaps(asset: number): boolean;
-  subset(kept: readonly number[]): History;
+  subset(kept: readonly number[], skippedBars: number): History;
 }
 
 /** Some assets and what is known of them on one date. */
 export interface Assets {
   readonly symbols: readonly string[];
+  readonly context: WindowContext;
   /** `purpose` names, for the error, what asked for a history when only moments were given. */
   history(purpose: string): History;
   estimates(keys: EstimatorKeys): Estimates;
-  /** The assets at these positions, which ascend. */
-  subset(kept: readonly number[]): Assets;
+  /** The assets at these positions, which ascend, without the window's first `skippedBars`. */
+  subset(kept: readonly number[], skippedBars?: number): Assets;
 }
 
 /** Assets with a history. Each estimate is made once, however many strategies ask for it. */
@@ -38,6 +39,7 @@ export class ObservedAssets implements Assets {
   constructor(
     readonly symbols: readonly string[],
     private readonly past: History,
+    readonly context: WindowContext,
   ) {}
 
   history(): History {
@@ -46,35 +48,31 @@ export class ObservedAssets implements Assets {
 
   estimates(keys: EstimatorKeys): Estimates {
     const id = identityOf(keys);
-    const estimates = this.#estimates.get(id) ?? new Estimates(this.#sampleOf(keys.returns), keys);
+    const estimates = this.#estimates.get(id) ?? estimatesOf(this.#sampleOf(keys.returns), keys);
     this.#estimates.set(id, estimates);
     return estimates;
   }
 
   #sampleOf(kind: EstimatorKeys["returns"]): Sample {
-    const known = this.#samples[kind];
-    if (known) return known;
-    const { symbols, past } = this;
-    const returns = kind === "log" ? logReturns(past.returns()) : past.returns();
-    let mean: Block | undefined;
-    let covariance: Block | undefined;
-    const sample: Sample = {
-      symbols,
-      bars: returns.length / symbols.length,
-      returns: () => returns,
-      mean: () => (mean ??= columnMeans(returns, symbols.length)),
-      covariance: () =>
-        (covariance ??=
-          kind === "log" ? sampleCovarianceMatrix(returns, sample.mean()) : past.covariance(sample.mean())),
-    };
-    this.#samples[kind] = sample;
-    return sample;
+    const { symbols, past, context } = this;
+    this.#samples[kind] ??=
+      kind === "log"
+        ? sampleOf(symbols, keep(logReturns(past.returns())), context)
+        : sampleOf(symbols, past.returns(), context, (mean) => past.covariance(mean));
+    return this.#samples[kind];
   }
 
-  subset(kept: readonly number[]): Assets {
-    if (kept.length === this.symbols.length) return this;
+  subset(kept: readonly number[], skippedBars = 0): Assets {
+    if (kept.length === this.symbols.length && skippedBars === 0) return this;
     const symbols = kept.map((i) => this.symbols[i]);
-    return new ObservedAssets(symbols, this.past.subset(kept));
+    const { context } = this;
+    const later = {
+      ...context,
+      cashReturns: () => context.cashReturns().subarray(skippedBars),
+      benchmarkReturns: () => context.benchmarkReturns().subarray(skippedBars),
+      factorReturns: () => context.factorReturns()?.map((series) => series.subarray(skippedBars)),
+    };
+    return new ObservedAssets(symbols, this.past.subset(kept, skippedBars), later);
   }
 }
 
@@ -91,22 +89,35 @@ export interface Moments {
 }
 
 /** Assets known only by their means and covariances. */
-export function assetsFromMoments({ symbols, mean, covariance }: Moments): Assets {
+export function assetsFromMoments({ symbols, mean, covariance }: Moments, context: WindowContext): Assets {
   const history = (purpose: string): never => {
     throw new InputError(`${purpose} needs prices, which --moments does not give. Use --prices or --returns.`);
   };
   const [means, matrix] = [copyOf(mean), copyOf(covariance.flat())];
-  const sample: Sample = { symbols, bars: undefined, returns: history, mean: () => means, covariance: () => matrix };
+  const variances = () => Float64Array.from(covariance, (row, i) => row[i]);
+  const sample: Sample = {
+    symbols,
+    context,
+    variances,
+    bars: undefined,
+    returns: history,
+    mean: () => means,
+    covariance: () => matrix,
+  };
   return {
     symbols,
+    context,
     history,
     estimates(keys) {
       if (keys.returns !== "simple") history(`returns=${keys.returns}`);
-      return new Estimates(sample, keys);
+      return estimatesOf(sample, keys);
     },
     subset(kept) {
       const pick = <Item>(items: readonly Item[]) => kept.map((i) => items[i]);
-      return assetsFromMoments({ symbols: pick(symbols), mean: pick(mean), covariance: pick(covariance).map(pick) });
+      return assetsFromMoments(
+        { symbols: pick(symbols), mean: pick(mean), covariance: pick(covariance).map(pick) },
+        context,
+      );
     },
   };
 }

@@ -1,6 +1,9 @@
 // Each function takes returns with one row a bar and one column an asset.
+import { count } from "../common/text.js";
+import { factorize } from "../numerics/cholesky.js";
 import { centeredProduct, combineRows } from "../numerics/kernels.js";
-import { allocate, type Block, filled } from "../numerics/workspace.js";
+import { allocate, type Block, filled, keep, withWorkspace } from "../numerics/workspace.js";
+import type { Sample, WindowContext } from "./estimator.js";
 
 export function columnMeans(returns: Block, assets: number): Block {
   const bars = returns.length / assets;
@@ -28,14 +31,77 @@ export function withVariances(covariance: Block, variances: readonly (number | n
   return result;
 }
 
+function columnVariances(returns: Block, mean: Block): Float64Array {
+  const assets = mean.length;
+  const variances = new Float64Array(assets);
+  for (let start = 0; start < returns.length; start += assets) {
+    for (let i = 0; i < assets; i++) {
+      const deviation = returns[start + i] - mean[i];
+      variances[i] += deviation * deviation;
+    }
+  }
+  return variances.map((squares) => squares / (returns.length / assets - 1));
+}
+
 /** The first two assets that move alike to the last digits, if there are any. */
-export function findTwins(covariance: Block, assets: number): [number, number] | undefined {
+export function findTwins(returns: Block, mean: Block, variances: Float64Array): [number, number] | undefined {
+  const assets = mean.length;
   const firstWithVariance = new Map<number, number>();
   for (let i = 0; i < assets; i++) {
-    const variance = covariance[i * assets + i];
-    const other = firstWithVariance.get(Math.fround(variance));
-    if (other === undefined) firstWithVariance.set(Math.fround(variance), i);
-    else if (covariance[other * assets + i] > variance * (1 - 1e-10)) return [other, i];
+    const other = firstWithVariance.get(Math.fround(variances[i]));
+    if (other === undefined) {
+      firstWithVariance.set(Math.fround(variances[i]), i);
+      continue;
+    }
+    let products = 0;
+    for (let at = 0; at < returns.length; at += assets)
+      products += (returns[at + i] - mean[i]) * (returns[at + other] - mean[other]);
+    if (products / (returns.length / assets - 1) > variances[i] * (1 - 1e-10)) return [other, i];
   }
   return undefined;
+}
+
+/** A sample of these returns, one row a bar. Each figure is computed once; `covarianceOf` may know a quicker way. */
+export function sampleOf(
+  symbols: readonly string[],
+  returns: Block,
+  context: WindowContext,
+  covarianceOf = (mean: Block) => sampleCovarianceMatrix(returns, mean),
+): Sample {
+  const size = symbols.length;
+  const made: { mean?: Block; variances?: Float64Array; covariance?: Block } = {};
+  const mean = () => (made.mean ??= keep(columnMeans(returns, size)));
+  return {
+    symbols,
+    context,
+    bars: returns.length / size,
+    returns: () => returns,
+    mean,
+    variances: () => (made.variances ??= columnVariances(returns, mean())),
+    covariance: () => (made.covariance ??= keep(covarianceOf(mean()))),
+  };
+}
+
+/** Why a matrix that a user gave is no covariance, if it is none. */
+export function faultOfCovariance(rows: ArrayLike<ArrayLike<number>>, symbols: readonly string[]): string | undefined {
+  const size = symbols.length;
+  if (rows.length !== size || Array.from(rows).some((row) => row?.length !== size))
+    return `covariance must have ${count(size, "row")} of ${count(size, "value")}, one for each symbol.`;
+  let scale = 0;
+  for (let i = 0; i < size; i++) scale = Math.max(scale, Math.abs(rows[i][i]) || 0);
+  return withWorkspace(() => {
+    const matrix = allocate(size * size);
+    for (let i = 0; i < size; i++) {
+      for (let j = 0; j < size; j++) {
+        const value = rows[i][j];
+        if (!Number.isFinite(value))
+          return `the covariance of ${symbols[i]} with ${symbols[j]} is ${value}, not a finite number.`;
+        if (Math.abs(value - rows[j][i]) > 1e-9 * scale)
+          return `covariance is not symmetric: ${symbols[i]} with ${symbols[j]} is ${value} and also ${rows[j][i]}.`;
+        matrix[i * size + j] = value;
+      }
+    }
+    if (factorize(matrix, size, 0, 1e-10 * scale || Number.MIN_VALUE)) return undefined;
+    return "covariance is not positive semi-definite: it gives some portfolio a negative variance. Check it for errors, or give more digits.";
+  });
 }

@@ -42,7 +42,7 @@ export function describePortfolio(
   const covariance = estimates.covariance(quiet);
   const interest = (1 - sum(weights)) * riskFree;
   const mean = dot(weights, estimates.mean(quiet)) + interest;
-  const volatility = beyondRounding(score(volatilityScorer(covariance, size, 1)));
+  const volatility = beyondRounding(score(volatilityScorer(covariance, 1)));
   const normalVar = normalQuantile(confidence) * volatility - mean;
   const returns = estimates.returns();
   const shares = volatility > 0 ? riskContributions(covariance, weights) : undefined;

@@ -1,5 +1,5 @@
 import { wasm } from "./wasm.js";
-import { allocate, type Block } from "./workspace.js";
+import { allocate, type Block, copyOf } from "./workspace.js";
 
 /** A Cholesky factor L that gains and loses one row at a time, each in O(size^2), as active-set methods need. */
 export class GrowingCholesky {
@@ -49,8 +49,33 @@ export class GrowingCholesky {
     wasm.solveLower(this.#factor.byteOffset, this.#capacity, this.size, x.byteOffset);
   }
 
+  /** The solution of L L' y = x, in a new block. */
+  solve(x: ArrayLike<number>): Block {
+    const y = copyOf(x);
+    this.solveLower(y);
+    this.solveUpper(y);
+    return y;
+  }
+
   /** Replaces x by the solution of L' y = x. */
   solveUpper(x: Block): void {
     wasm.solveUpper(this.#factor.byteOffset, this.#capacity, this.size, x.byteOffset);
   }
+}
+
+/** The factor of matrix + ridge x I; undefined if a pivot is at most `leastPivot`. */
+export function factorize(
+  matrix: ArrayLike<number>,
+  size: number,
+  leastPivot = 0,
+  ridge = 0,
+): GrowingCholesky | undefined {
+  const factor = new GrowingCholesky(size);
+  const entries = allocate(size);
+  for (let i = 0; i < size; i++) {
+    for (let j = 0; j <= i; j++) entries[j] = matrix[i * size + j];
+    entries[i] += ridge;
+    if (!factor.append(entries, leastPivot)) return undefined;
+  }
+  return factor;
 }

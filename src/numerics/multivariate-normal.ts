@@ -1,4 +1,4 @@
-import { EigenvalueDecomposition, Matrix } from "ml-matrix";
+import { matrixLibrary } from "./eigen.js";
 import { multiplierBy } from "./kernels.js";
 import type { Random } from "./random.js";
 import { allocate, type Block, copyOf } from "./workspace.js";
@@ -10,6 +10,7 @@ export function drawMultivariateNormal(
   count: number,
   random: Random,
 ): Block {
+  const { EigenvalueDecomposition, Matrix } = matrixLibrary.get();
   const size = mean.length;
   const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(
     Matrix.from1DArray(size, size, covariance),

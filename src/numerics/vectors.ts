@@ -10,10 +10,10 @@ export function dot(a: Float64Array, b: Float64Array): number {
   return total;
 }
 
-/** The sum of |a - b|. */
+/** The sum of |a - b|, as far as b goes. */
 export function absoluteDistance(a: Float64Array, b: Float64Array): number {
   let total = 0;
-  for (let i = 0; i < a.length; i++) total += Math.abs(a[i] - b[i]);
+  for (let i = 0; i < b.length; i++) total += Math.abs(a[i] - b[i]);
   return total;
 }
 
@@ -60,4 +60,8 @@ export function scatter(values: Float64Array, places: readonly number[], length:
   const all = new Float64Array(length);
   for (let i = 0; i < values.length; i++) all[places[i]] = values[i];
   return all;
+}
+
+export function clamp(value: number, least: number, most: number): number {
+  return Math.min(most, Math.max(least, value));
 }

@@ -14,6 +14,7 @@ let buffer = memory.buffer;
 let capacity = buffer.byteLength;
 let top = FIRST_ADDRESS;
 let depth = 0;
+let kept = FIRST_ADDRESS;
 
 /** The checked mode, which the tests run in: released memory is filled with NaN, so that a late use shows. */
 const IS_CHECKED = Boolean(process.env.WALKFOLIO_CHECK_MEMORY);
@@ -44,26 +45,25 @@ export function copyOf(values: ArrayLike<number>): Block {
   return block;
 }
 
-/** Runs `work`, then frees all that it allocated. */
+/** Runs `work`, then frees all that it allocated and did not `keep`. */
 export function withWorkspace<Result>(work: () => Result): Result {
   const mark = top;
-  if (IS_CHECKED) return poisonAfter(work, mark);
-  try {
-    return work();
-  } finally {
-    top = mark;
-  }
-}
-
-function poisonAfter<Result>(work: () => Result, mark: number): Result {
   const outer = depth++;
   try {
     return work();
   } finally {
     depth = outer;
-    new Float64Array(buffer, mark, (top - mark) / 8).fill(Number.NaN);
-    if (depth === 0 || top > QUARANTINE_BYTES) top = mark;
+    if (depth === 0) kept = FIRST_ADDRESS;
+    const start = Math.max(mark, kept);
+    if (IS_CHECKED) new Float64Array(buffer, start, (top - start) / 8).fill(Number.NaN);
+    if (!IS_CHECKED || depth === 0 || top > QUARANTINE_BYTES) top = start;
   }
+}
+
+/** For a value that is cached: all that has been allocated so far stays valid until the outermost workspace ends. */
+export function keep<Value>(value: Value): Value {
+  kept = top;
+  return value;
 }
 
 function grow(bytes: number): void {

@@ -1,24 +1,26 @@
 // Whether weights that come from inverting a covariance rest on its noise.
 import { count } from "../common/text.js";
+import { quadraticForm, type SymmetricMatrix } from "../numerics/symmetric-matrix.js";
 import type { Problem } from "./objectives/objective.js";
-import { scoreOne, varianceScorer } from "./objectives/scoring.js";
 
 /** With k free weights fitted to n returns, the volatility that follows is about n / (n - k) times that promised. */
 const MOST_FREE_SHARE = 0.5;
 /** Positions this many times as risky, in variance, as their portfolio are a bet on correlations near 1. */
 const MOST_HEDGING = 100;
 
-export function warnIfIllConditioned({ estimates, constraints, warn }: Problem, weights: Float64Array): void {
+export function warnIfIllConditioned(
+  { estimates, constraints, warn }: Problem,
+  covariance: SymmetricMatrix,
+  weights: Float64Array,
+): void {
   const observations = estimates.observations();
   if (observations === Number.POSITIVE_INFINITY) return;
   const { lower, upper } = constraints;
-  const size = weights.length;
-  const covariance = estimates.covariance(() => {});
   let free = 0;
   let unhedged = 0;
-  for (let i = 0; i < size; i++) {
+  for (let i = 0; i < constraints.assets; i++) {
     if (weights[i] > lower[i] + 1e-6 && weights[i] < upper[i] - 1e-6 && Math.abs(weights[i]) > 1e-6) free++;
-    unhedged += weights[i] ** 2 * covariance[i * size + i];
+    unhedged += weights[i] ** 2 * covariance.entry(i, i);
   }
   const remedy = "Use covariance=ledoit-wolf, a longer lookback or tighter bounds";
   if (free - 1 > MOST_FREE_SHARE * observations) {
@@ -28,8 +30,8 @@ export function warnIfIllConditioned({ estimates, constraints, warn }: Problem, 
       `the covariance is ill-conditioned: ${returns} cannot determine so many weights. ${remedy}`,
     );
   } else if (
-    weights.some((weight) => weight < 0) &&
-    unhedged > MOST_HEDGING * scoreOne((one) => varianceScorer(covariance, size, one), weights)
+    weights.some((weight, i) => weight < 0 && i < constraints.assets) &&
+    unhedged > MOST_HEDGING * quadraticForm(covariance, weights)
   ) {
     warn(
       "ill-conditioned",

@@ -1,6 +1,8 @@
 // Joins an objective to a solver. Neither knows the other.
 import * as z from "zod";
 import { InputError } from "../common/errors.js";
+import type { OnDemand } from "../common/on-demand.js";
+import { librariesOf, pickKeys } from "../common/stage.js";
 import type { Random } from "../numerics/random.js";
 import { withWorkspace } from "../numerics/workspace.js";
 import { warnIfIllConditioned } from "./conditioning.js";
@@ -9,7 +11,7 @@ import { type Constraints, hasOnlyBounds, tidyWeights } from "./constraints/cons
 import { METAHEURISTICS } from "./metaheuristics/index.js";
 import type { RepairMethod } from "./metaheuristics/repair.js";
 import { type Metaheuristic, Search, type SearchKeys, searchKeys } from "./metaheuristics/search.js";
-import { OBJECTIVES } from "./objectives/index.js";
+import type { OBJECTIVES } from "./objectives/index.js";
 import { type Objective, type ObjectiveType, type Problem, QUADRATIC_EFFORT } from "./objectives/objective.js";
 import { scoreOne } from "./objectives/scoring.js";
 
@@ -22,9 +24,9 @@ export const solverKey = z
   .describe("how the objective is optimised");
 
 /** The keys that this objective and this solver take together. */
-export function optimizerKeys(objective: ObjectiveName, solver: SolverName): z.ZodRawShape {
+export function optimizerKeys(objective: Pick<ObjectiveType, "keys">, solver: SolverName): z.ZodRawShape {
   const own = solver === "exact" ? {} : METAHEURISTICS[solver].keys();
-  return { ...OBJECTIVES[objective].keys, solver: solverKey, ...searchKeys, ...own };
+  return { ...objective.keys, solver: solverKey, ...searchKeys, ...own };
 }
 
 export type OptimizerKeys = ConstraintKeys & SearchKeys & { solver: SolverName; repair: RepairMethod };
@@ -43,6 +45,9 @@ export type GapHandling = "report" | "warn" | "ignore";
 
 export interface Optimizer {
   solver: SolverName;
+  libraries: OnDemand[];
+  needsHoldings: boolean;
+  needsBenchmark: boolean;
   /** Roughly, for one window. */
   seconds(assets: number, bars: number): number;
   objectiveFor(problem: Problem): Objective;
@@ -51,24 +56,27 @@ export interface Optimizer {
   optimum(problem: Problem, objective: Objective): number | undefined;
 }
 
-export async function prepareOptimizer(
-  name: ObjectiveName,
-  keys: OptimizerKeys,
-  gaps: GapHandling,
-): Promise<Optimizer> {
+export function prepareOptimizer(type: ObjectiveType, keys: OptimizerKeys, gaps: GapHandling): Optimizer {
   const { solver } = keys;
-  const type: ObjectiveType = OBJECTIVES[name];
-  const {
-    create,
-    noExactSolver,
-    effort = QUADRATIC_EFFORT,
-  } = await type.prepare({ ...keys }, solver === "exact" || gaps === "report");
-  const obstacle = keys.maxHoldings === undefined ? noExactSolver : "maxHoldings is not convex";
+  const prepared = type.prepare(pickKeys(type.keys, keys));
+  const { create, exactLibrary, effort = QUADRATIC_EFFORT } = prepared;
+  const obstacle =
+    keys.maxHoldings !== undefined
+      ? "maxHoldings is not convex"
+      : prepared.isLinear && keys.maxTrackingError !== undefined
+        ? "maxTrackingError is not linear"
+        : prepared.noExactSolver;
   if (solver === "exact" && obstacle !== undefined) {
     throw new InputError(`${obstacle}, so the exact solver cannot honour it. Add solver=pso-mutation or solver=de.`);
   }
   return {
     solver,
+    libraries: [
+      ...librariesOf([type], keys),
+      ...(exactLibrary && (solver === "exact" || gaps === "report") ? [exactLibrary] : []),
+    ],
+    needsHoldings: prepared.needsHoldings === true,
+    needsBenchmark: prepared.needsBenchmark === true,
     seconds: (assets, bars) =>
       solver === "exact"
         ? effort.toSolveExactly(assets, bars)
@@ -83,7 +91,7 @@ export async function prepareOptimizer(
             ? { weights: objective.exact?.().weights as Float64Array, history: [] }
             : runSearch(METAHEURISTICS[solver], objective, constraints, keys, random());
         const weights = objective.breakTie?.(found) ?? found;
-        if (objective.invertsCovariance) warnIfIllConditioned(problem, weights);
+        if (objective.inverts) warnIfIllConditioned(problem, objective.inverts, weights);
         const hasNoRatio = isRiskless(objective, weights);
         if (hasNoRatio)
           problem.warn(

@@ -1,11 +1,11 @@
-import { dotRows } from "../numerics/kernels.js";
+import type { SymmetricMatrix } from "../numerics/symmetric-matrix.js";
 import { dot } from "../numerics/vectors.js";
-import { allocate, type Block, copyOf, withWorkspace } from "../numerics/workspace.js";
+import { allocate, copyOf, withWorkspace } from "../numerics/workspace.js";
 
 /** Each asset's share of the portfolio's variance. They add up to 1, and are NaN when there is no variance. */
-export function riskContributions(covariance: Block, weights: Float64Array): Float64Array {
+export function riskContributions(covariance: SymmetricMatrix, weights: Float64Array): Float64Array {
   return withWorkspace(() => {
-    const marginal = dotRows(covariance, copyOf(weights), allocate(weights.length));
+    const marginal = covariance.multiply(copyOf(weights), allocate(weights.length));
     const variance = dot(weights, marginal);
     return marginal.map((value, i) => (weights[i] * value) / variance);
   });

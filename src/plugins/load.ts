@@ -1,5 +1,7 @@
 import { createRequire } from "node:module";
 import { resolve } from "node:path";
+import { runInThisContext } from "node:vm";
+import type { Transform } from "sucrase";
 import { InputError, messageOf } from "../common/errors.js";
 import { readTextFile } from "../common/files.js";
 import { packagePath } from "../common/package.js";
@@ -7,7 +9,7 @@ import { didYouMean } from "../common/text.js";
 import type { Strategy } from "../engine/strategy.js";
 import { OBJECTIVES } from "../optimize/objectives/index.js";
 import * as strategyApi from "../strategy.js";
-import { heedSignals, outOfTime, untilCtrlC, withinTimeLimit } from "../threads/interrupt.js";
+import { awaitWithin } from "../threads/interrupt.js";
 
 /**
  * Runs a `.ts` or `.js` file afresh, so that no two strategies share its variables, and returns its default export.
@@ -16,45 +18,58 @@ import { heedSignals, outOfTime, untilCtrlC, withinTimeLimit } from "../threads/
 export async function loadPlugin(path: string, timeLimit: number): Promise<Strategy> {
   const source = readTextFile(path);
   const filename = resolve(path);
-  const { createJiti } = await import("jiti");
-  const jiti = createJiti(filename, {
-    moduleCache: false,
-    fsCache: false,
-    interopDefault: false,
-    virtualModules: { walkfolio: strategyApi, "walkfolio/strategy": strategyApi, ...zodOnDemand() },
-  });
-  let exported: unknown;
-  let timer: NodeJS.Timeout | undefined;
-  await heedSignals();
-  try {
-    const options = { filename, async: true, forceTranspile: true };
-    const evaluate = () => withinTimeLimit(timeLimit, () => jiti.evalModule(source, options));
-    const loading = process.listenerCount("SIGINT") > 0 ? untilCtrlC(evaluate) : evaluate();
-    const expiry = new Promise((_, reject) => {
-      if (timeLimit > 0) timer = setTimeout(() => reject(outOfTime(timeLimit)), 1000 * timeLimit);
-    });
-    exported = await Promise.race([loading, expiry]);
-  } catch (error) {
+  const provided = { walkfolio: strategyApi, "walkfolio/strategy": strategyApi, ...zodOnDemand() };
+  const evaluate =
+    (await compileAlone(source, filename, provided)) ?? (await compileWithImports(source, filename, provided));
+  const exported = await awaitWithin(timeLimit, evaluate).catch((error) => {
     throw new InputError(
       `Cannot load the plugin ${path}: ${messageOf(error).split("\n").slice(0, 2).join(" ").trim()}`,
     );
-  } finally {
-    clearTimeout(timer);
-  }
+  });
   const { default: strategy = exported } = (exported ?? {}) as { default?: unknown };
   return checkStrategy(strategy, `The default export of ${path}`);
+}
+
+type Provided = Record<string, unknown>;
+
+async function compileWithImports(source: string, filename: string, virtualModules: Provided) {
+  const { createJiti } = await import("jiti");
+  const jiti = createJiti(filename, { moduleCache: false, fsCache: false, interopDefault: false, virtualModules });
+  return () => jiti.evalModule(source, { filename, async: true, forceTranspile: true });
+}
+
+/** Most plugins import only what is provided. Sucrase compiles those in a quarter of the time that jiti takes to start. */
+async function compileAlone(source: string, filename: string, provided: Provided) {
+  if (/\bimport\s*[.(]|\b(require|module|exports|__dirname|__filename|namespace|accessor)\b|^\s*@/m.test(source))
+    return undefined;
+  const { transform } = createRequire(packagePath("package.json"))("sucrase") as typeof import("sucrase");
+  try {
+    const transforms: Transform[] = /ts$/i.test(filename) ? ["typescript", "imports"] : ["imports"];
+    const { code } = transform(source, { transforms, disableESTransforms: true });
+    if ([...code.matchAll(/require\('([^']*)'\)/g)].some(([, name]) => !Object.hasOwn(provided, name)))
+      return undefined;
+    const run = runInThisContext(`(async (exports, require) => {${code}\n})`, { filename });
+    const exports = {};
+    return () => run(exports, (name: string) => provided[name]).then(() => exports);
+  } catch {
+    // jiti names the place of a syntax error.
+    return undefined;
+  }
 }
 
 /** A stand-in for zod that loads it when first used, since most plugins have no options. */
 function zodOnDemand(): Record<string, unknown> {
   const load = () => createRequire(packagePath("package.json"))("zod") as object;
-  const zod = new Proxy({}, { get: (_, key) => Reflect.get(load(), key), has: (_, key) => key in load() });
+  const zod = new Proxy(
+    {},
+    { get: (_, key) => key === "__esModule" || Reflect.get(load(), key), has: (_, key) => key in load() },
+  );
   return { zod };
 }
 
 /** `subject` names the thing in the error. */
 export function checkStrategy(given: unknown, subject: string): Strategy {
-  const { name, allocate, objective, options } = (given ?? {}) as Record<string, unknown>;
+  const { name, allocate, objective, options, setup } = (given ?? {}) as Record<string, unknown>;
   if (typeof name !== "string" || name === "" || (typeof allocate !== "function") === (objective === undefined)) {
     throw new InputError(`${subject} must be { name, allocate(window) }.`);
   }
@@ -62,6 +77,8 @@ export function checkStrategy(given: unknown, subject: string): Strategy {
     const hint = didYouMean(String(objective), Object.keys(OBJECTIVES));
     throw new InputError(`${subject} has the unknown objective "${objective}".${hint}`);
   }
+  if (setup !== undefined && (typeof setup !== "function" || objective !== undefined))
+    throw new InputError(`${subject} has a setup that is not a function beside allocate.`);
   if (
     options !== undefined &&
     !(typeof options === "object" && options !== null && "shape" in options && "_zod" in options)

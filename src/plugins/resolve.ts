@@ -4,11 +4,14 @@ import { parse } from "node:path";
 import { BUILT_IN_STRATEGIES } from "../../strategies/index.js";
 import { InputError, messageOf } from "../common/errors.js";
 import { didYouMean, listSome } from "../common/text.js";
+import type { Warning } from "../common/warning.js";
 import type { StrategyInput } from "../config/schema.js";
 import { formatKeys, isPluginPath, parseKeys, splitSpec } from "../config/spec.js";
-import { type Policy, preparePolicy, type StrategySpec } from "../engine/policy.js";
-import type { Strategy } from "../engine/strategy.js";
+import type { SideData } from "../data/side-data.js";
+import { createPolicy, type Policy, type StrategySpec, withParts } from "../engine/policy.js";
+import type { AllocatingStrategy, Strategy } from "../engine/strategy.js";
 import type { GapHandling } from "../optimize/optimizer.js";
+import { awaitWithin } from "../threads/interrupt.js";
 import { guardFor } from "./guard.js";
 
 /** Where a strategy's code is. An object in memory cannot be sent to another thread. */
@@ -46,20 +49,40 @@ export async function readStrategies(
   return found;
 }
 
-export async function loadPolicy(
-  spec: StrategySpec,
-  { timeLimit, gaps }: PolicyOptions,
-  loaded?: Strategy,
-): Promise<Policy> {
-  const strategy = loaded ?? (await loadStrategy(spec.source, timeLimit));
+/** Checks the keys, but loads nothing that the policy needs to decide. */
+export function checkPolicy({ spec, strategy }: LoadedSpec, { timeLimit, gaps }: PolicyOptions): Policy {
   const { source } = spec;
   const guard =
     source.kind === "built-in" ? undefined : guardFor(timeLimit, source.kind === "file" ? source.path : undefined);
   try {
-    return await preparePolicy(strategy, spec, { gaps, guard });
+    return createPolicy(strategy, spec, { gaps, guard, findBuiltIn });
   } catch (error) {
     throw error instanceof InputError ? badStrategy(spec.label, error.message) : error;
   }
+}
+
+export async function loadPolicy(spec: StrategySpec, options: PolicyOptions, loaded?: Strategy): Promise<Policy> {
+  const policy = checkPolicy(
+    { spec, strategy: loaded ?? (await loadStrategy(spec.source, options.timeLimit)) },
+    options,
+  );
+  if (!("setup" in policy.strategy)) await policy.setUp();
+  else {
+    await awaitWithin(options.timeLimit, () => policy.setUp()).catch((error) => {
+      throw badStrategy(spec.label, `its setup failed: ${messageOf(error)}`);
+    });
+  }
+  return policy;
+}
+
+function findBuiltIn(text: string): LoadedSpec {
+  const { head, tail } = splitSpec(text);
+  if (isPluginPath(head))
+    throw new InputError("only a built-in strategy can be a part. Call the plugin's code from your own.");
+  return {
+    strategy: builtInNamed(head),
+    spec: { source: { kind: "built-in", name: head }, keys: parseKeys(tail), label: text },
+  };
 }
 
 export function badStrategy(label: string, message: string): InputError {
@@ -75,10 +98,44 @@ export function portableSpec(policy: Policy): StrategySpec | undefined {
   return staysOnMainThread(policy) ? undefined : policy.spec;
 }
 
+export function symbolsInFiles({ keys }: Policy, { tables }: SideData): string[] {
+  return keys.files.flatMap(({ path, kind }) => (kind === "weights" ? tables[path].symbols : []));
+}
+
+const FIELDS = [
+  "name",
+  "description",
+  "defaults",
+  "options",
+  "stateless",
+  "buysOnce",
+  "needsWindow",
+  "adjustToConstraints",
+  "setup",
+  "allocate",
+  "objective",
+] satisfies (keyof AllocatingStrategy | "objective")[];
+
+/** A mistyped field would otherwise have no effect, in silence. */
+export function warnOfUnknownFields(policies: readonly Policy[]): Warning[] {
+  const messages = policies.flatMap(({ strategy }) =>
+    Object.keys(strategy)
+      .filter((field) => !(FIELDS as string[]).includes(field))
+      .map(
+        (field) =>
+          `The strategy ${strategy.name} has a field "${field}", which walkfolio does not know.${didYouMean(field, FIELDS)}`,
+      ),
+  );
+  return [...new Set(messages)].map((message) => ({ code: "unknown-field", message }));
+}
+
 /** Refuses keys that name a symbol which the data lacks, since a mistyped one would silently have no effect. */
-export function checkNamedSymbols(policies: readonly Policy[], symbols: readonly string[]): void {
-  for (const { spec, keys } of policies) {
-    const unknown = keys.symbols.filter((symbol) => !symbols.includes(symbol));
+export function checkNamedSymbols(policies: readonly Policy[], symbols: readonly string[], side: SideData): void {
+  for (const policy of policies) {
+    const { spec } = policy;
+    const unknown = withParts(policy)
+      .flatMap((part) => [...part.keys.symbols, ...symbolsInFiles(part, side)])
+      .filter((symbol) => !symbols.includes(symbol));
     if (unknown.length === 0) continue;
     const hint = didYouMean(unknown[0], symbols) || ` It has ${listSome(symbols)}.`;
     throw badStrategy(spec.label, `there is no ${listSome(unknown)} in the data.${hint}`);
@@ -116,15 +173,19 @@ async function readInput(input: StrategyInput): Promise<Omit<StrategySpec, "labe
 async function loadStrategy(source: StrategySpec["source"], timeLimit: number): Promise<Strategy> {
   if (source.kind === "object") return source.strategy;
   if (source.kind === "file") return (await import("./load.js")).loadPlugin(source.path, timeLimit);
-  const strategy = BUILT_IN_STRATEGIES.find(({ name }) => name === source.name);
+  return builtInNamed(source.name);
+}
+
+function builtInNamed(wanted: string): Strategy {
+  const strategy = BUILT_IN_STRATEGIES.find(({ name }) => name === wanted);
   if (strategy !== undefined) return strategy;
   const names = BUILT_IN_STRATEGIES.map(({ name }) => name);
-  const isFile = existsSync(source.name) || parse(source.name).dir !== "";
-  const isList = /[, ]/.test(source.name);
+  const isFile = existsSync(wanted) || parse(wanted).dir !== "";
+  const isList = /[, ]/.test(wanted);
   const hint = isFile
     ? " A plugin's name must end in .ts, .js or .mjs."
     : isList
       ? " Repeat --strategy for each one."
-      : didYouMean(source.name, names);
-  throw new InputError(`Unknown strategy "${source.name}".${hint} "walkfolio strategies" lists them.`);
+      : didYouMean(wanted, names);
+  throw new InputError(`Unknown strategy "${wanted}".${hint} "walkfolio strategies" lists them.`);
 }

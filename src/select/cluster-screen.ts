@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { addDays } from "../common/dates.js";
 import { InputError } from "../common/errors.js";
+import { onDemand } from "../common/on-demand.js";
 import type { ValuesOf } from "../common/stage.js";
 import { listSome } from "../common/text.js";
 import type { Fundamentals } from "../data/fundamentals.js";
@@ -8,12 +9,13 @@ import type { Assets } from "../estimate/assets.js";
 import { drawdowns, mean, quantile, sampleCovariance, standardDeviation } from "../numerics/descriptive.js";
 import { randomStream } from "../numerics/random.js";
 import { columnsOf } from "../numerics/vectors.js";
-import type { clusterAssets } from "./clustering/pipeline.js";
 import { defineStep, profileOf, type Screen, type ScreenContext } from "./screens.js";
 
 const RATIOS = ["roe", "debtToEquity", "cashRatio"] as const;
 /** Accounts older than this say little about a company. */
 const DAYS_VALID = 730;
+
+const pipeline = onDemand(() => import("./clustering/pipeline.js"));
 
 const clusterKeys = {
   clusterAlgorithm: z
@@ -31,12 +33,12 @@ export const cluster = defineStep({
   keys: clusterKeys,
   // Three algorithms, each with several numbers of clusters, take about a millisecond an asset.
   seconds: (assets) => 1e-3 * assets,
-  async prepare(keys) {
+  libraries: () => [pipeline],
+  prepare(keys) {
     const { minClusters, maxClusters } = keys;
     if (minClusters > maxClusters)
       throw new InputError(`minClusters ${minClusters} is above maxClusters ${maxClusters}. Raise it.`);
-    const { clusterAssets } = await import("./clustering/pipeline.js");
-    return (assets, context) => keepRepresentatives(assets, context, keys, clusterAssets);
+    return (assets, context) => keepRepresentatives(assets, context, keys);
   },
 });
 
@@ -44,11 +46,11 @@ function keepRepresentatives(
   assets: Assets,
   context: ScreenContext,
   keys: ValuesOf<typeof clusterKeys>,
-  findClusters: typeof clusterAssets,
 ): ReturnType<Screen> {
-  const { seed, date } = context;
+  const { seed } = context;
+  const { date } = assets.context;
   const { mean, volatility, sharpe } = profileOf(assets, context);
-  const ratios = ratioFeatures(assets.symbols, context);
+  const ratios = ratioFeatures(assets, context);
   const features = [
     { name: "mean", values: mean },
     { name: "volatility", values: volatility },
@@ -58,7 +60,7 @@ function keepRepresentatives(
   const { symbols } = assets;
   const order = [...symbols.keys()].sort((a, b) => volatility[a] - volatility[b] || (symbols[a] < symbols[b] ? -1 : 1));
   const sorted = (values: Float64Array) => Float64Array.from(order, (asset) => values[asset]);
-  const { coordinates, clusters, representatives, ...summary } = findClusters({
+  const { coordinates, clusters, representatives, ...summary } = pipeline.get().clusterAssets({
     features: features.map(({ name, values }) => ({ name, values: sorted(values) })),
     sharpe: sorted(sharpe),
     random: randomStream(seed, "clusters", date),
@@ -78,7 +80,7 @@ function keepRepresentatives(
 }
 
 /** A ratio is a feature when at least half of the assets have it; the rest get its median. */
-function ratioFeatures(symbols: readonly string[], { fundamentals, date, warn }: ScreenContext) {
+function ratioFeatures({ symbols, context: { date } }: Assets, { fundamentals, warn }: ScreenContext) {
   const accounts = latestAccounts(fundamentals, date);
   const filledIn = new Set<string>();
   const features = RATIOS.flatMap((name) => {

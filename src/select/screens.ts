@@ -13,10 +13,7 @@ import type { Clustering } from "./clustering/pipeline.js";
 
 export interface ScreenContext {
   keys: EstimatorKeys;
-  date: string;
   seed: number;
-  /** For one bar. */
-  riskFree: number;
   fundamentals: readonly Fundamentals[];
   warn: Warn;
 }
@@ -32,8 +29,8 @@ export type Screen = (assets: Assets, context: ScreenContext) => { kept: number[
 
 /** To add a step, define it like those below and list it in selection.ts. */
 export interface SelectionStep<Keys extends z.ZodRawShape = z.ZodRawShape> extends Stage<Keys> {
-  /** Checks the keys and loads what they need. */
-  prepare(keys: ValuesOf<Keys>): Screen | Promise<Screen>;
+  /** Checks the keys. */
+  prepare(keys: ValuesOf<Keys>): Screen;
   /** Roughly, for one window, if that is much more than reading its returns takes. */
   seconds?(assets: number, bars: number): number;
 }
@@ -114,13 +111,14 @@ export const andersonDarling = defineStep({
 });
 
 /** Each asset's own mean, volatility and Sharpe ratio. */
-export function profileOf(assets: Assets, { keys, riskFree, warn }: ScreenContext) {
+export function profileOf(assets: Assets, { keys, warn }: ScreenContext) {
+  const { riskFree } = assets.context;
   const size = assets.symbols.length;
   const estimates = assets.estimates(keys);
   const mean = new Float64Array(estimates.mean(warn));
   const returns = estimates.returns();
   const volatility = returns
     ? Float64Array.from(columnsOf(returns, size), (series) => standardDeviation(series) || 0)
-    : mean.map((_, i) => Math.sqrt(estimates.covariance(warn)[i * size + i]));
+    : mean.map((_, i) => Math.sqrt(estimates.covariance(warn).entry(i, i)));
   return { mean, volatility, sharpe: mean.map((value, i) => (value - riskFree) / Math.max(volatility[i], 1e-14)) };
 }

@@ -1,6 +1,7 @@
 import * as z from "zod";
+import type { OnDemand } from "../common/on-demand.js";
 import { plusList } from "../common/options.js";
-import { keysOfStages, namesOfStages, pickKeys, type ValuesOf } from "../common/stage.js";
+import { keysOfStages, librariesOf, namesOfStages, pickKeys, type ValuesOf } from "../common/stage.js";
 import type { Assets } from "../estimate/assets.js";
 import { cluster } from "./cluster-screen.js";
 import {
@@ -43,12 +44,14 @@ export interface Selector {
   /** Runs the `select` steps in order, each on what the one before left. */
   select(eligible: Assets, context: Omit<ScreenContext, "keys">): Selection;
   seconds(assets: number, bars: number): number;
+  libraries: OnDemand[];
 }
 
-export async function prepareSelector(keys: ValuesOf<typeof selectionKeys> & ScreenContext["keys"]): Promise<Selector> {
+export function prepareSelector(keys: ValuesOf<typeof selectionKeys> & ScreenContext["keys"]): Selector {
   const steps = keys.select.map((name): SelectionStep => SELECTION_STEPS[name]);
-  const screens = await Promise.all(steps.map((step) => step.prepare(pickKeys(step.keys, keys))));
+  const screens = steps.map((step) => step.prepare(pickKeys(step.keys, keys)));
   return {
+    libraries: librariesOf(steps, keys),
     seconds: (assets, bars) => steps.reduce((total, step) => total + (step.seconds?.(assets, bars) ?? 0), 0),
     select(eligible, context) {
       let selection: Selection = { assets: eligible };

@@ -2,24 +2,26 @@
 
 import { InputError } from "../common/errors.js";
 import type { RunContext } from "../common/run-options.js";
+import { listSome } from "../common/text.js";
 import type { Warning } from "../common/warning.js";
+import { namesFile } from "../config/paths.js";
 import type { DataConfig } from "../config/schema.js";
 import { requireOrdered } from "../data/cache/lookup.js";
 import { expandSymbols } from "../data/cache/symbol-lists.js";
 import { checkPrices, summarizeFindings } from "../data/checks/check-prices.js";
 import { readPriceFiles, readReturnsFile } from "../data/files/read.js";
-import type { Fundamentals } from "../data/fundamentals.js";
 import { type Panel, pickSymbols, sliceDates, subPanel } from "../data/panel.js";
 import { panelFromTable } from "../data/price-table.js";
+import type { SideData } from "../data/side-data.js";
 import type { LatestClose } from "../data/store/snapshot.js";
 import { alignFrequency } from "../engine/frequency.js";
+import type { Policy } from "../engine/policy.js";
+import { loadSideData } from "./side-data.js";
 
 export interface StudyData {
   /** Cut to the study's dates and symbols. */
   panel: Panel;
-  /** The series of the extra symbol, if one was asked for. */
-  extra?: Panel;
-  fundamentals: readonly Fundamentals[];
+  side: SideData;
   isSimulated: boolean;
   /** Unadjusted, when the prices come from the cache. */
   latestCloses?: ReadonlyMap<string, LatestClose>;
@@ -37,19 +39,36 @@ export function checkOneSource(config: Partial<Record<(typeof SOURCE_KEYS)[numbe
   }
 }
 
-/** `extraSymbol` is read along with the assets, but is one of them only if it would be anyway. */
-export async function loadStudyData(config: DataConfig, context: RunContext, extraSymbol?: string): Promise<StudyData> {
+/** A benchmark that is a symbol is read along with the assets, but is one of them only if it would be anyway. */
+export async function loadStudyData(
+  config: DataConfig,
+  policies: readonly Policy[],
+  control: RunContext,
+): Promise<StudyData> {
+  const extraSymbol = config.benchmark !== undefined && namesFile(config.benchmark) ? undefined : config.benchmark;
+  if (config.benchmark !== undefined && config.simulate)
+    throw new InputError(
+      "A real benchmark says nothing about a simulated market. Leave out --benchmark or --simulate.",
+    );
   checkOneSource(config);
   const { from, to } = config;
   requireOrdered(config);
   const symbols = config.symbols && expandSymbols(config.symbols);
   const wanted = symbols && extraSymbol !== undefined ? [...new Set([...symbols, extraSymbol])] : symbols;
-  const { panel: all, warnings, latestCloses } = await loadPrices(config, wanted, context);
+  const { panel: all, warnings, latestCloses } = await loadPrices(config, wanted, control);
   if (all.dates.length === 0)
     throw new InputError(`There are no prices from ${from ?? "the start"} to ${to ?? "the end"}. Widen the dates.`);
 
-  const extra =
-    extraSymbol === undefined ? undefined : pickSymbols(all, [extraSymbol], "the data, nor a file of that name");
+  let benchmark: Panel | undefined;
+  if (extraSymbol !== undefined) {
+    benchmark = pickSymbols(all, [extraSymbol], "the data, nor a file of that name");
+    const message = `The strategies may also hold the benchmark ${extraSymbol}. Use --symbols to leave it out.`;
+    if (symbols === undefined) warnings.push({ code: "benchmark-is-asset", message });
+  } else if (config.benchmark !== undefined) {
+    const read = await readBenchmarkFile(config.benchmark, config, control);
+    benchmark = read.panel;
+    warnings.push(...read.warnings);
+  }
   let panel =
     symbols && wanted && wanted.length > symbols.length
       ? subPanel(all, [...all.dates.keys()], [...symbols.keys()])
@@ -58,17 +77,17 @@ export async function loadStudyData(config: DataConfig, context: RunContext, ext
   panel = aligned.panel;
   warnings.push(...aligned.warnings);
   if (config.simulate) {
-    const simulated = (await import("./simulated-market.js")).simulateMarket(panel, config.seed);
+    const simulated = await (await import("./simulated-market.js")).simulateMarket(panel, config.seed);
     panel = simulated.panel;
     warnings.push(...simulated.warnings);
   }
   if (!config.demo) warnings.push(...summarizeFindings(checkPrices(all)));
-  const fundamentals = await loadFundamentals(config, panel.symbols, context, warnings);
-  return { panel, extra, fundamentals, isSimulated: config.demo || config.simulate, latestCloses, warnings };
+  const side = await loadSideData(config, policies, panel.symbols, control, warnings);
+  return { panel, side: { ...side, benchmark }, isSimulated: config.demo || config.simulate, latestCloses, warnings };
 }
 
 /** The study's dates of the given symbols, or of all that the source has. */
-export async function loadPrices(
+async function loadPrices(
   config: DataConfig,
   symbols: readonly string[] | undefined,
   { onNote }: RunContext,
@@ -90,26 +109,16 @@ export async function loadPrices(
   return loadCachedPrices({ ...config, symbols, onNote });
 }
 
-async function loadFundamentals(
-  config: DataConfig,
-  symbols: readonly string[],
-  { onNote }: RunContext,
-  warnings: Warning[],
-): Promise<Fundamentals[]> {
-  if (config.fundamentals === undefined) return [];
-  if (config.fundamentals !== "yahoo") {
-    const records = await (await import("../data/read-fundamentals.js")).readFundamentalsFile(
-      config.fundamentals,
-      config,
-    );
-    const known = records.filter(({ symbol }) => symbols.includes(symbol));
-    if (known.length > 0) return known;
-    throw new InputError(
-      `${config.fundamentals} has none of the study's symbols. Spell them as the prices do, such as ${symbols[0]}.`,
-    );
-  }
-  const { loadCachedFundamentals } = await import("../data/cache/load-fundamentals.js");
-  const cached = await loadCachedFundamentals({ ...config, symbols, onNote });
-  warnings.push(...cached.warnings);
-  return cached.records;
+/** The file holds returns if the study's own file does. All of it is read: the last price before the first bar may be needed. */
+async function readBenchmarkFile(path: string, config: DataConfig, control: RunContext) {
+  const source = config.returns === undefined ? { prices: [path] } : { returns: path };
+  const read = await loadPrices(
+    { ...config, ...source, from: undefined, column: undefined, sheet: undefined },
+    undefined,
+    control,
+  );
+  const { symbols } = read.panel;
+  if (symbols.length !== 1)
+    throw new InputError(`The benchmark ${path} has ${listSome(symbols)}. Give a file with one series.`);
+  return read;
 }

@@ -5,6 +5,7 @@ import { count, listSome } from "../common/text.js";
 import type { Warning } from "../common/warning.js";
 import type { DataConfig } from "../config/schema.js";
 import type { Panel } from "../data/panel.js";
+import type { SideData } from "../data/side-data.js";
 import { findBars } from "../engine/bars.js";
 import type { BacktestContext } from "../engine/context.js";
 import { type Exclusion, eligibleAssets, listExclusions } from "../engine/eligibility.js";
@@ -19,8 +20,9 @@ import {
   type Schedule,
   type Timing,
 } from "../engine/schedule.js";
+import { alignToBars } from "../engine/side-series.js";
 import { planSharedRanges } from "../estimate/shared-covariance.js";
-import { checkNamedSymbols } from "../plugins/resolve.js";
+import { badStrategy, checkNamedSymbols, symbolsInFiles, warnOfUnknownFields } from "../plugins/resolve.js";
 import { rhythmWarnings, timingWarnings } from "./calendar-warnings.js";
 import { loadStudyData, type StudyData } from "./load-data.js";
 import { exclusionWarnings, requireEligible } from "./warnings.js";
@@ -42,26 +44,37 @@ export interface PreparedStudy extends StudyPlan {
   excluded: Exclusion[];
 }
 
-/** `extraSymbol` is read along with the assets, but is one of them only if it would be anyway. */
 export async function prepareStudy(
   config: DataConfig & PlanConfig,
   policies: readonly Policy[],
   control: RunContext,
-  extraSymbol?: string,
 ): Promise<PreparedStudy> {
-  const data = await loadStudyData(config, control, extraSymbol);
+  const tracker = policies.find(({ needsBenchmark }) => needsBenchmark);
+  if (tracker && config.benchmark === undefined)
+    throw badStrategy(tracker.spec.label, "tracking error needs --benchmark.");
+  const data = await loadStudyData(config, policies, control);
   const { market, warnings: skipped } = marketOf(data.panel, config);
-  checkNamedSymbols(policies, market.symbols);
-  const plan = planStudy(market, config, prerequisitesOf(policies, market.symbols), data);
+  checkNamedSymbols(policies, market.symbols, data.side);
+  const plan = planStudy(market, config, prerequisitesOf(policies, market.symbols, data.side), data.side);
   const { excluded, warnings: leftOut } = exclusionsOf(plan, policies);
-  return { ...plan, data, excluded, warnings: [...data.warnings, ...skipped, ...plan.warnings, ...leftOut] };
+  return {
+    ...plan,
+    data,
+    excluded,
+    warnings: [...warnOfUnknownFields(policies), ...data.warnings, ...skipped, ...plan.warnings, ...leftOut],
+  };
 }
 
 /** A strategy that needs no window and names no holding waits for every asset. */
-export function prerequisitesOf(policies: readonly Policy[], symbols: readonly string[]): Prerequisites {
-  const named = policies.flatMap(({ estimates, keys }) =>
-    estimates ? [] : keys.ownSymbols.length > 0 ? keys.ownSymbols : symbols,
-  );
+export function prerequisitesOf(
+  policies: readonly Policy[],
+  symbols: readonly string[],
+  side: SideData,
+): Prerequisites {
+  const named = policies.flatMap((policy) => {
+    const own = [...policy.keys.ownSymbols, ...symbolsInFiles(policy, side)];
+    return policy.estimates ? [] : own.length > 0 ? own : symbols;
+  });
   return { lookback: policies.some(({ needsLookback }) => needsLookback), symbols: [...new Set(named)] };
 }
 
@@ -110,19 +123,16 @@ export function marketOf(panel: Panel, keys: LookbackKeys): { market: Market; wa
 }
 
 /** The part of `prepareStudy` that a sweep repeats for each of its cells. */
-export function planStudy(
-  market: Market,
-  config: PlanConfig,
-  needs: Prerequisites,
-  { fundamentals }: Pick<StudyData, "fundamentals">,
-): StudyPlan {
+export function planStudy(market: Market, config: PlanConfig, needs: Prerequisites, side: SideData): StudyPlan {
   const { dates } = market;
   if (dates.length < 2)
     throw new InputError(`Too little history: the data has ${count(dates.length, "bar")}. Widen the dates.`);
   const { lookback, periodsPerYear } = resolveLookback(dates, config);
   const { seed, maxStale } = config;
   const riskFree = new Float64Array(dates.length).fill(config.riskFree / periodsPerYear);
-  const context = { market, seed, maxStale, periodsPerYear, riskFree, fundamentals, forecasts: false };
+  const benchmark = side.benchmark && alignToBars(side.benchmark, dates);
+  const factors = side.factors?.symbols.map((_, column) => alignToBars(side.factors as Panel, dates, column));
+  const context = { market, side, seed, maxStale, periodsPerYear, riskFree, benchmark, factors, forecasts: false };
   const isGiven = config.periodsPerYear !== undefined;
   if (!("rebalance" in config)) {
     const schedule = lastWindow(market, lookback, config.expanding === true, needs);

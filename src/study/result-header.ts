@@ -34,18 +34,30 @@ export interface DataSummary {
   bars: number;
   periodsPerYear: number;
   isSimulated: boolean;
-  /** Equal for equal prices, fundamentals and benchmark, wherever they came from. */
+  /** Equal for equal prices and side series, wherever they came from. */
   fingerprint: string;
 }
 
 export function summarizeData(
-  { market, periodsPerYear, fundamentals }: BacktestContext,
+  { market, periodsPerYear, side }: BacktestContext,
   isSimulated: boolean,
   benchmark?: Float64Array,
 ): DataSummary {
   const { dates, symbols } = market;
   const prices = fingerprint(market);
-  const others = [...fundamentals.map((record) => JSON.stringify(record)).sort(), ...(benchmark ?? [])];
+  const { fundamentals, tables, groups, benchmark: whole, ...series } = side;
+  // Contents count and names do not, and a backtest's benchmark counts only over its own bars.
+  const contents = [
+    ...Object.values(tables),
+    ...Object.values(groups),
+    ...Object.values(series),
+    benchmark ? undefined : whole,
+  ];
+  const others = [
+    ...fundamentals.map((record) => JSON.stringify(record)).sort(),
+    ...(benchmark ?? []),
+    ...contents.flatMap((content) => (content === undefined ? [] : [digestOf(content)])),
+  ];
   return {
     symbols: [...symbols],
     from: dates[0],

@@ -4,8 +4,9 @@ import type { Warning } from "../common/warning.js";
 import type { Panel } from "../data/panel.js";
 import { findBars } from "../engine/bars.js";
 import { createMarket } from "../engine/market.js";
-import { assetsIn } from "../engine/market-history.js";
+import { historyIn } from "../engine/market-history.js";
 import { columnMeans, sampleCovarianceMatrix } from "../estimate/moments.js";
+import { matrixLibrary } from "../numerics/eigen.js";
 import { drawMultivariateNormal } from "../numerics/multivariate-normal.js";
 import { randomStream } from "../numerics/random.js";
 import { withWorkspace } from "../numerics/workspace.js";
@@ -14,7 +15,8 @@ import { withWorkspace } from "../numerics/workspace.js";
 const NOISE = 0.1;
 
 /** The market of Kusumawati et al.: on the same dates, normal returns with a mean of zero and the data's covariance. */
-export function simulateMarket(panel: Panel, seed: number): { panel: Panel; warnings: Warning[] } {
+export async function simulateMarket(panel: Panel, seed: number): Promise<{ panel: Panel; warnings: Warning[] }> {
+  await matrixLibrary.load();
   const market = createMarket(panel, findBars(panel, 0));
   const { dates } = market;
   const last = dates.length - 1;
@@ -29,7 +31,7 @@ export function simulateMarket(panel: Panel, seed: number): { panel: Panel; warn
   const size = columns.length;
   const prices = new Float64Array(dates.length * size).fill(100, 0, size);
   withWorkspace(() => {
-    const returns = assetsIn(market, { first: 0, last }, columns).history("--simulate").returns();
+    const returns = historyIn(market, { first: 0, last }, columns).returns();
     const covariance = sampleCovarianceMatrix(returns, columnMeans(returns, size));
     for (let i = 0; i < size; i++) covariance[i * size + i] *= 1 + NOISE;
     const draws = drawMultivariateNormal(new Float64Array(size), covariance, last, randomStream(seed, "simulate"));

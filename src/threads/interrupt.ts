@@ -22,7 +22,23 @@ export function withinTimeLimit<Result>(seconds: number, work: () => Result): Re
   }
 }
 
-export function outOfTime(seconds: number): RunError {
+/** For a user's code that may loop before its first `await`, or wait for ever after it. Ctrl-C is heard in both. */
+export async function awaitWithin<Result>(seconds: number, start: () => Result | Promise<Result>): Promise<Result> {
+  let timer: NodeJS.Timeout | undefined;
+  await heedSignals();
+  try {
+    const limited = () => withinTimeLimit(seconds, start);
+    const running = process.listenerCount("SIGINT") > 0 ? untilCtrlC(limited) : limited();
+    const expiry = new Promise<never>((_, reject) => {
+      if (seconds > 0) timer = setTimeout(() => reject(outOfTime(seconds)), 1000 * seconds);
+    });
+    return await Promise.race([running, expiry]);
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+function outOfTime(seconds: number): RunError {
   return new RunError(`it did not return within ${seconds} s. Look for an endless loop, or raise --time-limit.`);
 }
 

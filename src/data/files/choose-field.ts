@@ -49,10 +49,15 @@ function preferred(source: string, fields: readonly Column[], { kind, unadjusted
       fields.filter(({ heading }) => roleOf(heading) === role).sort((a, b) => rankOf(a.heading) - rankOf(b.heading)),
     )[0];
   const [price, returns] = [best(priceRoles), best(["return"])];
-  const found = kind === "prices" ? price : returns;
+  const found = kind === "returns" ? returns : price;
   if (found) return found;
   const [only] = fields;
-  if (fields.length === 1 && (roleOf(only.heading) ?? "value") === "value") return only;
+  if (fields.length === 1 && (kind === "values" || (roleOf(only.heading) ?? "value") === "value")) return only;
+
+  if (kind === "values" && fields.length > 1)
+    throw new InputError(
+      `${source} has several values for each symbol and date. Keep one column, such as ${quoted(only.heading)}.`,
+    );
 
   const other = price ?? returns;
   const otherKind = kind === "prices" ? "returns" : "prices";

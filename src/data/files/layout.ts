@@ -46,7 +46,10 @@ export function findLayout(source: string, header: Header, fileSymbol: string, r
     return { series: [...groups].map((group) => choose(...group)), warnings: ignoredColumns(source, others) };
   }
   const isAskedFor = (heading: string) => heading.toLowerCase() === request.column?.toLowerCase();
-  if (columns.length > 0 && (namesFields(headings) || headings.some(isAskedFor))) {
+  // Among other values, only a close makes the columns the figures of one symbol.
+  const mayBeFields =
+    request.kind !== "values" || headings.some((heading) => ["adjusted", "close"].includes(roleOf(heading) ?? ""));
+  if (columns.length > 0 && ((mayBeFields && namesFields(headings)) || headings.some(isAskedFor))) {
     // Beside a lone Close, the other headings may have been meant as symbols.
     const unknown = headings.filter((heading) => roleOf(heading) === undefined);
     const isLone = request.column === undefined && headings.filter(isField).length === 1;
@@ -80,7 +83,7 @@ function wideLayout(source: string, header: Header, columns: readonly Column[], 
         `column ${column + 1}, ${quoted(heading)}, has other dates than column ${dateColumn + 1}. Keep one column of dates, or save each series in a file of its own`,
       );
     }
-    if (role === "date" || role === "volume" || role === "other") {
+    if (role === "date" || (request.kind !== "values" && (role === "volume" || role === "other"))) {
       ignored.push(heading);
       continue;
     }

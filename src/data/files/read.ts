@@ -45,6 +45,27 @@ export async function readReturnsFile(
   return finish(panel, files, request);
 }
 
+/**
+ * Reads a table of any dated numbers, such as rates, factors or signals. The options are those of the study's prices,
+ * and are used only if the file needs them.
+ */
+export async function readValuesFile(
+  path: string,
+  { dateFormat, decimal }: FileOptions,
+): Promise<FilePanel & { hasPercentSigns: boolean }> {
+  const read = async (request: ReadRequest) => {
+    const files = await readFiles([path], request);
+    return {
+      ...finish(assemble(files), files, request),
+      hasPercentSigns: files.some(({ percentSigns }) => percentSigns),
+    };
+  };
+  return read({ kind: "values" }).catch((error) => {
+    if (dateFormat === undefined && decimal === undefined) throw error;
+    return read({ kind: "values", dateFormat, decimal });
+  });
+}
+
 async function readFiles(paths: readonly string[], request: ReadRequest): Promise<Readings[]> {
   if (paths.length === 0) throw new InputError("Name a file to read.");
   const files: Readings[] = [];

@@ -2,7 +2,7 @@ import type { Warning } from "../../common/warning.js";
 import type { FileOptions } from "./options.js";
 
 export interface ReadRequest extends FileOptions {
-  kind: "prices" | "returns";
+  kind: "prices" | "returns" | "values";
   symbols?: readonly string[];
   unadjusted?: boolean;
 }

@@ -1,7 +1,5 @@
-import { keysOfStages } from "../../common/stage.js";
-import type { Overlay } from "./overlay.js";
+import { targetVolatility } from "./target-volatility.js";
+import { trend } from "./trend.js";
 
 /** In the order in which they are applied. */
-export const OVERLAYS: Record<string, Overlay> = {};
-
-export const overlayKeys = keysOfStages(OVERLAYS);
+export const OVERLAYS = { trend, targetVolatility };

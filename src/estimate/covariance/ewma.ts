@@ -4,9 +4,11 @@ import { dot, normalize } from "../../numerics/vectors.js";
 import { allocate, type Block, filled } from "../../numerics/workspace.js";
 import { defineCovariance } from "../estimator.js";
 
+export const halfLife = z.number().min(1).default(60).describe("bars over which a return's weight halves, for ewma");
+
 export const ewma = defineCovariance({
   description: "recent returns count for more",
-  keys: { halfLife: z.number().min(1).default(60).describe("bars over which a return's weight halves, for ewma") },
+  keys: { halfLife },
   observations(bars, { halfLife }) {
     const decay = 0.5 ** (1 / halfLife);
     return Math.min(bars, ((1 + decay) * (1 - decay ** bars)) / ((1 - decay) * (1 + decay ** bars)) || bars);
@@ -15,12 +17,16 @@ export const ewma = defineCovariance({
     exponentialCovariance(sample.returns("covariance=ewma"), sample.symbols.length, halfLife),
 });
 
+export function exponentialWeights(bars: number, halfLife: number): Block {
+  const weights = allocate(bars);
+  for (let bar = 0; bar < bars; bar++) weights[bar] = 0.5 ** ((bars - 1 - bar) / halfLife);
+  return normalize(weights);
+}
+
 /** Exponential weights, around the weighted mean, corrected for bias: an endless half-life gives the sample covariance. */
 function exponentialCovariance(returns: Block, assets: number, halfLife: number): Block {
   const bars = returns.length / assets;
-  const weights = allocate(bars);
-  for (let bar = 0; bar < bars; bar++) weights[bar] = 0.5 ** ((bars - 1 - bar) / halfLife);
-  normalize(weights);
+  const weights = exponentialWeights(bars, halfLife);
   const mean = combineRows(returns, weights, allocate(assets));
   const weighted = allocate(returns.length);
   for (let bar = 0; bar < bars; bar++) {

@@ -11,9 +11,27 @@ export const constraintKeys = {
     .optional()
     .describe("bounds by asset: {SYMBOL: [min, max]}"),
   groups: z
-    .record(z.string(), z.strictObject({ symbols: symbolList, min: weight.optional(), max: weight.optional() }))
+    .record(
+      z.string(),
+      z.strictObject({ symbols: symbolList.optional(), min: weight.optional(), max: weight.optional() }),
+    )
     .optional()
     .describe("limits on sums of weights: {NAME: {symbols: [...], min, max}}"),
+  groupsFile: z
+    .string()
+    .min(1)
+    .optional()
+    .meta({ description: "a file of symbol,sector that gives groups their symbols", file: "groups" }),
+  minGroupWeight: weight.optional().describe("least weight of each group in groupsFile"),
+  maxGroupWeight: weight.optional().describe("greatest weight of each group in groupsFile"),
+  minInvested: weight.optional().describe("least sum of the weights, 1 unless given; the rest is cash"),
+  maxInvested: weight.optional().describe("greatest sum of the weights, 1 unless given; above 1 borrows"),
+  maxTrackingError: z
+    .number()
+    .positive()
+    .lt(1)
+    .optional()
+    .describe("greatest yearly volatility of the return less that of --benchmark"),
   maxLeverage: z.number().min(1).optional().describe("greatest sum of absolute weights"),
   maxTurnover: z.number().positive().optional().describe("greatest sum of absolute changes from the current holdings"),
   maxHoldings: z.int().min(1).optional().describe("most assets held; metaheuristics only"),
@@ -22,7 +40,8 @@ export const constraintKeys = {
 export type ConstraintKeys = z.output<z.ZodObject<typeof constraintKeys>>;
 
 /** Refuses keys that contradict each other whatever the data. */
-export function checkConstraintKeys({ minWeight, maxWeight, bounds = {}, groups = {} }: ConstraintKeys): void {
+export function checkConstraintKeys(keys: ConstraintKeys): void {
+  const { bounds = {}, groups = {}, groupsFile } = keys;
   const ranges: [string, number | undefined, number | undefined][] = [
     ...Object.entries(bounds).map(([symbol, [min, max]]): [string, number, number] => [`bounds.${symbol}`, min, max]),
     ...Object.entries(groups).map(([name, { min, max }]): [string, typeof min, typeof max] => [
@@ -31,7 +50,18 @@ export function checkConstraintKeys({ minWeight, maxWeight, bounds = {}, groups 
       max,
     ]),
   ];
-  if (minWeight > maxWeight) throw new InputError(`minWeight ${minWeight} is above maxWeight ${maxWeight}. Swap them.`);
+  for (const name of ["Weight", "GroupWeight", "Invested"] as const) {
+    const [min, max] = [keys[`min${name}`], keys[`max${name}`]];
+    if (min !== undefined && max !== undefined && min > max)
+      throw new InputError(`min${name} ${min} is above max${name} ${max}. Swap them.`);
+  }
+  const hasGroupLimit = keys.minGroupWeight !== undefined || keys.maxGroupWeight !== undefined;
+  const unlisted = Object.keys(groups).find((name) => groups[name].symbols === undefined);
+  if (groupsFile === undefined && hasGroupLimit)
+    throw new InputError("minGroupWeight and maxGroupWeight need groupsFile.");
+  if (groupsFile === undefined && unlisted) throw new InputError(`groups.${unlisted} needs symbols, or a groupsFile.`);
+  if (groupsFile !== undefined && !hasGroupLimit && !unlisted)
+    throw new InputError("groupsFile limits nothing. Add maxGroupWeight, minGroupWeight or groups={NAME:{max:0.2}}.");
   for (const [name, min, max] of ranges) {
     if (min === undefined && max === undefined) throw new InputError(`${name} needs a min or a max.`);
     if (min !== undefined && max !== undefined && min > max) {
@@ -41,5 +71,10 @@ export function checkConstraintKeys({ minWeight, maxWeight, bounds = {}, groups 
 }
 
 export function symbolsInConstraints({ bounds = {}, groups = {} }: ConstraintKeys): string[] {
-  return [...Object.keys(bounds), ...Object.values(groups).flatMap(({ symbols }) => symbols)];
+  return [...Object.keys(bounds), ...Object.values(groups).flatMap(({ symbols = [] }) => symbols)];
+}
+
+/** The bounds on the sum of an optimised portfolio's weights. Either gives way to the other if that alone is given. */
+export function investedRange({ minInvested, maxInvested }: ConstraintKeys): [min: number, max: number] {
+  return [minInvested ?? Math.min(1, maxInvested ?? 1), maxInvested ?? Math.max(1, minInvested ?? 1)];
 }

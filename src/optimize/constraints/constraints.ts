@@ -1,3 +1,6 @@
+import { InputError } from "../../common/errors.js";
+import { didYouMean, listSome } from "../../common/text.js";
+import { quadraticForm, type SymmetricMatrix } from "../../numerics/symmetric-matrix.js";
 import { absoluteDistance, dot, sum } from "../../numerics/vectors.js";
 import { type Block, filled } from "../../numerics/workspace.js";
 import type { ConstraintKeys } from "./constraint-keys.js";
@@ -17,12 +20,20 @@ export interface DistanceLimit {
   limit: number;
 }
 
-/** The constraint keys, worked out for the assets of one window. Solvers add that the weights sum to 1. */
+/**
+ * The constraint keys, worked out for the assets of one window. The weights add up to 1. Where the assets' alone need
+ * not, cash is one more weight after theirs, and its bounds are those of the sum.
+ */
 export interface Constraints {
+  assets: number;
   lower: Block;
   upper: Block;
   linear: LinearLimit[];
+  /** Their centers have no place for cash. */
   distances: DistanceLimit[];
+  /** weights' matrix weights <= variance */
+  tracking?: { matrix: SymmetricMatrix; variance: number };
+  /** Of the assets. */
   maxHoldings: number;
 }
 
@@ -36,34 +47,101 @@ function isInvested({ weights, elsewhere }: Holdings): boolean {
   return elsewhere > 0 || weights.some((held) => held !== 0);
 }
 
-export function buildConstraints(keys: ConstraintKeys, symbols: readonly string[], holdings?: Holdings): Constraints {
-  const { bounds, groups = {}, maxLeverage, maxTurnover, maxHoldings = symbols.length } = keys;
-  const lower = filled(symbols.length, keys.minWeight);
-  const upper = filled(symbols.length, keys.maxWeight);
+/** What the constraints need to know of a window. */
+export interface ConstraintInputs {
+  symbols: readonly string[];
+  holdings?: Holdings;
+  periodsPerYear: number;
+  /** Each symbol's group. */
+  groupsIn(file: string): Readonly<Record<string, string>>;
+  /** Of each weight's return less the benchmark's. */
+  activeCovariance(hasCash: boolean): SymmetricMatrix;
+}
+
+export function buildConstraints(
+  keys: ConstraintKeys,
+  [minInvested, maxInvested]: readonly [number, number],
+  inputs: ConstraintInputs,
+  hasCash = minInvested !== 1 || maxInvested !== 1,
+): Constraints {
+  const { symbols, holdings } = inputs;
+  const assets = symbols.length;
+  const { bounds, maxLeverage, maxTurnover, maxTrackingError, maxHoldings = assets } = keys;
+  const size = assets + Number(hasCash);
+  const lower = filled(size, keys.minWeight);
+  const upper = filled(size, keys.maxWeight);
+  if (hasCash) [lower[assets], upper[assets]] = [1 - maxInvested, 1 - minInvested];
   if (bounds !== undefined) {
     symbols.forEach((symbol, i) => {
       if (Object.hasOwn(bounds, symbol)) [lower[i], upper[i]] = bounds[symbol];
     });
   }
-  const linear = Object.entries(groups).map(([name, group]) => ({
+  const linear = groupsOf(keys, inputs).map(({ name, isMember, min, max }) => ({
     name: `groups.${name}`,
-    coefficients: Float64Array.from(symbols, (symbol) => Number(group.symbols.includes(symbol))),
-    min: group.min ?? Number.NEGATIVE_INFINITY,
-    max: group.max ?? Number.POSITIVE_INFINITY,
+    coefficients: Float64Array.from({ length: size }, (_, i) => Number(i < assets && isMember(symbols[i]))),
+    min: min ?? Number.NEGATIVE_INFINITY,
+    max: max ?? Number.POSITIVE_INFINITY,
   }));
   const distances: DistanceLimit[] = [];
   if (maxLeverage !== undefined) {
-    distances.push({ name: "maxLeverage", center: new Float64Array(symbols.length), limit: maxLeverage });
+    distances.push({ name: "maxLeverage", center: new Float64Array(assets), limit: maxLeverage });
   }
   // The first purchase is not turnover.
   if (maxTurnover !== undefined && holdings && isInvested(holdings)) {
     distances.push({ name: "maxTurnover", center: holdings.weights, limit: maxTurnover - holdings.elsewhere });
   }
-  return { lower, upper, linear, distances, maxHoldings };
+  const tracking =
+    maxTrackingError === undefined
+      ? undefined
+      : { matrix: inputs.activeCovariance(hasCash), variance: maxTrackingError ** 2 / inputs.periodsPerYear };
+  return { assets, lower, upper, linear, distances, tracking, maxHoldings };
 }
 
-export function hasOnlyBounds({ linear, distances }: Constraints): boolean {
-  return linear.length === 0 && distances.length === 0;
+/** A file's group that has no asset in this window is left out: no weights could meet its minimum. */
+function groupsOf(
+  { groups = {}, groupsFile, minGroupWeight, maxGroupWeight }: ConstraintKeys,
+  inputs: ConstraintInputs,
+) {
+  const typed = Object.entries(groups).flatMap(([name, { symbols, min, max }]) =>
+    symbols ? [{ name, min, max, isMember: (symbol: string) => symbols.includes(symbol) }] : [],
+  );
+  if (groupsFile === undefined) return typed;
+  const groupOf = inputs.groupsIn(groupsFile);
+  const missing = inputs.symbols.filter((symbol) => !Object.hasOwn(groupOf, symbol));
+  if (missing.length > 0)
+    throw new InputError(`${groupsFile} has no group for ${listSome(missing)}. Add a row for each.`);
+  const known = Object.values(groupOf);
+  const stray = Object.keys(groups).find((name) => groups[name].symbols === undefined && !known.includes(name));
+  if (stray !== undefined) throw new InputError(`${groupsFile} has no group "${stray}".${didYouMean(stray, known)}`);
+  const names = [...new Set(inputs.symbols.map((symbol) => groupOf[symbol]))].sort();
+  const listed = names.map((name) => {
+    const own = Object.hasOwn(groups, name) && groups[name].symbols === undefined ? groups[name] : {};
+    const { min = minGroupWeight, max = maxGroupWeight } = own;
+    return { name, min, max, isMember: (symbol: string) => groupOf[symbol] === name };
+  });
+  return [...typed, ...listed.filter(({ min, max }) => min !== undefined || max !== undefined)];
+}
+
+export function hasOnlyBounds({ linear, distances, tracking }: Constraints): boolean {
+  return linear.length === 0 && distances.length === 0 && tracking === undefined;
+}
+
+/** The assets' weights, followed by cash if the constraints have a place for it. */
+export function withCash(weights: Float64Array, { lower }: Constraints): Float64Array {
+  if (weights.length === lower.length) return weights;
+  const all = new Float64Array(lower.length);
+  all.set(weights);
+  all[weights.length] = 1 - sum(weights);
+  return all;
+}
+
+export function withoutCash(weights: Float64Array, { assets }: Constraints): Float64Array {
+  return weights.length === assets ? weights : weights.slice(0, assets);
+}
+
+/** The tracking error as a multiple of its limit; 0 without one. */
+export function shareOfTrackingLimit({ tracking }: Constraints, weights: Float64Array): number {
+  return tracking ? Math.sqrt(quadraticForm(tracking.matrix, weights) / tracking.variance) : 0;
 }
 
 /** By how much, in all, the weights break the linear and distance limits. */
@@ -77,19 +155,29 @@ export function excessOverLimits({ linear, distances }: Constraints, weights: Fl
   return excess;
 }
 
+/** Whether the weights meet all but `maxHoldings`, up to rounding. */
+export function isWithin(constraints: Constraints, weights: Float64Array, tolerance = 1e-12): boolean {
+  const { lower, upper } = constraints;
+  for (let i = 0; i < weights.length; i++)
+    if (!(weights[i] >= lower[i] - tolerance && weights[i] <= upper[i] + tolerance)) return false;
+  return (
+    excessOverLimits(constraints, weights) <= tolerance && shareOfTrackingLimit(constraints, weights) <= 1 + tolerance
+  );
+}
+
 /** Forgives weights that a plugin rounded to seven places or so. */
 const TOLERANCE = 1e-6;
 
-/** The first constraint that the weights break, in words. What does not add up to 1 is cash, which is no breach. */
+/** The first constraint that the weights break, in words. */
 export function describeBreach(
   constraints: Constraints,
   symbols: readonly string[],
   weights: Float64Array,
 ): string | undefined {
-  const { lower, upper, linear, distances, maxHoldings } = constraints;
+  const { assets, lower, upper, linear, distances, maxHoldings } = constraints;
   const show = (value: number) => Number(value.toPrecision(7));
   let held = 0;
-  for (let i = 0; i < weights.length; i++) {
+  for (let i = 0; i < assets; i++) {
     const weight = weights[i];
     if (weight !== 0) held++;
     if (weight >= lower[i] - TOLERANCE && weight <= upper[i] + TOLERANCE) continue;
@@ -98,10 +186,13 @@ export function describeBreach(
     if (weight > upper[i]) return `${subject}, above its bound of ${upper[i]}. Raise maxWeight to allow it`;
     return `${subject}, not a finite number`;
   }
-  const total = sum(weights);
-  if (total > 1 + TOLERANCE && !distances.some(({ name }) => name === "maxLeverage")) {
-    return `the weights add up to ${show(total)}, more than 1. Set maxLeverage to allow borrowing`;
-  }
+  const total = show(1 - weights[assets]);
+  if (weights[assets] < lower[assets] - TOLERANCE)
+    return `the weights add up to ${total}, more than ${show(1 - lower[assets])}. Set maxLeverage or maxInvested to allow borrowing`;
+  if (weights[assets] > upper[assets] + TOLERANCE)
+    return `the weights add up to ${total}, less than minInvested ${show(1 - upper[assets])}`;
+  const tracking = shareOfTrackingLimit(constraints, weights);
+  if (tracking > 1 + TOLERANCE) return `the tracking error is ${show(tracking)} times maxTrackingError`;
   for (const { name, coefficients, min, max } of linear) {
     const value = dot(coefficients, weights);
     if (value < min - TOLERANCE) return `${name} adds up to ${show(value)}, below its minimum of ${min}`;

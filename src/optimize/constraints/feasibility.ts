@@ -1,25 +1,52 @@
-// Whether a fully invested portfolio can meet the constraints, and which is the nearest that does.
+// Whether any portfolio meets the constraints, which is the nearest that does, and how high a mean they allow.
 import { InputError } from "../../common/errors.js";
 import { count } from "../../common/text.js";
 import type { Warn } from "../../common/warning.js";
 import { projectRows } from "../../numerics/kernels.js";
-import { absoluteDistance, sum } from "../../numerics/vectors.js";
-import { copyOf, filled, withWorkspace } from "../../numerics/workspace.js";
-import { factorize, minimizeUnderLimits } from "../exact/general-quadratic.js";
-import { type Constraints, hasOnlyBounds, tidyWeights } from "./constraints.js";
+import { FactorMatrix } from "../../numerics/symmetric-matrix.js";
+import { absoluteDistance, dot, sum } from "../../numerics/vectors.js";
+import { copyOf, withWorkspace } from "../../numerics/workspace.js";
+import type { QuadraticAim } from "../exact/active-set.js";
+import { QuadraticSolver } from "../exact/quadratic.js";
+import { type Constraints, hasOnlyBounds, isWithin, tidyWeights, withCash } from "./constraints.js";
+
+/** The least sum of stiffness x w^2 / 2 - tolerance x gain . w, starting from `near`. Undefined if nothing is feasible. */
+export function solveDiagonal(
+  constraints: Constraints,
+  stiffness: Float64Array,
+  aim: QuadraticAim,
+  near?: Float64Array,
+) {
+  return withWorkspace(() => {
+    const start = near && copyOf(near);
+    if (start) projectRows(start, constraints.lower, constraints.upper);
+    const weights = new QuadraticSolver(new FactorMatrix(stiffness), constraints, { start }).solveIfFeasible(aim);
+    return weights && tidyWeights(new Float64Array(weights), constraints);
+  });
+}
+
+const ones = ({ lower }: Constraints) => new Float64Array(lower.length).fill(1);
 
 /** The portfolio nearest to `wanted` that meets all but `maxHoldings`; undefined when there is none. */
 export function nearestFeasible(wanted: Float64Array, constraints: Constraints): Float64Array | undefined {
-  return withWorkspace(() => {
-    const size = wanted.length;
-    if (hasOnlyBounds(constraints)) {
-      const weights = copyOf(wanted);
-      projectRows(weights, constraints.lower, constraints.upper);
-      return new Float64Array(weights);
-    }
-    const weights = minimizeUnderLimits(factorize(filled(size * size, 0), size, 0, 1).factor, wanted, constraints);
-    return weights && tidyWeights(weights, constraints);
+  const gain = withCash(wanted, constraints);
+  const bounded = withWorkspace(() => {
+    const weights = copyOf(gain);
+    projectRows(weights, constraints.lower, constraints.upper);
+    return new Float64Array(weights);
   });
+  if (hasOnlyBounds(constraints) || isWithin(constraints, bounded)) return bounded;
+  return solveDiagonal(constraints, ones(constraints), { gain, tolerance: 1 }, bounded);
+}
+
+function isFeasible(constraints: Constraints): boolean {
+  const { distances, tracking, lower } = constraints;
+  const gain = new Float64Array(lower.length);
+  // Equal weights meet most groups, and few weights have to move from the holdings.
+  const near = distances.length > 0 || tracking ? undefined : gain;
+  return (
+    solveDiagonal(constraints, ones(constraints), { gain, tolerance: 0, isFeasibilityOnly: true }, near) !== undefined
+  );
 }
 
 /**
@@ -29,51 +56,96 @@ export function nearestFeasible(wanted: Float64Array, constraints: Constraints):
 export function makeFeasible(given: Constraints, warn: Warn): Constraints {
   checkBounds(given);
   if (hasOnlyBounds(given)) return given;
+  const { assets } = given;
   // Weights that add up to 1 have a leverage of 1 if, and only if, none is short.
+  const isFullyInvested = given.lower.length === assets;
   const isLongOnly =
+    isFullyInvested &&
     given.distances.some(({ name, limit }) => name === "maxLeverage" && limit === 1) &&
     given.upper.every((bound) => bound >= 0);
   const lower = isLongOnly ? copyOf(given.lower.map((bound) => Math.max(bound, 0))) : given.lower;
   if (isLongOnly) checkBounds({ ...given, lower });
-  const mayShort = lower.some((bound) => bound < 0);
+  const mayLever = !isFullyInvested || lower.some((bound) => bound < 0);
   const constraints = {
     ...given,
     lower,
-    distances: given.distances.filter(({ name }) => mayShort || name !== "maxLeverage"),
+    distances: given.distances.filter(({ name }) => mayLever || name !== "maxLeverage"),
   };
   const turnover = constraints.distances.find(({ name }) => name === "maxTurnover");
-  const start = turnover?.center ?? new Float64Array(given.lower.length);
-  if (nearestFeasible(start, constraints)) return constraints;
+  const start = turnover?.center ?? new Float64Array(assets);
+  if (hasOnlyBounds(constraints) || isFeasible(constraints)) return constraints;
 
   const others = constraints.distances.filter((limit) => limit !== turnover);
   const nearest = nearestFeasible(start, { ...constraints, distances: others });
   if (nearest === undefined || turnover === undefined) {
-    const names = [...constraints.linear, ...others].map(({ name }) => name).join(", ");
+    const limits = [...constraints.linear, ...others].map(({ name }) => name);
+    const names = [...limits, ...(constraints.tracking ? ["maxTrackingError"] : [])].join(", ");
     throw new InputError(`no portfolio meets the weight bounds together with ${names}. Loosen one of them.`);
   }
   warn("turnover-relaxed", "maxTurnover was exceeded, because drift or a forced sale left no portfolio within it");
   return { ...constraints, distances: [...others, { ...turnover, limit: absoluteDistance(nearest, start) + 1e-7 }] };
 }
 
-function checkBounds({ lower, upper, maxHoldings }: Constraints): void {
+function checkBounds({ assets, lower: least, upper: most, maxHoldings }: Constraints): void {
   const show = (total: number) => Number(total.toPrecision(6));
-  const assets = count(lower.length, "asset");
-  if (sum(lower) > 1 + 1e-12) {
-    throw new InputError(`the least weights of ${assets} add up to ${show(sum(lower))}, more than 1. Lower minWeight.`);
-  }
-  if (sum(upper) < 1 - 1e-12) {
+  const [lower, upper] = [least.subarray(0, assets), most.subarray(0, assets)];
+  const [minInvested, maxInvested] = [1 - (most[assets] ?? 0), 1 - (least[assets] ?? 0)];
+  if (sum(lower) > maxInvested + 1e-12) {
     throw new InputError(
-      `the greatest weights of ${assets} add up to ${show(sum(upper))}, less than 1. Raise maxWeight.`,
+      `the least weights of ${count(assets, "asset")} add up to ${show(sum(lower))}, more than ${show(maxInvested)}. Lower minWeight.`,
     );
   }
-  if (maxHoldings >= lower.length) return;
+  if (sum(upper) < minInvested - 1e-12) {
+    throw new InputError(
+      `the greatest weights of ${count(assets, "asset")} add up to ${show(sum(upper))}, less than ${show(minInvested)}. Raise maxWeight, or lower minInvested.`,
+    );
+  }
+  if (maxHoldings >= assets) return;
   const mustHold = lower.filter((bound, i) => bound > 0 || upper[i] < 0).length;
   if (mustHold > maxHoldings) {
     throw new InputError(`the bounds force ${mustHold} assets to be held, more than maxHoldings. Set minWeight to 0.`);
   }
   const reach = sum(new Float64Array(upper).sort().subarray(-maxHoldings));
-  if (reach < 1 - 1e-12) {
+  if (reach < minInvested - 1e-12) {
     const holdings = count(maxHoldings, "holding");
-    throw new InputError(`${holdings} can add up to only ${show(reach)}, less than 1. Raise maxWeight or maxHoldings.`);
+    throw new InputError(
+      `${holdings} can add up to only ${show(reach)}, less than ${show(minInvested)}. Raise maxWeight or maxHoldings.`,
+    );
   }
+}
+
+/** The constraints, and that the portfolio's mean is at least `least`. */
+export function withLeastMean(constraints: Constraints, mean: Float64Array, least: number): Constraints {
+  // Centred and scaled to the size of a weight, so that one tolerance serves every limit.
+  const center = sum(mean) / mean.length;
+  const range = mean.reduce((most, value) => Math.max(most, Math.abs(value - center)), 0);
+  if (range <= 1e-12 * Math.abs(center)) return constraints;
+  const coefficients = mean.map((value) => (value - center) / range);
+  const limit = { name: "targetReturn", coefficients, min: (least - center) / range, max: Number.POSITIVE_INFINITY };
+  return { ...constraints, linear: [...constraints.linear, limit] };
+}
+
+export function canReachMean(constraints: Constraints, mean: Float64Array, level: number): boolean {
+  if (highestWithinBounds(constraints, mean) < level) return false;
+  if (hasOnlyBounds(constraints)) return true;
+  return isFeasible(withLeastMean(constraints, mean, level));
+}
+
+export function highestMean(constraints: Constraints, mean: Float64Array): number {
+  if (hasOnlyBounds(constraints)) return highestWithinBounds(constraints, mean);
+  // A linear programme, made quadratic by a term too small to move its answer.
+  const tolerance = 1e9 / (mean.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1);
+  const weights = solveDiagonal(constraints, ones(constraints), { gain: mean, tolerance });
+  return weights ? dot(mean, weights) : Number.NEGATIVE_INFINITY;
+}
+
+function highestWithinBounds({ lower, upper }: Constraints, mean: Float64Array): number {
+  let highest = dot(mean, lower);
+  let budget = 1 - sum(lower);
+  for (const i of [...mean.keys()].sort((a, b) => mean[b] - mean[a])) {
+    const added = Math.min(budget, upper[i] - lower[i]);
+    highest += added * mean[i];
+    budget -= added;
+  }
+  return highest;
 }

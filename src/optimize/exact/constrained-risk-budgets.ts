@@ -1,9 +1,10 @@
 import { centeredProduct, dotRows } from "../../numerics/kernels.js";
+import { DenseMatrix } from "../../numerics/symmetric-matrix.js";
 import { absoluteDistance, dot, meanDiagonal } from "../../numerics/vectors.js";
 import { allocate, type Block, copyOf, filled, withWorkspace } from "../../numerics/workspace.js";
 import type { Constraints } from "../constraints/constraints.js";
 import { meanSquaredDistance, riskContributions } from "../risk-contributions.js";
-import { quadraticSolver } from "./quadratic.js";
+import { QuadraticSolver } from "./quadratic.js";
 
 /**
  * Brings risk contributions as near to their budgets as the constraints allow, by Levenberg and Marquardt's method
@@ -15,7 +16,8 @@ export function approachRiskBudgets(
   constraints: Constraints,
   start: Float64Array,
 ): Float64Array {
-  const errorOf = (weights: Float64Array) => meanSquaredDistance(riskContributions(covariance, weights), budgets);
+  const errorOf = (weights: Float64Array) =>
+    meanSquaredDistance(riskContributions(new DenseMatrix(covariance, weights.length), weights), budgets);
   let weights = start;
   let error = errorOf(weights);
   let damping = 1e-4;
@@ -56,5 +58,7 @@ function dampedStep(
   const ridge = damping * meanDiagonal(hessian, size);
   for (let i = 0; i < size; i++) hessian[i * size + i] += ridge;
   const gain = dotRows(hessian, current, allocate(size)).map((value, i) => value - gradient[i]);
-  return new Float64Array(quadraticSolver(hessian, constraints, () => {})(gain));
+  return new Float64Array(
+    new QuadraticSolver(new DenseMatrix(hessian, size), constraints, { start: weights }).solve({ gain, tolerance: 1 }),
+  );
 }

@@ -1,15 +1,13 @@
 // CVaR as a linear programme (Rockafellar and Uryasev 2000), solved by HiGHS.
 import type { Highs } from "highs";
 import { RunError } from "../../common/errors.js";
+import { onDemand } from "../../common/on-demand.js";
 import { dot } from "../../numerics/vectors.js";
 import type { Constraints } from "../constraints/constraints.js";
 
-let highs: Highs | undefined;
-
-export async function loadLinearSolver(): Promise<void> {
-  const loaded = (await import("highs")).default as unknown as () => Promise<Highs>;
-  highs ??= await loaded();
-}
+export const linearSolver = onDemand(async () =>
+  ((await import("highs")).default as unknown as () => Promise<Highs>)(),
+);
 
 const INFINITY = Number.POSITIVE_INFINITY;
 
@@ -52,12 +50,12 @@ export function optimizeCvar(
   for (const i of assets) addLimit([i], [1], lower[i], upper[i]);
   for (const { coefficients, min, max } of linear) addLimit(assets, [...coefficients], min, max);
   for (const { center, limit } of distances) {
-    const moves = assets.map(() => programme.addVariable(0, 0, INFINITY));
-    for (const i of assets) {
+    const moves = [...center].map(() => programme.addVariable(0, 0, INFINITY));
+    for (const i of center.keys()) {
       addLimit([i, moves[i]], [1, -1], -INFINITY, center[i]);
       addLimit([i, moves[i]], [1, 1], center[i], INFINITY);
     }
-    addLimit(moves, new Array(assets.length).fill(1), -INFINITY, limit);
+    addLimit(moves, new Array(moves.length).fill(1), -INFINITY, limit);
   }
 
   if (isRatio) programme.addRow(assets, excess, 1, 1);
@@ -101,7 +99,7 @@ class Programme {
   }
 
   minimize(): Float64Array {
-    if (highs === undefined) throw new Error("loadLinearSolver must be awaited first");
+    const highs = linearSolver.get();
     const { optimal } = highs.constants.modelStatus;
     const shape = { numCols: this.#columns.colCost.length, numRows: this.#rows.rowLower.length };
     const model = highs.createModel();

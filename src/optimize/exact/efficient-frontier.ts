@@ -1,53 +1,68 @@
-import type { Warn } from "../../common/warning.js";
-import { combineRows } from "../../numerics/kernels.js";
 import { findCrossing } from "../../numerics/root.js";
-import { dot, meanDiagonal } from "../../numerics/vectors.js";
-import { allocate, type Block } from "../../numerics/workspace.js";
+import { quadraticForm, type SymmetricMatrix } from "../../numerics/symmetric-matrix.js";
+import { dot } from "../../numerics/vectors.js";
+import type { Block } from "../../numerics/workspace.js";
 import type { Constraints } from "../constraints/constraints.js";
-import { quadraticSolver } from "./quadratic.js";
-
-export interface FrontierPoint {
-  weights: Block;
-  mean: number;
-  variance: number;
-}
+import type { FaceFrontier } from "./active-set.js";
+import { type QuadraticOptions, QuadraticSolver } from "./quadratic.js";
 
 /**
- * The portfolios that minimise variance / 2 - tolerance x mean. Every objective that rises with the mean and falls
- * with the variance has its optimum among them, which leaves one number to search for.
+ * The portfolios that minimise variance / 2 - tolerance x (mean - costs). Every objective that rises with the mean and
+ * falls with the variance has its optimum among them, which leaves one number to find.
  */
 export class EfficientFrontier {
-  readonly #solve: (gain: Float64Array) => Block;
-  readonly #scratch: Block;
+  readonly #solver: QuadraticSolver;
+  /** A tolerance of the usual size. */
+  readonly #typical: number;
 
+  /** `tradeCost` is for each unit traded from `options.holdings`. */
   constructor(
     private readonly mean: Float64Array,
-    private readonly covariance: Block,
-    constraints: Constraints,
-    warn: Warn,
+    private readonly covariance: SymmetricMatrix,
+    private readonly constraints: Constraints,
+    options: QuadraticOptions,
+    private readonly tradeCost = 0,
   ) {
-    this.#solve = quadraticSolver(covariance, constraints, warn);
-    this.#scratch = allocate(mean.length);
+    this.#solver = new QuadraticSolver(covariance, constraints, options);
+    const guess = (0.3 * covariance.level) / Math.sqrt(dot(mean, mean) / mean.length);
+    this.#typical = guess > 0 && Number.isFinite(guess) ? guess : 1;
   }
 
-  at(tolerance: number): FrontierPoint {
-    const gain = this.#scratch;
-    for (let i = 0; i < gain.length; i++) gain[i] = tolerance * this.mean[i];
-    const weights = this.#solve(gain);
-    const variance = Math.max(0, dot(weights, combineRows(this.covariance, weights, this.#scratch)));
-    return { weights, mean: dot(weights, this.mean), variance };
-  }
-
-  /** The portfolio at which `overshoot` turns from negative to positive as the tolerance rises. */
-  where(overshoot: (tolerance: number, point: FrontierPoint) => number): Block {
-    const typicalMean = Math.sqrt(dot(this.mean, this.mean) / this.mean.length);
-    const guess = (0.3 * meanDiagonal(this.covariance, this.mean.length)) / typicalMean;
-    const start = guess > 0 && Number.isFinite(guess) ? guess : 1;
-    return this.at(findCrossing((tolerance) => overshoot(tolerance, this.at(tolerance)), start)).weights;
+  at(tolerance: number): Block {
+    return this.#solver.solve({ gain: this.mean, tolerance, tradeCost: tolerance * this.tradeCost });
   }
 
   /** The greatest (mean - hurdle) / sd, which some portfolio must make positive. */
   tangency(hurdle: number): Block {
-    return this.where((tolerance, { mean, variance }) => tolerance * (mean - hurdle) - variance);
+    return this.#where(
+      ({ mean, variance }) => (mean > hurdle ? variance / (mean - hurdle) : Number.POSITIVE_INFINITY),
+      (tolerance, mean, variance) => tolerance * (mean - hurdle) - variance,
+    );
+  }
+
+  /** The greatest mean - price x sd. */
+  meanLessDeviation(price: number): Block {
+    return this.#where(
+      ({ variance, slope }) =>
+        price * price > slope ? Math.sqrt(variance / (price * price - slope)) : Number.POSITIVE_INFINITY,
+      (tolerance, _, variance) => tolerance * price - Math.sqrt(variance),
+    );
+  }
+
+  /**
+   * On a face the best tolerance has a closed form, so one solve finds the optimum. A tracking limit or trade costs
+   * bend the faces, and then it is searched for: `overshoot` turns from negative to positive there.
+   */
+  #where(
+    bestTolerance: (frontier: FaceFrontier) => number,
+    overshoot: (tolerance: number, mean: number, variance: number) => number,
+  ): Block {
+    if (this.constraints.tracking === undefined && this.tradeCost === 0)
+      return this.#solver.solve({ gain: this.mean, tolerance: this.#typical, bestTolerance });
+    const overshootAt = (tolerance: number) => {
+      const weights = this.at(tolerance);
+      return overshoot(tolerance, dot(weights, this.mean), quadraticForm(this.covariance, weights));
+    };
+    return this.at(findCrossing(overshootAt, this.#typical));
   }
 }

@@ -1,5 +1,5 @@
-import { dotRows, iterativeSolverFor } from "../../numerics/kernels.js";
-import { dot, meanDiagonal, sum } from "../../numerics/vectors.js";
+import type { SymmetricMatrix } from "../../numerics/symmetric-matrix.js";
+import { dot, sum } from "../../numerics/vectors.js";
 import { allocate, type Block } from "../../numerics/workspace.js";
 
 /**
@@ -7,21 +7,25 @@ import { allocate, type Block } from "../../numerics/workspace.js";
  * They minimise x'(covariance)x / 2 - sum(budget x log |x|), which is convex (Spinu 2013); the minimum is missing,
  * and the result undefined, only when some mix with those signs has no risk.
  */
-export function matchRiskBudgets(covariance: Block, budgets: Float64Array, signs: Float64Array): Block | undefined {
+export function matchRiskBudgets(
+  covariance: SymmetricMatrix,
+  budgets: Float64Array,
+  signs: Float64Array,
+): Block | undefined {
   const size = budgets.length;
-  const noRisk = 1e-14 * meanDiagonal(covariance, size);
+  const noRisk = 1e-14 * covariance.level;
   const x = allocate(size);
   const marginal = allocate(size);
   const curvature = allocate(size);
   const descent = allocate(size);
-  const solveNewton = iterativeSolverFor(covariance, size);
+  const solveNewton = covariance.shiftedSolver();
   const totalBudget = sum(budgets);
   for (let i = 0; i < size; i++) {
-    if (!(covariance[i * size + i] > noRisk)) return undefined;
-    x[i] = signs[i] * Math.sqrt(budgets[i] / covariance[i * size + i]);
+    if (!(covariance.entry(i, i) > noRisk)) return undefined;
+    x[i] = signs[i] * Math.sqrt(budgets[i] / covariance.entry(i, i));
   }
   for (let iteration = 0; iteration < 300; iteration++) {
-    const variance = dot(x, dotRows(covariance, x, marginal));
+    const variance = dot(x, covariance.multiply(x, marginal));
     if (!(variance > noRisk * dot(x, x))) return undefined;
     // The best point along the ray through x is free to have.
     const rescale = Math.sqrt(totalBudget / variance);

@@ -1,15 +1,18 @@
 // Brings candidates back inside the constraints. How this is done matters as much as the search itself.
 import { projectRows, rescaleRows } from "../../numerics/kernels.js";
+import { quadraticForm } from "../../numerics/symmetric-matrix.js";
 import { absoluteDistance, dot, sum } from "../../numerics/vectors.js";
-import { allocate, type Block, copyOf } from "../../numerics/workspace.js";
+import { allocate, type Block, copyOf, withWorkspace } from "../../numerics/workspace.js";
 import {
   type Constraints,
   type DistanceLimit,
   excessOverLimits,
   hasOnlyBounds,
   type LinearLimit,
+  shareOfTrackingLimit,
 } from "../constraints/constraints.js";
 import { nearestFeasible } from "../constraints/feasibility.js";
+import { QuadraticSolver } from "../exact/quadratic.js";
 
 export type RepairMethod = "project" | "rescale";
 
@@ -23,7 +26,7 @@ export function createRepair(constraints: Constraints, method: RepairMethod): Re
   const { lower, upper, maxHoldings } = constraints;
   const intoBounds = method === "project" ? projectRows : rescaleRows;
   const size = lower.length;
-  if (hasOnlyBounds(constraints) && maxHoldings >= size)
+  if (hasOnlyBounds(constraints) && maxHoldings >= constraints.assets)
     return (population) => void intoBounds(population, lower, upper);
 
   const repairer = new LimitRepairer(constraints);
@@ -46,6 +49,7 @@ class LimitRepairer {
   readonly #ranks: Float64Array;
   /** Missing under `maxHoldings`, where a mix of two feasible portfolios need not be feasible. */
   readonly #anchor: Float64Array | undefined;
+  #anchorPull: Float64Array | undefined;
 
   constructor(private readonly constraints: Constraints) {
     const size = constraints.lower.length;
@@ -53,7 +57,7 @@ class LimitRepairer {
     this.#lower = copyOf(constraints.lower);
     this.#upper = copyOf(constraints.upper);
     this.#ranks = new Float64Array(size);
-    this.#anchor = constraints.maxHoldings < size ? undefined : innerPoint(constraints);
+    this.#anchor = constraints.maxHoldings < constraints.assets ? undefined : innerPoint(constraints);
   }
 
   repair(population: Block, start: number): number {
@@ -67,31 +71,34 @@ class LimitRepairer {
   #repair(): number {
     const { constraints } = this;
     const weights = this.#weights;
-    if (constraints.maxHoldings < weights.length) {
+    if (constraints.maxHoldings < constraints.assets) {
       this.#keepLargest();
       const shortfall = Math.max(1 - sum(this.#upper), sum(this.#lower) - 1);
       if (shortfall > 1e-14) return 1 + shortfall;
       projectRows(weights, this.#lower, this.#upper);
     }
     for (let round = 0; round < ROUNDS; round++) {
-      if (excessOverLimits(constraints, weights) <= TOLERANCE) return 0;
+      if (excessOverLimits(constraints, weights) <= TOLERANCE) {
+        if (constraints.tracking === undefined) return 0;
+        break;
+      }
       for (const limit of constraints.linear) this.#meetLinear(limit);
       for (const limit of constraints.distances) this.#meetDistance(limit);
       projectRows(weights, this.#lower, this.#upper);
     }
     if (this.#anchor !== undefined) this.#retreatTo(this.#anchor);
-    return excessOverLimits(constraints, weights);
+    return excessOverLimits(constraints, weights) + Math.max(0, shareOfTrackingLimit(constraints, weights) - 1);
   }
 
   #keepLargest(): void {
-    const { lower, upper, maxHoldings } = this.constraints;
+    const { assets, lower, upper, maxHoldings } = this.constraints;
     const ranks = this.#ranks;
     for (let i = 0; i < ranks.length; i++) {
-      ranks[i] = lower[i] > 0 || upper[i] < 0 ? Number.POSITIVE_INFINITY : Math.abs(this.#weights[i]);
+      ranks[i] = i >= assets || lower[i] > 0 || upper[i] < 0 ? Number.POSITIVE_INFINITY : Math.abs(this.#weights[i]);
     }
     this.#lower.fill(0);
     this.#upper.fill(0);
-    for (let kept = 0; kept < maxHoldings; kept++) {
+    for (let kept = 0; kept < maxHoldings + ranks.length - assets; kept++) {
       let largest = 0;
       for (let i = 1; i < ranks.length; i++) if (ranks[i] > ranks[largest]) largest = i;
       ranks[largest] = -1;
@@ -132,10 +139,10 @@ class LimitRepairer {
     for (let side = -1; side <= 1; side += 2) {
       for (let left = excess / 2; left > 1e-15; ) {
         let movers = 0;
-        for (let i = 0; i < weights.length; i++) if (this.#roomToReturn(i, center[i], side) > 1e-15) movers++;
+        for (let i = 0; i < center.length; i++) if (this.#roomToReturn(i, center[i], side) > 1e-15) movers++;
         if (movers === 0) break;
         const share = left / movers;
-        for (let i = 0; i < weights.length; i++) {
+        for (let i = 0; i < center.length; i++) {
           const cut = Math.min(share, Math.max(0, this.#roomToReturn(i, center[i], side)));
           weights[i] -= side * cut;
           left -= cut;
@@ -165,6 +172,18 @@ class LimitRepairer {
       require(absoluteDistance(weights, center) - limit, limit - absoluteDistance(anchor, center));
     }
     for (let i = 0; i < weights.length; i++) weights[i] += share * (anchor[i] - weights[i]);
+    const { tracking } = this.constraints;
+    if (tracking === undefined) return;
+    // The tracking variance along the way is a parabola, and the limit is met at its root.
+    const here = quadraticForm(tracking.matrix, weights);
+    if (here <= tracking.variance) return;
+    this.#anchorPull ??= withWorkspace(
+      () => new Float64Array(tracking.matrix.multiply(copyOf(anchor), allocate(anchor.length))),
+    );
+    const [there, across] = [dot(anchor, this.#anchorPull), dot(weights, this.#anchorPull)];
+    const [curve, slope, room] = [here - 2 * across + there, across - there, Math.max(0, tracking.variance - there)];
+    const kept = (Math.sqrt(slope * slope + curve * room) - slope) / curve || 0;
+    for (let i = 0; i < weights.length; i++) weights[i] = anchor[i] + kept * (weights[i] - anchor[i]);
   }
 }
 
@@ -178,8 +197,17 @@ function innerPoint(constraints: Constraints): Float64Array | undefined {
       return { ...limit, min: limit.min + inset, max: limit.max - inset };
     });
     const distances = constraints.distances.map((limit) => ({ ...limit, limit: limit.limit * (1 - margin) }));
-    const point = nearestFeasible(start, { ...constraints, linear, distances });
+    const inner = { ...constraints, linear, distances };
+    const point = constraints.tracking ? closestTracker(inner, constraints.tracking) : nearestFeasible(start, inner);
     if (point !== undefined) return point;
   }
   return undefined;
+}
+
+function closestTracker(constraints: Constraints, { matrix, variance }: NonNullable<Constraints["tracking"]>) {
+  return withWorkspace(() => {
+    const solver = new QuadraticSolver(matrix, { ...constraints, tracking: undefined });
+    const weights = solver.solveIfFeasible({ gain: new Float64Array(matrix.size), tolerance: 0 });
+    return weights && quadraticForm(matrix, weights) <= variance * (1 + 1e-9) ? new Float64Array(weights) : undefined;
+  });
 }

@@ -4,7 +4,7 @@ import { type Population, uniformFiller } from "../../numerics/population-kernel
 import type { Random } from "../../numerics/random.js";
 import { copyRow } from "../../numerics/vectors.js";
 import { allocate, type Block } from "../../numerics/workspace.js";
-import type { Constraints } from "../constraints/constraints.js";
+import { type Constraints, withCash } from "../constraints/constraints.js";
 import type { Objective, Scorer } from "../objectives/objective.js";
 import { createRepair, type Repair, type RepairMethod } from "./repair.js";
 
@@ -57,7 +57,7 @@ export class Search {
     }
     // Under a turnover limit, keeping the holdings is the one candidate sure to be near what is allowed.
     const holdings = this.constraints.distances.find(({ name }) => name === "maxTurnover")?.center;
-    if (holdings !== undefined) weights.set(holdings);
+    if (holdings !== undefined) weights.set(withCash(holdings, this.constraints));
     return this.evaluate(population);
   }
 

@@ -1,11 +1,12 @@
-import { type CvarAim, loadLinearSolver, optimizeCvar } from "../exact/cvar-programme.js";
+import { type CvarAim, linearSolver, optimizeCvar } from "../exact/cvar-programme.js";
+import { leastCash } from "./cash-funds.js";
 import { defineObjective, type Objective, type Problem, TAIL_EFFORT } from "./objective.js";
 import { confidenceKey, cvarScorer, ratioScorer, requireReturns, scoreOne } from "./scoring.js";
 import { hasPositiveExcess } from "./sharpe.js";
 
 function tailOf(problem: Problem, confidence: number) {
   const returns = requireReturns(problem, "CVaR");
-  const size = problem.symbols.length;
+  const size = problem.constraints.lower.length;
   return {
     scorer: (count: number) => cvarScorer(returns, size, confidence, count),
     solve: (aim?: CvarAim) =>
@@ -26,6 +27,7 @@ function meanOverCvar(problem: Problem, confidence: number): Objective {
     sense: "greatest",
     isExactSlow: true,
     riskScorer: scorer,
+    breakTie: riskFree === 0 ? leastCash(problem.constraints) : undefined,
     scorer: (count) => ratioScorer(mean, riskFree, scorer(count), count),
     exact() {
       const excess = mean.map((value) => value - riskFree);
@@ -41,10 +43,12 @@ function defineTailObjective(description: string, create: (problem: Problem, con
   return defineObjective({
     description,
     keys: { confidence: confidenceKey },
-    async prepare({ confidence }, wantsExact) {
-      if (wantsExact) await loadLinearSolver();
-      return { effort: TAIL_EFFORT, create: (problem) => create(problem, confidence) };
-    },
+    prepare: ({ confidence }) => ({
+      effort: TAIL_EFFORT,
+      exactLibrary: linearSolver,
+      isLinear: true,
+      create: (problem) => create(problem, confidence),
+    }),
   });
 }
 

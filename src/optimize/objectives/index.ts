@@ -3,7 +3,7 @@ import { markowitz } from "./markowitz.js";
 import { meanVar } from "./mean-var.js";
 import { riskParity } from "./risk-parity.js";
 import { diversification, sharpe } from "./sharpe.js";
-import { variance } from "./variance.js";
+import { trackingError, variance } from "./variance.js";
 
 export const OBJECTIVES = {
   variance,
@@ -14,4 +14,5 @@ export const OBJECTIVES = {
   cvar,
   markowitz,
   diversification,
+  "tracking-error": trackingError,
 };

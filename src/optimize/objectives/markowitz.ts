@@ -1,9 +1,9 @@
 import * as z from "zod";
 import { InputError } from "../../common/errors.js";
-import { canReachMean, highestMean, withLeastMean } from "../constraints/reach.js";
+import { canReachMean, highestMean, withLeastMean } from "../constraints/feasibility.js";
 import { EfficientFrontier } from "../exact/efficient-frontier.js";
 import { defineObjective, type Objective, type Problem } from "./objective.js";
-import { tradeOffScorer, varianceScorer } from "./scoring.js";
+import { netOfTrading, tradeCostKey, tradeOffScorer, varianceScorer } from "./scoring.js";
 import { leastVariance } from "./variance.js";
 
 const DEFAULT_RISK_AVERSION = 3;
@@ -17,24 +17,31 @@ export const markowitz = defineObjective({
       .positive()
       .optional()
       .describe(`weight on variance; ${DEFAULT_RISK_AVERSION} unless there is a targetReturn`),
+    tradeCostBps: tradeCostKey,
   },
-  prepare({ targetReturn, riskAversion }) {
-    if (targetReturn === undefined)
-      return { create: (problem) => utility(problem, riskAversion ?? DEFAULT_RISK_AVERSION) };
+  prepare({ targetReturn, riskAversion, tradeCostBps }) {
+    if (targetReturn === undefined) {
+      const create = (problem: Problem) =>
+        utility(problem, riskAversion ?? DEFAULT_RISK_AVERSION, tradeCostBps / 10_000);
+      return { create, needsHoldings: tradeCostBps > 0 };
+    }
     if (riskAversion !== undefined) throw new InputError("Give targetReturn or riskAversion, not both.");
+    if (tradeCostBps > 0) throw new InputError("tradeCostBps needs riskAversion in place of targetReturn.");
     return { create: (problem) => leastVarianceFor(problem, targetReturn) };
   },
 });
 
-function utility({ estimates, constraints, warn }: Problem, riskAversion: number): Objective {
+function utility(problem: Problem, riskAversion: number, tradeCost: number): Objective {
+  const { estimates, constraints, warn } = problem;
   const mean = estimates.mean(warn);
   const covariance = estimates.covariance(warn);
+  const gross = (count: number) => tradeOffScorer(mean, 1, varianceScorer(covariance, count), riskAversion / 2, count);
   return {
     sense: "greatest",
-    invertsCovariance: true,
-    scorer: (count) => tradeOffScorer(mean, 1, varianceScorer(covariance, mean.length, count), riskAversion / 2, count),
+    inverts: covariance,
+    scorer: netOfTrading(gross, tradeCost, problem),
     exact: () => ({
-      weights: new EfficientFrontier(mean, covariance, constraints, warn).at(1 / riskAversion).weights,
+      weights: new EfficientFrontier(mean, covariance, constraints, problem, tradeCost).at(1 / riskAversion),
       isGlobal: true,
     }),
   };
@@ -57,14 +64,6 @@ function leastVarianceFor(problem: Problem, yearlyTarget: number): Objective {
     }
     target = highest - sliver;
   }
-  return {
-    ...leastVariance(problem),
-    constraints: withLeastMean(constraints, mean, target),
-    exact() {
-      const frontier = new EfficientFrontier(mean, estimates.covariance(warn), constraints, warn);
-      const safest = frontier.at(0);
-      const weights = safest.mean >= target ? safest.weights : frontier.where((_, point) => point.mean - target);
-      return { weights, isGlobal: true };
-    },
-  };
+  const reaching = withLeastMean(constraints, mean, target);
+  return { ...leastVariance({ ...problem, constraints: reaching }), constraints: reaching };
 }

@@ -1,10 +1,20 @@
 import * as z from "zod";
+import { matrixLibrary } from "../../numerics/eigen.js";
+import { drawMultivariateNormal } from "../../numerics/multivariate-normal.js";
 import { normalQuantile } from "../../numerics/normal.js";
 import { copyRow } from "../../numerics/vectors.js";
 import { allocate, type Block } from "../../numerics/workspace.js";
 import { EfficientFrontier } from "../exact/efficient-frontier.js";
 import { defineObjective, type Objective, type Problem, TAIL_EFFORT } from "./objective.js";
-import { confidenceKey, requireReturns, tradeOffScorer, varScorer, volatilityScorer } from "./scoring.js";
+import {
+  confidenceKey,
+  netOfTrading,
+  requireReturns,
+  tradeCostKey,
+  tradeOffScorer,
+  varScorer,
+  volatilityScorer,
+} from "./scoring.js";
 
 export const meanVar = defineObjective({
   description: "greatest 2 tau x mean - VaR",
@@ -13,57 +23,61 @@ export const meanVar = defineObjective({
     confidence: confidenceKey,
     var: z.enum(["normal", "historical", "monte-carlo", "bootstrap"]).default("normal").describe("how VaR is found"),
     simulations: z.int().min(100).max(1e6).default(2000).describe("scenarios drawn for monte-carlo and bootstrap"),
+    tradeCostBps: tradeCostKey,
   },
-  async prepare({ tau, confidence, var: method, simulations }) {
-    if (method === "normal") return { create: (problem) => withNormalVar(problem, tau, normalQuantile(confidence)) };
-    const draw = await scenarioSource(method, simulations);
+  libraries: (keys) => (keys.var === "monte-carlo" ? [matrixLibrary] : []),
+  prepare({ tau, confidence, var: method, simulations, tradeCostBps }) {
+    const tradeCost = tradeCostBps / 10_000;
+    const needsHoldings = tradeCost > 0;
+    if (method === "normal")
+      return {
+        needsHoldings,
+        create: (problem) => withNormalVar(problem, 2 * tau + 1, normalQuantile(confidence), tradeCost),
+      };
     return {
+      needsHoldings,
       effort: TAIL_EFFORT,
       noExactSolver: `${method} VaR is not convex`,
       create(problem) {
         const mean = problem.estimates.mean(problem.warn);
-        const scenarios = draw(problem);
-        return {
-          sense: "greatest",
-          scorer: (count) =>
-            tradeOffScorer(mean, 2 * tau, varScorer(scenarios, mean.length, confidence, count), 1, count),
-        };
+        const scenarios = drawScenarios(problem, method, simulations);
+        const gross = (count: number) =>
+          tradeOffScorer(mean, 2 * tau, varScorer(scenarios, mean.length, confidence, count), 1, count);
+        return { sense: "greatest", scorer: netOfTrading(gross, (2 * tau + 1) * tradeCost, problem) };
       },
     };
   },
 });
 
-/** With VaR = z x sd - mean, the objective is (2 tau + 1) x mean - z x sd. */
-function withNormalVar({ estimates, constraints, warn }: Problem, tau: number, zScore: number): Objective {
+/** With VaR = z x sd - mean, the objective is (2 tau + 1) x mean - z x sd. Trade costs come out of the mean. */
+function withNormalVar(problem: Problem, reward: number, zScore: number, tradeCost: number): Objective {
+  const { estimates, constraints, warn } = problem;
   const mean = estimates.mean(warn);
   const covariance = estimates.covariance(warn);
-  const reward = 2 * tau + 1;
+  const gross = (count: number) => tradeOffScorer(mean, reward, volatilityScorer(covariance, count), zScore, count);
   return {
     sense: "greatest",
-    invertsCovariance: true,
-    scorer: (count) => tradeOffScorer(mean, reward, volatilityScorer(covariance, mean.length, count), zScore, count),
-    exact() {
-      const frontier = new EfficientFrontier(mean, covariance, constraints, warn);
-      const weights = frontier.where((tolerance, { variance }) => tolerance * zScore - reward * Math.sqrt(variance));
-      return { weights, isGlobal: true };
-    },
+    inverts: covariance,
+    scorer: netOfTrading(gross, reward * tradeCost, problem),
+    exact: () => ({
+      weights: new EfficientFrontier(mean, covariance, constraints, problem, tradeCost).meanLessDeviation(
+        zScore / reward,
+      ),
+      isGlobal: true,
+    }),
   };
 }
 
-async function scenarioSource(method: string, simulations: number): Promise<(problem: Problem) => Block> {
-  if (method === "historical") return (problem) => requireReturns(problem, "historical VaR");
-  if (method === "monte-carlo") {
-    const { drawMultivariateNormal } = await import("../../numerics/multivariate-normal.js");
-    return ({ estimates, warn, random }) =>
-      drawMultivariateNormal(estimates.mean(warn), estimates.covariance(warn), simulations, random());
-  }
-  return (problem) => {
-    const returns = requireReturns(problem, "bootstrap VaR");
-    const assets = problem.symbols.length;
-    const random = problem.random();
-    const resampled = allocate(simulations * assets);
-    for (let row = 0; row < simulations; row++)
-      copyRow(returns, random.integer(returns.length / assets), resampled, row, assets);
-    return resampled;
-  };
+function drawScenarios(problem: Problem, method: string, simulations: number): Block {
+  const { estimates, warn } = problem;
+  if (method === "historical") return requireReturns(problem, "historical VaR");
+  const random = problem.random();
+  if (method === "monte-carlo")
+    return drawMultivariateNormal(estimates.mean(warn), estimates.covariance(warn).toDense(), simulations, random);
+  const returns = requireReturns(problem, "bootstrap VaR");
+  const size = problem.constraints.lower.length;
+  const resampled = allocate(simulations * size);
+  for (let row = 0; row < simulations; row++)
+    copyRow(returns, random.integer(returns.length / size), resampled, row, size);
+  return resampled;
 }

@@ -1,16 +1,22 @@
 import type * as z from "zod";
+import type { OnDemand } from "../../common/on-demand.js";
 import type { Stage, ValuesOf } from "../../common/stage.js";
 import type { Warn } from "../../common/warning.js";
 import type { Estimates } from "../../estimate/estimates.js";
 import type { Random } from "../../numerics/random.js";
+import type { SymmetricMatrix } from "../../numerics/symmetric-matrix.js";
 import type { Block } from "../../numerics/workspace.js";
 import type { Constraints } from "../constraints/constraints.js";
 
-/** One window, as an objective sees it. */
+/** One window, as an objective sees it. If the constraints have a place for cash, so have the estimates. */
 export interface Problem {
   symbols: readonly string[];
   estimates: Estimates;
+  /** Of the assets alone. */
+  assetEstimates: Estimates;
   constraints: Constraints;
+  /** The assets' weights now; given only if trade costs or turnover need them. */
+  holdings?: Float64Array;
   /** For one bar. */
   riskFree: number;
   periodsPerYear: number;
@@ -34,8 +40,8 @@ export interface Objective {
   constraints?: Constraints;
   /** What to optimise instead, in a window where this objective would reward risk. */
   substitute?: Objective;
-  /** Its optimum comes from inverting the covariance, so an ill-conditioned one draws a warning. */
-  invertsCovariance?: boolean;
+  /** The covariance that its optimum comes from inverting. An ill-conditioned one draws a warning. */
+  inverts?: SymmetricMatrix;
   /** Of the portfolios that are as good as this one, the one to hold. */
   breakTie?(weights: Float64Array): Float64Array;
   /** For a ratio: the risk under it. Where that is none, the ratio has no value. */
@@ -46,14 +52,20 @@ export interface Objective {
 
 /** A kind of objective. To add one, write a file like variance.ts and list it in index.ts. */
 export interface ObjectiveType<Keys extends z.ZodRawShape = z.ZodRawShape> extends Stage<Keys> {
-  /** Checks the keys and loads what they need. `wantsExact` says that `exact` will be called if it exists. */
-  prepare(keys: ValuesOf<Keys>, wantsExact: boolean): PreparedObjective | Promise<PreparedObjective>;
+  /** Checks the keys. */
+  prepare(keys: ValuesOf<Keys>): PreparedObjective;
 }
 
 export interface PreparedObjective {
   create(problem: Problem): Objective;
   /** Why these keys have no exact solver, if they have none. */
   noExactSolver?: string;
+  /** What `exact` needs loaded. */
+  exactLibrary?: OnDemand;
+  needsHoldings?: boolean;
+  needsBenchmark?: boolean;
+  /** Its exact solver is a linear programme, which cannot hold a limit on tracking error. */
+  isLinear?: boolean;
   /** That of an objective of mean and variance, if left out. */
   effort?: Effort;
 }

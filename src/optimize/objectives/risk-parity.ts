@@ -3,12 +3,13 @@ import { InputError } from "../../common/errors.js";
 import { symbolList, symbolRecord } from "../../common/options.js";
 import { listSome } from "../../common/text.js";
 import { multiplierBy, pairRows } from "../../numerics/kernels.js";
-import { normalize, sum } from "../../numerics/vectors.js";
+import { clamp, normalize, sum } from "../../numerics/vectors.js";
 import { allocate, type Block, copyOf, filled } from "../../numerics/workspace.js";
-import { type Constraints, excessOverLimits } from "../constraints/constraints.js";
+import { type Constraints, isWithin, withCash } from "../constraints/constraints.js";
 import { makeFeasible, nearestFeasible } from "../constraints/feasibility.js";
 import { approachRiskBudgets } from "../exact/constrained-risk-budgets.js";
 import { matchRiskBudgets } from "../exact/risk-budgets.js";
+import { leastCash } from "./cash-funds.js";
 import { defineObjective, type Objective, type Problem, type Scorer } from "./objective.js";
 import { leastVariance } from "./variance.js";
 
@@ -31,28 +32,49 @@ function create(problem: Problem, given: Record<string, number> | undefined, sho
   for (const symbol of short) if (symbols.includes(symbol)) signs[symbols.indexOf(symbol)] = -1;
   const constraints = short.length > 0 ? withSigns(problem, signs) : problem.constraints;
 
-  const parity = matchRiskBudgets(covariance, budgets, signs);
+  const parity = matchRiskBudgets(problem.assetEstimates.covariance(warn), budgets, signs);
   if (parity === undefined) {
     warn("riskless-portfolio", "some portfolio had no risk to share out, so the one of least variance was taken");
   }
   // With these signs parity may exist only for a portfolio that is short on the whole.
   const isNetLong = parity !== undefined && sum(parity) > 0;
-  const weights = normalize(isNetLong ? parity : copyOf(budgets));
-  const isInReach = isNetLong && isWithin(constraints, weights);
+  const weights = scaledIntoRange(normalize(isNetLong ? parity : copyOf(budgets)), constraints);
+  const isInReach = isNetLong && isWithin(constraints, weights) && weights.subarray(0, symbols.length).some(Boolean);
+  // Cash has no share of the risk, and wants none.
+  const allBudgets = covariance.size > budgets.length ? copyOf([...budgets, 0]) : budgets;
   return {
     sense: "least",
     isExactSlow: !isInReach,
     riskBudgets: budgets,
     constraints,
+    breakTie: leastCash(constraints),
     substitute: parity === undefined ? leastVariance({ ...problem, constraints }) : undefined,
-    scorer: (count) => parityScorer(covariance, budgets, count),
+    scorer: (count) => parityScorer(covariance.toDense(), allBudgets, symbols.length, count),
     exact() {
       if (isInReach) return { weights, isGlobal: true };
       warn("parity-out-of-reach", "the constraints rule out exact risk parity, so the nearest local optimum was taken");
       const start = nearestFeasible(weights, constraints) as Float64Array;
-      return { weights: approachRiskBudgets(covariance, budgets, constraints, start), isGlobal: false };
+      return { weights: approachRiskBudgets(covariance.toDense(), allBudgets, constraints, start), isGlobal: false };
     },
   };
+}
+
+/** Parity holds at any scale, so cash may make room under the caps. */
+function scaledIntoRange(weights: Float64Array, constraints: Constraints): Float64Array {
+  const { assets, lower, upper } = constraints;
+  if (lower.length === assets) return weights;
+  const least = Math.max(1 - upper[assets], 0);
+  const most = 1 - lower[assets];
+  const at = (scale: number) =>
+    withCash(
+      weights.map((weight) => scale * weight),
+      constraints,
+    );
+  const nearest = clamp(1, least, most);
+  // From a small scale, as far up as the limits allow.
+  return isWithin(constraints, at(nearest))
+    ? at(nearest)
+    : (leastCash(constraints)?.(at(Math.max(least, 1e-6))) as Float64Array);
 }
 
 function budgetsOf(symbols: readonly string[], given: Record<string, number>): Block {
@@ -76,14 +98,7 @@ function withSigns({ symbols, constraints, warn }: Problem, signs: Block): Const
   return makeFeasible({ ...constraints, lower, upper }, warn);
 }
 
-function isWithin(constraints: Constraints, weights: Block): boolean {
-  const { lower, upper } = constraints;
-  for (let i = 0; i < weights.length; i++)
-    if (weights[i] < lower[i] - 1e-12 || weights[i] > upper[i] + 1e-12) return false;
-  return excessOverLimits(constraints, weights) <= 1e-12;
-}
-
-function parityScorer(covariance: Block, budgets: Block, count: number): Scorer {
+function parityScorer(covariance: Block, budgets: Block, assets: number, count: number): Scorer {
   const size = budgets.length;
   const multiply = multiplierBy(covariance, size);
   const marginals = allocate(count * size);
@@ -96,7 +111,7 @@ function parityScorer(covariance: Block, budgets: Block, count: number): Scorer 
         const miss = population[at] * marginals[at] * perVariance - budgets[i];
         squares += miss * miss;
       }
-      values[row] = squares / size;
+      values[row] = squares / assets;
     }
   };
 }

@@ -1,8 +1,10 @@
 // The pieces that objectives build their scorers from. Each scores a whole population in a few kernel calls.
 import * as z from "zod";
 import { InputError } from "../../common/errors.js";
-import { dotRows, quadraticFormOf } from "../../numerics/kernels.js";
+import { dotRows } from "../../numerics/kernels.js";
 import { lowestValueFinder } from "../../numerics/lowest-values.js";
+import { quadraticForm, type SymmetricMatrix } from "../../numerics/symmetric-matrix.js";
+import { absoluteDistance } from "../../numerics/vectors.js";
 import { allocate, type Block, copyOf, withWorkspace } from "../../numerics/workspace.js";
 import type { Problem, Scorer } from "./objective.js";
 
@@ -19,16 +21,42 @@ export function scoreOne(scorerFor: (count: number) => Scorer, weights: Float64A
   });
 }
 
-export function varianceScorer(covariance: Block, size: number, count: number): Scorer {
-  const variancesOf = quadraticFormOf(covariance, size, count);
+export const tradeCostKey = z
+  .number()
+  .min(0)
+  .lt(10_000)
+  .default(0)
+  .describe("basis points of one bar's mean that each unit traded from the holdings costs");
+
+/** For one portfolio, preparing the matrix would cost more than it saves. */
+function singleForm(covariance: SymmetricMatrix): Scorer {
+  return (weights, values) => values.fill(quadraticForm(covariance, weights));
+}
+
+/** A gain less `cost` for each unit traded. */
+export function netOfTrading(scorerFor: (count: number) => Scorer, cost: number, { holdings }: Problem) {
+  if (cost === 0 || holdings === undefined) return scorerFor;
+  return (count: number): Scorer => {
+    const score = scorerFor(count);
+    return (population, values) => {
+      score(population, values);
+      const size = population.length / count;
+      for (let row = 0; row < count; row++)
+        values[row] -= cost * absoluteDistance(population.subarray(row * size), holdings);
+    };
+  };
+}
+
+export function varianceScorer(covariance: SymmetricMatrix, count: number): Scorer {
+  const variancesOf = count === 1 ? singleForm(covariance) : covariance.quadraticForms(count);
   return (population, values) => {
     variancesOf(population, values);
     for (let i = 0; i < count; i++) if (values[i] < 0) values[i] = 0;
   };
 }
 
-export function volatilityScorer(covariance: Block, size: number, count: number): Scorer {
-  const variancesOf = quadraticFormOf(covariance, size, count);
+export function volatilityScorer(covariance: SymmetricMatrix, count: number): Scorer {
+  const variancesOf = count === 1 ? singleForm(covariance) : covariance.quadraticForms(count);
   return (population, values) => {
     variancesOf(population, values);
     for (let i = 0; i < count; i++) values[i] = Math.sqrt(Math.abs(values[i]));

@@ -1,7 +1,8 @@
+import type { SymmetricMatrix } from "../../numerics/symmetric-matrix.js";
 import { type Block, copyOf } from "../../numerics/workspace.js";
-import { canReachMean } from "../constraints/reach.js";
+import { canReachMean } from "../constraints/feasibility.js";
 import { EfficientFrontier } from "../exact/efficient-frontier.js";
-import { withCashFundsAsCash } from "./cash-funds.js";
+import { leastCash, withCashFundsAsCash } from "./cash-funds.js";
 import { defineObjective, type Objective, type Problem } from "./objective.js";
 import { ratioScorer, volatilityScorer } from "./scoring.js";
 import { leastVariance } from "./variance.js";
@@ -16,18 +17,18 @@ export function hasPositiveExcess({ constraints, riskFree, warn }: Problem, mean
 /** The greatest (reward - hurdle) / sd. */
 function rewardToVolatility(
   { constraints, warn }: Problem,
-  covariance: Block,
+  covariance: SymmetricMatrix,
   reward: Block,
   hurdle: number,
 ): Objective {
-  const riskScorer = (count: number) => volatilityScorer(covariance, reward.length, count);
+  const riskScorer = (count: number) => volatilityScorer(covariance, count);
   return {
     sense: "greatest",
     riskScorer,
-    invertsCovariance: true,
+    inverts: covariance,
     scorer: (count) => ratioScorer(reward, hurdle, riskScorer(count), count),
     exact: () => ({
-      weights: new EfficientFrontier(reward, covariance, constraints, warn).tangency(hurdle),
+      weights: new EfficientFrontier(reward, covariance, constraints, { warn }).tangency(hurdle),
       isGlobal: true,
     }),
   };
@@ -51,14 +52,12 @@ export const diversification = defineObjective({
   keys: {},
   prepare: () => ({
     create(problem) {
-      const { symbols, estimates, warn } = problem;
+      const { estimates, constraints, warn } = problem;
       const covariance = estimates.covariance(warn);
-      return rewardToVolatility(
-        problem,
-        covariance,
-        copyOf(symbols.map((_, i) => Math.sqrt(covariance[i * symbols.length + i]))),
-        0,
-      );
+      const deviations = copyOf(constraints.lower.map((_, i) => Math.sqrt(covariance.entry(i, i))));
+      // A sliver of a hurdle keeps all cash, whose ratio is 0 / 0, from winning.
+      const hurdle = deviations.length > constraints.assets ? 1e-9 * Math.sqrt(covariance.level) : 0;
+      return { ...rewardToVolatility(problem, covariance, deviations, hurdle), breakTie: leastCash(constraints) };
     },
   }),
 });

@@ -1,16 +1,19 @@
-import { filled } from "../../numerics/workspace.js";
-import { quadraticSolver } from "../exact/quadratic.js";
+import type { SymmetricMatrix } from "../../numerics/symmetric-matrix.js";
+import { QuadraticSolver } from "../exact/quadratic.js";
 import { defineObjective, type Objective, type Problem } from "./objective.js";
 import { varianceScorer } from "./scoring.js";
 
-export function leastVariance({ symbols, estimates, constraints, warn }: Problem): Objective {
-  const covariance = estimates.covariance(warn);
+export function leastVariance(
+  { estimates, constraints, warn }: Problem,
+  covariance: SymmetricMatrix = estimates.covariance(warn),
+): Objective {
+  const gain = new Float64Array(covariance.size);
   return {
     sense: "least",
-    invertsCovariance: true,
-    scorer: (count) => varianceScorer(covariance, symbols.length, count),
+    inverts: covariance,
+    scorer: (count) => varianceScorer(covariance, count),
     exact: () => ({
-      weights: quadraticSolver(covariance, constraints, warn)(filled(symbols.length, 0)),
+      weights: new QuadraticSolver(covariance, constraints, { warn }).solve({ gain, tolerance: 0 }),
       isGlobal: true,
     }),
   };
@@ -19,5 +22,14 @@ export function leastVariance({ symbols, estimates, constraints, warn }: Problem
 export const variance = defineObjective({
   description: "least variance",
   keys: {},
-  prepare: () => ({ create: leastVariance }),
+  prepare: () => ({ create: (problem) => leastVariance(problem) }),
+});
+
+export const trackingError = defineObjective({
+  description: "least variance of the return less the benchmark's",
+  keys: {},
+  prepare: () => ({
+    needsBenchmark: true,
+    create: (problem) => leastVariance(problem, problem.estimates.activeCovariance(problem.warn)),
+  }),
 });

@@ -7,10 +7,10 @@ import { checkIntervals } from "../../engine/schedule.js";
 import { computeMetrics, undefinedMetrics } from "../../evaluate/metrics.js";
 import { type Benchmark, sampledAt, type Timeline } from "../../evaluate/track-record.js";
 import { resolvePolicies } from "../../plugins/resolve.js";
+import { benchmarkOf, type NamedBenchmark } from "../benchmark.js";
 import { prepareStudy } from "../prepare.js";
 import { resultHeader, summarizeData } from "../result-header.js";
 import { failureWarning, WarningTally } from "../warnings.js";
-import { loadBenchmark, type NamedBenchmark, namesFile } from "./benchmark.js";
 import { decideAll } from "./decisions.js";
 import type { BacktestRun, StrategyRun } from "./result.js";
 import { ledgerWarnings, type Simulation, simulate, timelineOf } from "./simulate.js";
@@ -20,14 +20,13 @@ export async function runBacktest(config: BacktestConfig, control: RunContext): 
   checkIntervals(config);
   const policies = await resolvePolicies(config.strategies, config);
   const labels = policies.map(({ spec }) => spec.label);
-  const symbol = config.benchmark !== undefined && namesFile(config.benchmark) ? undefined : config.benchmark;
-  const study = await prepareStudy(config, policies, control, symbol);
+  const study = await prepareStudy(config, policies, control);
   const { context, schedule, excluded } = study;
   const plan = { context: { ...context, forecasts: true }, schedule, rules: pickKeys(accountFields, config) };
   const { market, seed } = context;
   const timeline = timelineOf(plan);
   const windows = schedule.periods.length;
-  const benchmark = await loadBenchmark(config, study, control);
+  const benchmark = benchmarkOf(plan);
   checkBaseline(config.baseline, [...labels, ...(benchmark ? [benchmark.name] : [])]);
 
   const decisions = await decideAll(plan, policies, config, control);

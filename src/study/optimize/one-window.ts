@@ -5,20 +5,22 @@ import type { RunContext } from "../../common/run-options.js";
 import type { Warn, Warning } from "../../common/warning.js";
 import type { OneWindowConfig } from "../../config/schema.js";
 import { expandSymbols } from "../../data/cache/symbol-lists.js";
-import { type BacktestContext, contextAt, type DecisionContext } from "../../engine/context.js";
+import { type BacktestContext, type DecisionContext, datedContext } from "../../engine/context.js";
 import type { Exclusion } from "../../engine/eligibility.js";
 import type { Policy } from "../../engine/policy.js";
 import type { WindowRange } from "../../engine/schedule.js";
 import { openWindow } from "../../engine/walk.js";
 import { type Assets, assetsFromMoments, type Moments } from "../../estimate/assets.js";
-import { checkNamedSymbols } from "../../plugins/resolve.js";
+import { checkNamedSymbols, warnOfUnknownFields } from "../../plugins/resolve.js";
 import { checkOneSource } from "../load-data.js";
 import { prepareStudy } from "../prepare.js";
 import { type DataSummary, summarizeData } from "../result-header.js";
+import { loadSideData } from "../side-data.js";
 
 /** Plain data, so that it can be sent to another thread. */
 export type OneWindow =
-  { moments: Moments; context: Omit<DecisionContext, "warn"> } | { range: WindowRange; context: BacktestContext };
+  | { moments: Moments; context: Pick<BacktestContext, "side" | "seed" | "periodsPerYear">; riskFree: number }
+  | { range: WindowRange; context: BacktestContext };
 
 export interface LoadedWindow {
   window: OneWindow;
@@ -34,14 +36,12 @@ export function openOneWindow(
   policy: Policy,
   warn: Warn,
 ): { assets: Assets; context: DecisionContext } {
-  const holdings = new Map<string, number>();
-  if ("moments" in window)
-    return { assets: assetsFromMoments(window.moments), context: { ...window.context, holdings, warn } };
-  const { context, range } = window;
-  return {
-    assets: openWindow(context, range).universeOf(policy).assets,
-    context: { ...contextAt(context, range.last, warn), holdings },
-  };
+  const { side, seed, periodsPerYear } = window.context;
+  const assets =
+    "moments" in window
+      ? assetsFromMoments(window.moments, datedContext(side, "", window.riskFree, periodsPerYear))
+      : openWindow(window.context, window.range).universeOf(policy).assets;
+  return { assets, context: { seed, fundamentals: side.fundamentals, holdings: new Map(), warn } };
 }
 
 export async function loadOneWindow(
@@ -50,11 +50,7 @@ export async function loadOneWindow(
   control: RunContext,
 ): Promise<LoadedWindow> {
   checkOneSource(config);
-  if (config.moments !== undefined) {
-    const loaded = await loadMoments(config.moments, config);
-    checkNamedSymbols(policies, loaded.data.symbols);
-    return loaded;
-  }
+  if (config.moments !== undefined) return loadMoments(config.moments, config, policies, control);
   const { data, context, schedule, excluded, warnings } = await prepareStudy(config, policies, control);
   const [range] = schedule.periods;
   const extent = { from: context.market.dates[range.first], bars: range.last - range.first + 1 };
@@ -66,19 +62,28 @@ export async function loadOneWindow(
   };
 }
 
-async function loadMoments(path: string, config: OneWindowConfig): Promise<LoadedWindow> {
-  const needsDates = (["from", "to", "lookback", "frequency", "simulate", "fundamentals"] as const).find(
-    (key) => config[key],
-  );
+async function loadMoments(
+  given: NonNullable<OneWindowConfig["moments"]>,
+  config: OneWindowConfig,
+  policies: readonly Policy[],
+  control: RunContext,
+): Promise<LoadedWindow> {
+  const needsDates = (
+    ["from", "to", "lookback", "frequency", "simulate", "fundamentals", "benchmark", "factors"] as const
+  ).find((key) => config[key]);
   if (needsDates !== undefined)
     throw new InputError(`--${needsDates} needs prices, which --moments does not give. Leave it out.`);
-  const { readMomentsFile } = await import("./moments-file.js");
-  const moments = await readMomentsFile(path, config.symbols && expandSymbols(config.symbols));
+  const { readMoments } = await import("./moments-file.js");
+  const moments = await readMoments(given, config.symbols && expandSymbols(config.symbols));
   const { seed, periodsPerYear = 1 } = config;
+  const warnings = warnOfUnknownFields(policies);
+  const side = await loadSideData(config, policies, moments.symbols, control, warnings);
+  checkNamedSymbols(policies, moments.symbols, side);
   return {
     window: {
       moments,
-      context: { date: "", seed, riskFree: config.riskFree / periodsPerYear, periodsPerYear, fundamentals: [] },
+      context: { side, seed, periodsPerYear },
+      riskFree: config.riskFree / periodsPerYear,
     },
     data: {
       symbols: moments.symbols,
@@ -90,6 +95,6 @@ async function loadMoments(path: string, config: OneWindowConfig): Promise<Loade
       fingerprint: digestOf(moments),
     },
     excluded: [],
-    warnings: [],
+    warnings,
   };
 }

@@ -8,7 +8,6 @@ import { type Failure, failureOf } from "../../engine/walk.js";
 import { TAIL } from "../../evaluate/performance.js";
 import { describePortfolio, type PortfolioStatistics } from "../../evaluate/portfolio-statistics.js";
 import { withWorkspace } from "../../numerics/workspace.js";
-import { valueAt } from "../../optimize/optimizer.js";
 import { badStrategy, loadPolicy, portableSpec, staysOnMainThread } from "../../plugins/resolve.js";
 import type { ClusterReport } from "../../select/screens.js";
 import type { TaskRunner } from "../../threads/job.js";
@@ -128,10 +127,10 @@ function attempt(window: OneWindow, policy: Policy, run: number): Outcome {
     const seconds = (performance.now() - started) / 1000;
     const weights = solution.weights === "hold" ? new Float64Array(assets.symbols.length) : solution.weights;
 
-    const value = objective ? valueAt(objective, weights) : Number.NaN;
+    const value = solution.value?.() ?? Number.NaN;
     const { common, own } = policy.keys;
     const confidence = objective && typeof own.confidence === "number" ? own.confidence : 1 - TAIL;
-    const settings = { riskFree: context.riskFree, confidence, riskBudgets: objective?.riskBudgets };
+    const settings = { riskFree: assets.context.riskFree, confidence, riskBudgets: objective?.riskBudgets };
     const isLate = (i: number) =>
       weights[i] !== 0 && !("moments" in window) && assets.history("").barsBeforeListing(i) > 0;
     const late = assets.symbols.filter((_, i) => isLate(i));
@@ -147,7 +146,7 @@ function attempt(window: OneWindow, policy: Policy, run: number): Outcome {
     return {
       weights: bySymbol(assets.symbols, weights),
       objective: value,
-      optimum: (run === 0 ? problem.optimum() : undefined) ?? Number.NaN,
+      optimum: (run === 0 ? problem.optimum?.() : undefined) ?? Number.NaN,
       sense: objective?.substitute ? undefined : objective?.sense,
       hasAbsoluteGap: objective?.riskBudgets !== undefined,
       history: solution.history,

@@ -6,7 +6,7 @@ import { didYouMean, withThousands } from "../../common/text.js";
 import { dataFields, type SweepConfig, walkFields } from "../../config/schema.js";
 import { expandRanges, formatValue, parseValue, splitAtCommas } from "../../config/spec.js";
 import type { Policy, StrategySpec } from "../../engine/policy.js";
-import { commonKeys, ownSchemaOf } from "../../engine/strategy-keys.js";
+import { commonKeys, ownSchemaOf, takesKey } from "../../engine/strategy-keys.js";
 
 const MOST_TRIALS = 200_000;
 
@@ -70,11 +70,14 @@ export function listCandidates(
   }));
 
   const taken = new Set(Object.keys(studyFields));
+  const known = new Set(taken);
   const variants = strategies.flatMap(({ strategy, spec: { source, keys, label } }) => {
     const choices = combine(axes.filter(([key]) => !isStudyKey(key))).map((values) => {
-      const known = Object.keys({ ...commonKeys, ...ownSchemaOf(strategy, { ...keys, ...values }).shape });
-      for (const key of known) taken.add(key);
-      return Object.fromEntries(Object.entries(values).filter(([key]) => known.includes(key)));
+      const given = { ...keys, ...values };
+      for (const key of Object.keys({ ...commonKeys, ...ownSchemaOf(strategy, given).shape })) known.add(key);
+      const read = Object.entries(values).filter(([key]) => takesKey(strategy, given, key));
+      for (const [key] of read) taken.add(key);
+      return Object.fromEntries(read);
     });
     const distinct = new Map(choices.map((values) => [JSON.stringify(values), values]));
     return [...distinct.values()].map((values) => ({
@@ -83,9 +86,13 @@ export function listCandidates(
     }));
   });
   const stray = axes.find(([key]) => !taken.has(key));
+  if (stray !== undefined && known.has(stray[0]))
+    throw new InputError(
+      `The grid's ${stray[0]} is read by none of the strategies as they are set. "walkfolio strategies" says what it needs.`,
+    );
   if (stray !== undefined) {
     throw new InputError(
-      `The grid's ${stray[0]} is no key of the study or of its strategies.${didYouMean(stray[0], [...taken])}`,
+      `The grid's ${stray[0]} is no key of the study or of its strategies.${didYouMean(stray[0], [...known])}`,
     );
   }
   checkTrialCount(cells.length * variants.length);

@@ -3,10 +3,12 @@ import { InputError, messageOf } from "../../common/errors.js";
 import { pickKeys } from "../../common/stage.js";
 import { accountFields, walkFields } from "../../config/schema.js";
 import { expandSymbols } from "../../data/cache/symbol-lists.js";
+import type { AccountRules } from "../../engine/account.js";
 import { resolveLookback } from "../../engine/lookback.js";
 import type { Market } from "../../engine/market.js";
 import type { Policy } from "../../engine/policy.js";
 import { barsIn, checkIntervals, firstDecision, type Prerequisites } from "../../engine/schedule.js";
+import { benchmarkOf } from "../benchmark.js";
 import type { Candidate } from "./grid.js";
 import type { Repeat, Subset } from "./repeats.js";
 import type { Batch, DataSlice, TrialRunner } from "./trials.js";
@@ -116,7 +118,11 @@ export function planBatches(
   const ordered = [...groups].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, group]) => group);
   return ordered.flatMap(({ slice, walk, members }) => {
     const { needs } = design;
-    const { periods, assets, bars, lookback } = measure({ slice, walk, needs }, runner);
+    const { periods, assets, bars, lookback } = measure(
+      { slice, walk, needs },
+      [...members.values()][0].trials[0].trading,
+      runner,
+    );
     const batches: PlannedBatch[] = [];
     for (const { policy, ...member } of members.values()) {
       const seconds =
@@ -142,12 +148,13 @@ function sliceOf(own: DataSlice, subset: Subset | undefined): DataSlice {
   };
 }
 
-function measure(cell: Omit<Batch, "strategies">, runner: TrialRunner) {
+function measure(cell: Omit<Batch, "strategies">, rules: AccountRules, runner: TrialRunner) {
   const { walk } = cell;
   try {
     checkIntervals(walk);
     const { context, schedule } = runner.plan(cell);
     const { market } = context;
+    benchmarkOf({ context, schedule, rules });
     const [{ first, last }] = schedule.periods;
     return {
       lookback: last - first,

@@ -8,8 +8,8 @@ import type { SweepConfig } from "../../config/schema.js";
 import { expandSymbols } from "../../data/cache/symbol-lists.js";
 import { mapFields, sharedArray } from "../../data/panel.js";
 import { roughBars } from "../../engine/lookback.js";
-import type { Policy } from "../../engine/policy.js";
-import { loadPolicy, readStrategies } from "../../plugins/resolve.js";
+import { type Policy, withParts } from "../../engine/policy.js";
+import { checkPolicy, readStrategies, symbolsInFiles } from "../../plugins/resolve.js";
 import { runJob } from "../../threads/run-job.js";
 import { prepareStudy, prerequisitesOf } from "../prepare.js";
 import { resultHeader, summarizeData } from "../result-header.js";
@@ -66,12 +66,20 @@ export async function runSweep(
   checkTrialCount(candidates.length * config.seeds * config.offsets * Math.max(1, config.subsets));
   const policies = new Map<Candidate["spec"], Policy>();
   for (const { spec } of candidates) {
-    const { strategy } = strategies.find((one) => one.spec.label === spec.label) ?? {};
-    if (!policies.has(spec)) policies.set(spec, await loadPolicy(spec, config, strategy));
+    const { strategy } = strategies.find((one) => one.spec.label === spec.label) as (typeof strategies)[number];
+    if (!policies.has(spec)) policies.set(spec, checkPolicy({ spec, strategy }, config));
   }
 
   const { data, market, summary, warnings } = await loadSweepData(config, candidates, [...policies.values()], control);
-  const subsets = drawSubsets(data.panel, config, new Set([...policies.values()].flatMap(({ keys }) => keys.symbols)));
+  const subsets = drawSubsets(
+    data.panel,
+    config,
+    new Set(
+      [...policies.values()]
+        .flatMap(withParts)
+        .flatMap((policy) => [...policy.keys.symbols, ...symbolsInFiles(policy, data.side)]),
+    ),
+  );
   const policyOf = ({ spec }: Candidate) => policies.get(spec) as Policy;
   const design = {
     candidates,
@@ -79,7 +87,7 @@ export async function runSweep(
     repeats: listRepeats(config),
     subsets,
     market,
-    needs: prerequisitesOf([...policies.values()], market.symbols),
+    needs: prerequisitesOf([...policies.values()], market.symbols, data.side),
     offsets: config.offsets,
     periodsPerYear: summary.periodsPerYear,
     firstPriceFor: (from: string) =>
@@ -162,7 +170,7 @@ async function loadSweepData(
   const longest = cells.reduce((most, cell) => (roughBars(cell.lookback) > roughBars(most.lookback) ? cell : most));
   const widest = { ...config, ...longest, from: outermost("from"), to: outermost("to"), symbols };
   const { data: loaded, context, warnings } = await prepareStudy(widest, policies, control);
-  const data: SweepData = { panel: loaded.panel, fundamentals: loaded.fundamentals, timeLimit: config.timeLimit };
+  const data: SweepData = { panel: loaded.panel, side: loaded.side, timeLimit: config.timeLimit };
   return { data, market: context.market, summary: summarizeData(context, loaded.isSimulated), warnings };
 }
 

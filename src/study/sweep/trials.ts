@@ -1,7 +1,7 @@
 // Runs a batch of a sweep's trials. A batch is plain JSON, so that a thread or another machine can run it.
 import type { Warning } from "../../common/warning.js";
-import type { Fundamentals } from "../../data/fundamentals.js";
 import { type Panel, pickSymbols, sliceDates } from "../../data/panel.js";
+import type { SideData } from "../../data/side-data.js";
 import { Account, type AccountRules } from "../../engine/account.js";
 import type { LookbackKeys } from "../../engine/lookback.js";
 import type { Market } from "../../engine/market.js";
@@ -15,6 +15,7 @@ import { type BlockMoments, blockMoments } from "../../evaluate/statistics/overf
 import { loadPolicy } from "../../plugins/resolve.js";
 import type { Drive, TaskRunner } from "../../threads/job.js";
 import { ledgerWarnings, simulate, timelineOf } from "../backtest/simulate.js";
+import { benchmarkOf } from "../benchmark.js";
 import { marketOf, openingRowsFor, type PlanConfig, planStudy, type StudyPlan, type WalkTiming } from "../prepare.js";
 import { failureWarning, WarningTally } from "../warnings.js";
 
@@ -52,7 +53,7 @@ export interface TrialResult {
 /** What all batches of a sweep work on. */
 export interface SweepData {
   panel: Panel;
-  fundamentals: readonly Fundamentals[];
+  side: SideData;
   timeLimit: number;
 }
 
@@ -63,7 +64,7 @@ export class TrialRunner {
   constructor(private readonly data: SweepData) {}
 
   plan({ slice, walk, needs }: Omit<Batch, "strategies">): StudyPlan {
-    return planStudy(this.#marketFor(slice, walk), walk, needs, this.data);
+    return planStudy(this.#marketFor(slice, walk), walk, needs, this.data.side);
   }
 
   #marketFor({ from, to, symbols }: DataSlice, keys: LookbackKeys): Market {
@@ -112,13 +113,14 @@ export class TrialRunner {
         tally.add(spec.label, market.dates[schedule.periods[period].last], warnings);
       const raised = tally.summary(schedule.periods.length);
       for (const { id, trading } of trials) {
-        const { account, record, failure } = simulate({ context, schedule, rules: trading }, timeline, decisions[i]);
+        const plan = { context, schedule, rules: trading };
+        const { account, record, failure } = simulate(plan, timeline, decisions[i]);
         const status = failure ? "failed" : account.ledger.bankruptcy ? "bankrupt" : "ok";
         const excess = excessReturns(record.returns, record.riskFree);
         results.push({
           id,
           status,
-          metrics: failure ? null : computeMetrics(record),
+          metrics: failure ? null : computeMetrics({ ...record, benchmark: benchmarkOf(plan) }),
           ...dates,
           bars: excess.length,
           periodsPerYear: context.periodsPerYear,

@@ -1,4 +1,4 @@
-// Lines a benchmark's prices up with the bars.
+// Lines a series up with the bars, by one rule: the last value dated on or before each.
 import {
   addDays,
   dayNumber,
@@ -8,11 +8,14 @@ import {
   periodOf,
   weekday,
 } from "../common/dates.js";
-import type { Panel } from "../data/panel.js";
+import { InputError } from "../common/errors.js";
+import { type Panel, valuesOf } from "../data/panel.js";
 import { frequencyOf } from "./bars.js";
 import { isSlower } from "./frequency.js";
+import { OPENING_ROWS } from "./market.js";
 
 export interface AlignedSeries {
+  name: string;
   /** By bar: the last price known at its close, NaN before the first. */
   prices: Float64Array;
   /** By bar: whether the price is of that very close, is an earlier one that is new since the last bar, or neither. */
@@ -21,9 +24,8 @@ export interface AlignedSeries {
   periodsPerYear?: number;
 }
 
-export function alignToBars(series: Panel, bars: readonly string[]): AlignedSeries {
-  const rows = [...series.dates.keys()].filter((row) => !Number.isNaN(series.prices[row]));
-  const stamps = rows.map((row) => series.dates[row]);
+export function alignToBars(series: Panel, bars: readonly string[], column = 0): AlignedSeries {
+  const { dates: stamps, values } = valuesOf(series, column);
   const [own, market] = [stamps, bars].map((dates) => frequencyOf(dates.map(dayNumber)));
   const isSlow = own !== undefined && isSlower(own, market);
   const isByPeriod = market !== undefined && (own === market || isSlow || namesPeriods(bars, market, stamps));
@@ -39,11 +41,46 @@ export function alignToBars(series: Panel, bars: readonly string[]): AlignedSeri
     const next = bars[bar + 1] ?? addDays(date, weekday(date) === 4 ? 3 : 1);
     const reach = isSlow && !isByPeriod ? positionOf(next) - 1 : positionOf(date);
     const before = row;
-    while (row < rows.length && positions[row] <= reach) row++;
-    prices[bar] = row === 0 ? Number.NaN : series.prices[rows[row - 1]];
+    while (row < values.length && positions[row] <= reach) row++;
+    prices[bar] = row === 0 ? Number.NaN : values[row - 1];
     return row === before ? "old" : positions[row - 1] >= positionOf(date) ? "current" : "recent";
   });
-  return { prices, ages, periodsPerYear: isSlow ? PERIODS_IN_A_YEAR[own] : undefined };
+  return { name: series.symbols[column], prices, ages, periodsPerYear: isSlow ? PERIODS_IN_A_YEAR[own] : undefined };
+}
+
+/** A series that has not had a new price for this many bars has ended. */
+const MOST_BARS_MISSED = 20;
+
+/** Over the bars from `first` to `last`, for an estimate. `what` names the series in the error if it does not cover them. */
+export function returnsWithin(
+  series: AlignedSeries,
+  what: string,
+  bars: readonly string[],
+  { first, last }: { first: number; last: number },
+) {
+  const { prices, ages, periodsPerYear } = series;
+  if (periodsPerYear !== undefined)
+    throw new InputError(`${what} has fewer prices than the bars. Pass --frequency, or give daily ones.`);
+  // The data may begin on the series' holiday.
+  const start =
+    first < OPENING_ROWS
+      ? Math.max(
+          first,
+          prices.findIndex((price) => price > 0),
+        )
+      : first;
+  const lastNew = ages.findLastIndex((age, bar) => bar <= last && age !== "old");
+  if (
+    start > Math.max(first, OPENING_ROWS - 1) ||
+    Number.isNaN(prices[start]) ||
+    last - lastNew >= Math.min(MOST_BARS_MISSED, last - first)
+  )
+    throw new InputError(
+      `${what} does not cover the window from ${bars[first]} to ${bars[last]}. Change --from or --to, or give other data.`,
+    );
+  return Float64Array.from({ length: last - first }, (_, i) =>
+    first + i < start ? 0 : prices[first + i + 1] / prices[first + i] - 1,
+  );
 }
 
 /** Dates that are each their period's first day, trading day or not, stand for the period and so for its close. */

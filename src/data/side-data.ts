@@ -1,0 +1,17 @@
+import type { Fundamentals } from "./fundamentals.js";
+import type { Panel } from "./panel.js";
+
+/**
+ * All that a study reads besides its assets' prices, on the dates that it came with. Plain data, so that it can be sent
+ * to another thread or machine. In these panels `prices` are values of any sign.
+ */
+export interface SideData {
+  fundamentals: readonly Fundamentals[];
+  /** Those of `--series` by their names, and those that strategies' keys name by their paths. */
+  tables: Readonly<Record<string, Panel>>;
+  /** By file, each symbol's group. */
+  groups: Readonly<Record<string, Readonly<Record<string, string>>>>;
+  benchmark?: Panel;
+  /** Each factor's returns, compounded. */
+  factors?: Panel;
+}

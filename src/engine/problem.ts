@@ -1,0 +1,96 @@
+// One strategy's choice in one window: its constraints, and the problem that it hands to a solver.
+import { RunError } from "../common/errors.js";
+import type { Assets } from "../estimate/assets.js";
+import { withCashAsAsset } from "../estimate/derived-estimates.js";
+import type { Estimates } from "../estimate/estimates.js";
+import { type Random, randomStream } from "../numerics/random.js";
+import { type ConstraintKeys, investedRange } from "../optimize/constraints/constraint-keys.js";
+import {
+  buildConstraints,
+  type Constraints,
+  describeBreach,
+  type Holdings,
+  withoutCash,
+} from "../optimize/constraints/constraints.js";
+import { makeFeasible } from "../optimize/constraints/feasibility.js";
+import type { Objective } from "../optimize/objectives/objective.js";
+import { type Optimizer, valueAt } from "../optimize/optimizer.js";
+import type { DecisionContext } from "./context.js";
+import type { CommonKeys } from "./strategy-keys.js";
+
+export interface Solution {
+  /** In the order of the selected assets. */
+  weights: Float64Array | "hold";
+  history: number[];
+  /** The objective's, before any overlay. */
+  value?(): number;
+}
+
+/** One window, ready to be solved. It lives in the workspace. */
+export interface AllocationProblem {
+  objective?: Objective;
+  optimum?(): number | undefined;
+  /** Each `run` has a random stream of its own. */
+  solve(run: number): Solution;
+}
+
+export interface ProblemInputs {
+  assets: Assets;
+  keys: CommonKeys;
+  context: DecisionContext;
+  holdings: Holdings | undefined;
+  random(run: number): Random;
+}
+
+export function constraintsOf(
+  { assets, keys, context, holdings }: ProblemInputs,
+  invested: [number, number],
+  overrides?: Partial<ConstraintKeys>,
+  hasCash?: boolean,
+): Constraints {
+  const { periodsPerYear, groupsIn } = assets.context;
+  const activeCovariance = (withCash: boolean) => assets.estimates(keys).activeCovariance(context.warn, withCash);
+  const inputs = { symbols: assets.symbols, holdings, periodsPerYear, groupsIn, activeCovariance };
+  return buildConstraints(overrides ? { ...keys, ...overrides } : keys, invested, inputs, hasCash);
+}
+
+export function formulateObjective(
+  inputs: ProblemInputs,
+  optimizer: Optimizer,
+  assetEstimates: Estimates = inputs.assets.estimates(inputs.keys),
+): AllocationProblem {
+  const { assets, keys, context, holdings } = inputs;
+  const { symbols } = assets;
+  const { date, riskFree, periodsPerYear } = assets.context;
+  const { seed, warn } = context;
+  const constraints = makeFeasible(constraintsOf(inputs, investedRange(keys)), warn);
+  const hasCash = constraints.lower.length > symbols.length;
+  const estimates = hasCash ? withCashAsAsset(assetEstimates, symbols.length, riskFree) : assetEstimates;
+  const random = () => randomStream(seed, "scenarios", date);
+  const problem = {
+    symbols,
+    estimates,
+    assetEstimates,
+    constraints,
+    holdings: holdings?.weights,
+    riskFree,
+    periodsPerYear,
+    random,
+    warn,
+  };
+  const objective = optimizer.objectiveFor(problem);
+  return {
+    objective,
+    optimum: () => optimizer.optimum(problem, objective),
+    solve(run) {
+      const { weights, history } = optimizer.solve(problem, objective, () => inputs.random(run));
+      requireWithin(objective.constraints ?? constraints, symbols, weights);
+      return { weights: withoutCash(weights, constraints), history, value: () => valueAt(objective, weights) };
+    },
+  };
+}
+
+export function requireWithin(constraints: Constraints, symbols: readonly string[], weights: Float64Array): void {
+  const breach = describeBreach(constraints, symbols, weights);
+  if (breach !== undefined) throw new RunError(`${breach}.`);
+}

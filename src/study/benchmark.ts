@@ -1,0 +1,76 @@
+// A benchmark's returns over a backtest's bars.
+import { DAYS_IN_A_YEAR, dayNumber } from "../common/dates.js";
+import { InputError } from "../common/errors.js";
+import { count, listSome } from "../common/text.js";
+import type { Warning } from "../common/warning.js";
+import type { BacktestPlan } from "../engine/account.js";
+import type { AlignedSeries } from "../engine/side-series.js";
+import type { Benchmark } from "../evaluate/track-record.js";
+
+export interface NamedBenchmark extends Benchmark {
+  name: string;
+  warnings: Warning[];
+}
+
+export function benchmarkOf({ context, schedule, rules }: BacktestPlan): NamedBenchmark | undefined {
+  if (context.benchmark === undefined) return undefined;
+  const { name, prices, ages, periodsPerYear } = context.benchmark;
+  const from = schedule.firstTrade;
+  const held = {
+    name,
+    closes: context.market.dates.slice(from),
+    prices: prices.subarray(from),
+    ages: ages.slice(from),
+  };
+  if (periodsPerYear !== undefined) return slowBenchmark(held, periodsPerYear);
+  if (Number.isNaN(prices[from])) throw startsLate(held);
+  return benchmarkOnAllBars(held, rules.delistAfter);
+}
+
+interface HeldSeries extends AlignedSeries {
+  closes: string[];
+}
+
+function startsLate({ name, closes }: HeldSeries): InputError {
+  return new InputError(
+    `The benchmark ${name} has no price on or before the first trade, ${closes[0]}. Start later with --from.`,
+  );
+}
+
+function lacksPrices(name: string, from: string, to: string): InputError {
+  return new InputError(
+    `The benchmark ${name} has no price from ${from} to ${to}. End earlier with --to, or give other data.`,
+  );
+}
+
+/** The returns of holding it, without costs. Its last price stands in for a missing one. */
+function benchmarkOnAllBars({ name, closes, prices, ages }: HeldSeries, mostMissing: number): NamedBenchmark {
+  for (let bar = 0, run = 0; bar < closes.length; bar++) {
+    run = ages[bar] === "old" ? run + 1 : 0;
+    if (run >= mostMissing) throw lacksPrices(name, closes[bar - run + 1], closes[bar]);
+  }
+  const missing = closes.filter((_, bar) => ages[bar] !== "current");
+  const message = `The benchmark ${name} has no price on ${count(missing.length, "bar")} (${listSome(missing, 3)}), where its last one stands in.`;
+  const returns = prices.subarray(1).map((price, bar) => price / prices[bar] - 1);
+  return { name, returns, warnings: missing.length > 0 ? [{ code: "benchmark-gaps", message }] : [] };
+}
+
+/** A slow series may miss one of its prices, but not two in a row. */
+const MOST_PERIODS_APART = 2.5;
+
+/** Held from its first close among the bars to its last. */
+function slowBenchmark(series: HeldSeries, periodsPerYear: number): NamedBenchmark {
+  const { name, prices, ages } = series;
+  const closes = series.closes.filter((_, bar) => ages[bar] === "current");
+  const ends = [series.closes[0], ...closes, series.closes[series.closes.length - 1]];
+  const mostDays = (MOST_PERIODS_APART * DAYS_IN_A_YEAR) / periodsPerYear;
+  const gap = ends.findIndex((date, i) => i > 0 && dayNumber(date) - dayNumber(ends[i - 1]) > mostDays);
+  if (gap > 0)
+    throw Number.isNaN(prices[0]) && gap === 1 ? startsLate(series) : lacksPrices(name, ends[gap - 1], ends[gap]);
+  if (closes.length < 2)
+    throw new InputError(`The benchmark ${name} has fewer than 2 prices among the bars. Widen the dates.`);
+  const first = ages.indexOf("current");
+  const returns = prices.subarray(1).map((price, bar) => (bar < first ? 0 : price / prices[bar] - 1));
+  const message = `The benchmark ${name} has ${count(periodsPerYear, "price")} a year. Its figures, those against it and the tests use the ${count(closes.length, "date")} that both have, ${closes[0]} to ${closes.at(-1)}.`;
+  return { name, returns, sampling: { closes, periodsPerYear }, warnings: [{ code: "slower-benchmark", message }] };
+}
