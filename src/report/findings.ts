@@ -4,6 +4,7 @@ import type { Panel } from "../data/panel.js";
 import { renderTable, wrap } from "./table.js";
 
 const ADVICE: Record<FindingCode, string> = {
+  "wrong-adjustment": "The return shown is not that of the closes and distributions. See --rebuild-adjusted.",
   "unit-flip": "Pounds and pence may be mixed, or a thousands mark misread. Put the series in one unit.",
   "likely-split": "A backtest takes these for real gains and losses. If there was a split, use adjusted closes.",
   "price-spike": "Compare with another source. If the price is wrong, correct it or empty its cell.",
