@@ -15,13 +15,15 @@ export interface Job {
   rows: Iterable<Row>;
   calendar: RowDates;
   reader: ValueReader;
+  /** Called with each row whose values are kept. */
+  alsoRead(row: Row): void;
   wanted: ReadonlySet<string> | undefined;
 }
 
 type Body = Pick<Readings, "offered" | "symbols" | "values" | "symbolOfRow">;
 
 export function readWide(
-  { source, rows, calendar, reader, wanted }: Job,
+  { source, rows, calendar, reader, alsoRead, wanted }: Job,
   header: Header,
   layout: Layout,
   series: Layout["series"],
@@ -34,13 +36,14 @@ export function readWide(
     refuseUnnamedValues(source, row, unnamed);
     calendar.keep(row);
     for (const { column, symbol } of series) values.push(reader.read(row, column, symbol));
+    alsoRead(row);
   }
   const symbolsOf = (list: Layout["series"]) => list.map(({ symbol }) => symbol);
   return { offered: symbolsOf(layout.series), symbols: symbolsOf(series), values: values.toArray() };
 }
 
 export function readLong(
-  { source, rows, calendar, reader, wanted }: Job,
+  { source, rows, calendar, reader, alsoRead, wanted }: Job,
   symbolColumn: number,
   valueColumn: number,
 ): Body {
@@ -60,6 +63,7 @@ export function readLong(
       calendar.keep(row);
       symbolOfRow.push(index);
       values.push(reader.read(row, valueColumn, symbol));
+      alsoRead(row);
     }
     checkPanelSize(source, calendar.cells.length, indices.size);
   }

@@ -1,7 +1,7 @@
 import { InputError } from "../../common/errors.js";
 import { didYouMean, listSome } from "../../common/text.js";
 import { quoted, rowFault } from "./grid.js";
-import { fold, type Role, rankOf, roleOf } from "./headings.js";
+import { bestFor, fold, type Role, roleOf } from "./headings.js";
 import type { ReadRequest } from "./readings.js";
 
 export interface Column {
@@ -44,11 +44,7 @@ function named(source: string, fields: readonly Column[], wanted: string): Colum
 
 function preferred(source: string, fields: readonly Column[], { kind, unadjusted }: ReadRequest): Column {
   const priceRoles: Role[] = unadjusted ? ["close", "price", "adjusted"] : ["adjusted", "close", "price"];
-  const best = (roles: readonly Role[]) =>
-    roles.flatMap((role) =>
-      fields.filter(({ heading }) => roleOf(heading) === role).sort((a, b) => rankOf(a.heading) - rankOf(b.heading)),
-    )[0];
-  const [price, returns] = [best(priceRoles), best(["return"])];
+  const [price, returns] = [bestFor(priceRoles, fields), bestFor(["return"], fields)];
   const found = kind === "returns" ? returns : price;
   if (found) return found;
   const [only] = fields;

@@ -1,5 +1,6 @@
 import type { Warning } from "../../common/warning.js";
 import { type Job, RowDates, readLong, readWide } from "./body.js";
+import { CompanionReader } from "./companions.js";
 import { readDates } from "./date-order.js";
 import { datedRows } from "./dated-rows.js";
 import { chooseDecimalMark } from "./decimal-mark.js";
@@ -25,12 +26,18 @@ export async function readAnyFile(source: Source, fileSymbol: string, request: R
   const hasIsoDates = header.sample.every((row) => /^\d{4}-/.test(textAt(row, header.dateColumn)));
   const isEnglish = /date|time|^$/i.test(header.headings[header.dateColumn] ?? "");
   const pointIsUsual = grid.bareCommas && hasIsoDates && isEnglish;
-  const decimal = chooseDecimalMark(grid.name, rows([]), columns, { ...request, pointIsUsual });
+  const fields = series.map(({ fields = [] }) => fields);
+  const companions = new CompanionReader(grid.name, request.companions ?? [], fields);
+  const decimal = chooseDecimalMark(grid.name, rows([]), [...columns, ...companions.columns], {
+    ...request,
+    pointIsUsual,
+  });
   const job: Job = {
     source: grid.name,
     rows: rows(warnings),
     calendar: new RowDates(header.dateColumn),
     reader: new ValueReader(grid.name, header.dateColumn, decimal, request),
+    alsoRead: (row) => companions.read(row, decimal),
     wanted,
   };
   const body =
@@ -42,6 +49,7 @@ export async function readAnyFile(source: Source, fileSymbol: string, request: R
     ...body,
     source: grid.name,
     offered: body.offered.filter((symbol) => !textual.has(symbol)),
+    companions: companions.finish(),
     dates,
     rowNumbers: job.calendar.rowNumbers.toArray(),
     dateOfRow: job.calendar.dateOfRow.toArray(),

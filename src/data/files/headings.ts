@@ -49,6 +49,16 @@ export function rankOf(heading: string): number {
   return MEANINGS.get(fold(heading))?.rank ?? Number.POSITIVE_INFINITY;
 }
 
+/** The column with the likeliest heading of the first of `roles` that any has. */
+export function bestFor<Column extends { heading: string }>(
+  roles: readonly Role[],
+  columns: readonly Column[],
+): Column | undefined {
+  return roles.flatMap((role) =>
+    columns.filter(({ heading }) => roleOf(heading) === role).sort((a, b) => rankOf(a.heading) - rankOf(b.heading)),
+  )[0];
+}
+
 /** Whether the heading names one of the figures that a file gives for a symbol on a date. */
 export function isField(heading: string): boolean {
   const role = roleOf(heading);

@@ -12,7 +12,7 @@ import type { ReadRequest } from "./readings.js";
 export interface Layout {
   /** In a long file, the column of symbols. Its one series then has no symbol of its own. */
   symbolColumn?: number;
-  series: { column: number; symbol: string; field?: string }[];
+  series: { column: number; symbol: string; field?: string; fields?: readonly Column[] }[];
   warnings: Warning[];
 }
 
@@ -24,7 +24,7 @@ export function findLayout(source: string, header: Header, fileSymbol: string, r
   const headings = columns.map(({ heading }) => heading);
   const choose = (symbol: string, fields: readonly Column[]) => {
     const { column, heading } = chooseField(source, header.rows[0].number, fields, request);
-    return { column, symbol: symbolIn(symbol), field: heading };
+    return { column, symbol: symbolIn(symbol), field: heading, fields };
   };
 
   const symbolColumn = header.symbols ? undefined : findSymbolColumn(header, columns);

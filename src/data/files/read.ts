@@ -11,6 +11,7 @@ import { checkArePrices, checkAreReturns } from "./plausible.js";
 import type { Readings, ReadRequest } from "./readings.js";
 import { notesOn, warningsOn } from "./remarks.js";
 import { listFiles, loadSource, symbolOfFile } from "./source.js";
+import { COMPANIONS_OF, type TradingField, withTradingFields } from "./trading-fields.js";
 
 export interface FilePanel {
   panel: Panel;
@@ -21,16 +22,21 @@ export interface FilePanel {
 
 /**
  * Reads files, folders or `-` (standard input) into one panel. `symbols` picks series, and the others go unread.
- * `unadjusted` prefers the plain close to the adjusted one.
+ * `unadjusted` prefers the plain close to the adjusted one. `fields` are filled where any file has them.
  */
 export async function readPriceFiles(
   paths: readonly string[],
-  options: FileOptions & { symbols?: readonly string[]; unadjusted?: boolean } = {},
+  options: FileOptions & { symbols?: readonly string[]; unadjusted?: boolean; fields?: readonly TradingField[] } = {},
 ): Promise<FilePanel> {
-  const request: ReadRequest = { ...options, kind: "prices" };
+  const { fields = [] } = options;
+  const request: ReadRequest = {
+    ...options,
+    kind: "prices",
+    companions: fields.flatMap((field) => COMPANIONS_OF[field]),
+  };
   const files = await readFiles(paths, request);
   for (const file of files) checkArePrices(file, request);
-  return finish(assemble(files, request.symbols), files, request);
+  return finish(withTradingFields(assemble(files, request.symbols), files, fields), files, request);
 }
 
 /** Reads the returns dated `from` to `to` as price indices that start at 1, one bar before the first return. */

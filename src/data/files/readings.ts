@@ -1,10 +1,12 @@
 import type { Warning } from "../../common/warning.js";
+import type { Companion, Companions } from "./companions.js";
 import type { FileOptions } from "./options.js";
 
 export interface ReadRequest extends FileOptions {
   kind: "prices" | "returns" | "values";
   symbols?: readonly string[];
   unadjusted?: boolean;
+  companions?: readonly Companion[];
 }
 
 /** The numbers of one file, in the file's order: not yet sorted, merged or judged. */
@@ -20,6 +22,7 @@ export interface Readings {
   /** In a long file, each row's index in `symbols`. Its rows hold one value; other rows hold one a symbol. */
   symbolOfRow?: ArrayLike<number>;
   values: Float64Array;
+  companions?: Companions;
   /** The headings read, such as Adj Close. None in a wide file, whose headings are its symbols. */
   fields: string[];
   /** The values had percent signs, so their unit is known. */

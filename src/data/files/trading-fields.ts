@@ -1,0 +1,37 @@
+import type { Panel } from "../panel.js";
+import { assemble } from "./assemble.js";
+import type { Companion } from "./companions.js";
+import { roleOf } from "./headings.js";
+import type { Readings } from "./readings.js";
+
+export type TradingField = "opens" | "dollarVolumes";
+
+export const COMPANIONS_OF: Record<TradingField, Companion[]> = {
+  opens: ["open", "close"],
+  dollarVolumes: ["volume", "close"],
+};
+
+/** The panel with those of `fields` that any file has. Both rest on the plain close, so a file without one has neither. */
+export function withTradingFields(panel: Panel, files: readonly Readings[], fields: readonly TradingField[]): Panel {
+  const added = fields.flatMap((field) => {
+    const made = files.map(field === "opens" ? adjustedOpens : dollarVolumes);
+    if (!made.some(Boolean)) return [];
+    const filled = files.map((file, i) => ({ ...file, values: made[i] ?? file.values.map(() => Number.NaN) }));
+    return [[field, assemble(filled, panel.symbols).prices]];
+  });
+  return { ...panel, ...Object.fromEntries(added) };
+}
+
+function adjustedOpens({ values, fields, companions: { open, close } = {} }: Readings): Float64Array | undefined {
+  if (!open || !close) return undefined;
+  // An open, high or low that --column chose is as unadjusted as the open: its ratio to the close is no adjustment.
+  const isTraded = fields.some((field) => ["open", "high", "low"].includes(roleOf(field) ?? ""));
+  return open.map((value, i) => {
+    if (!(value > 0 && close[i] > 0)) return Number.NaN;
+    return isTraded ? value : value * (values[i] / close[i]);
+  });
+}
+
+function dollarVolumes({ companions: { volume, close } = {} }: Readings): Float64Array | undefined {
+  return close && volume?.map((shares, i) => (close[i] > 0 ? close[i] * shares : Number.NaN));
+}
