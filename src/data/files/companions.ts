@@ -42,7 +42,8 @@ export class CompanionReader {
     }
   }
 
-  finish(): Companions {
+  finish(): Companions | undefined {
+    if (this.#figures.length === 0) return undefined;
     return Object.fromEntries(this.#figures.map(({ name, values }) => [name, values.toArray()]));
   }
 
