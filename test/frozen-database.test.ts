@@ -3,6 +3,7 @@ import { copyFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { loadCachedFundamentals } from "../src/data/cache/load-fundamentals.js";
+import { loadCachedPrices, loadCachedSeries } from "../src/data/cache/load-prices.js";
 import { withDatabase } from "../src/data/store/database.js";
 import { runCli, tempFolder } from "./support/cli.js";
 
@@ -49,7 +50,8 @@ describe.each(readdirSync("test/frozen").filter((name) => name.endsWith(".db")))
   });
 
   it("knows its symbols and their fundamentals", async () => {
-    expect((await json("data", "list")).symbols).toMatchObject([
+    const { symbols } = await json("data", "list");
+    expect(symbols.filter(({ symbol }) => ["AAA", "MINE"].includes(symbol))).toMatchObject([
       { symbol: "AAA", source: "yahoo", currency: "USD", timeZone: "America/New_York", bars: 6 },
       { symbol: "MINE", bars: 6 },
     ]);
@@ -75,5 +77,30 @@ describe.each(readdirSync("test/frozen").filter((name) => name.endsWith(".db")))
     const [equal] = (await json("runs", "show", "1")).strategies;
     expect(equal.metrics.totalReturn).toBeCloseTo(0.5 * (51 / 52) + 0.5 * (11.55 / 11) - 1, 12);
     expect(equal.rebalances).toMatchObject([{ executed: "2021-01-07", weights: { AAA: 0.5, MINE: 0.5 } }]);
+  });
+});
+
+describe("what format 3 added", () => {
+  const request = { db: join(tempFolder(), "format-3.db"), offline: true, to: "2021-01-11" };
+  copyFileSync("test/frozen/format-3.db", request.db);
+  const near = (values) => values.map((value) => expect.closeTo(value, 9));
+
+  it("gives an import's opens and traded values", async () => {
+    // The file's closes were twice the adjusted ones, and its opens 1 less. It traded 100 shares a day but on the second.
+    const { panel } = await loadCachedPrices({ ...request, symbols: ["MINE"], fields: ["opens", "dollarVolumes"] });
+    expect([...panel.opens]).toEqual(near([9.5, 10, 9.7, 10.5, 10.7, 11.05]));
+    expect([...panel.dollarVolumes]).toEqual(near([2000, 0, 2040, 2200, 2240, 2310]));
+  });
+
+  it("gives capital gains", async () => {
+    // A dividend of 20, which includes a gain of 19, took the close from 100 to 80.
+    const { panel, warnings } = await loadCachedPrices({ ...request, symbols: ["FUND"], rebuildAdjusted: true });
+    expect([[...panel.prices], panel.currencies]).toEqual([near([80, 80, 80, 80, 84, 84]), ["GBp"]]);
+    expect(warnings[0].message).toContain("a capital gain is counted twice");
+  });
+
+  it("gives a rate's values of zero and less", async () => {
+    const { panel } = await loadCachedSeries({ ...request, symbol: "^RATE" });
+    expect([...panel.prices]).toEqual([0.5, 0.25, 0, -0.25, 0.125, 0.25]);
   });
 });

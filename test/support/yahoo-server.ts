@@ -15,18 +15,25 @@ export function weekdays(start, length) {
 }
 
 /**
- * A made-up stock. `closes` are as traded, and only the first `shown` days have happened. `dividends` and `splits` are
- * by date. `opensAt` is the hour in UTC at which a day's bar is stamped.
+ * A made-up stock. `closes` are as traded, and only the first `shown` days have happened. `dividends`, `gains` and
+ * `splits` are by date, and the adjusted close counts both payments. `opensAt` is the hour in UTC at which a day's bar is stamped.
  */
 export function stock({ start = "2021-01-04", length = 120, seed = 1, ...rest } = {}) {
   const dates = weekdays(start, length);
   const closes = dates.map((_, i) => 100 + i / 10 + 4 * Math.sin(seed * 7 + i * (0.6 + seed / 9)));
-  const defaults = { currency: "USD", timeZone: "America/New_York", opensAt: 14.5, dividends: {}, splits: {} };
+  const defaults = {
+    currency: "USD",
+    timeZone: "America/New_York",
+    opensAt: 14.5,
+    dividends: {},
+    gains: {},
+    splits: {},
+  };
   return { dates, closes, shown: length, ...defaults, ...rest };
 }
 
 /** The rows that Yahoo would show today: each dividend and split so far has rewritten the rows before it. */
-export function rowsOf({ dates, closes, shown, dividends, splits, opensAt }) {
+export function rowsOf({ dates, closes, shown, dividends, gains, splits, opensAt }) {
   const rows = [];
   let [splitFactor, dividendFactor] = [1, 1];
   for (let i = shown - 1; i >= 0; i--) {
@@ -39,10 +46,12 @@ export function rowsOf({ dates, closes, shown, dividends, splits, opensAt }) {
       adjusted: Math.fround(close * dividendFactor),
       volume: 1000 * splitFactor,
       dividend: dividends[date] / splitFactor,
+      gain: gains[date] / splitFactor,
       split: splits[date],
     });
     splitFactor *= splits[date] ?? 1;
-    if (dividends[date] && i > 0) dividendFactor *= 1 - (dividends[date] * (splits[date] ?? 1)) / closes[i - 1];
+    const cash = (dividends[date] ?? 0) + (gains[date] ?? 0);
+    if (cash && i > 0) dividendFactor *= 1 - (cash * (splits[date] ?? 1)) / closes[i - 1];
   }
   return rows;
 }
@@ -65,6 +74,7 @@ export function chartBody(rows, meta = {}) {
     timestamp: column("seconds"),
     events: {
       dividends: events("dividend", (row) => ({ amount: row.dividend })),
+      capitalGains: events("gain", (row) => ({ amount: row.gain })),
       splits: events("split", (row) => ({ numerator: row.split, denominator: 1, splitRatio: `${row.split}:1` })),
     },
     indicators: { quote: [quote], adjclose: [{ adjclose: column("adjusted") }] },
@@ -95,7 +105,9 @@ function usualReply(request, listed) {
     return { body: accountsBody(listed?.accounts ?? {}, request.query.type.split(",")) };
   if (listed === undefined) return { status: 404, body: NOT_FOUND };
   const { period1, period2 } = request.query;
-  const rows = rowsOf(listed).filter(({ seconds }) => seconds >= Number(period1) && seconds < Number(period2));
+  const rows = rowsOf(listed)
+    .filter(({ seconds }) => seconds >= Number(period1) && seconds < Number(period2))
+    .map((row) => (request.query.events?.includes("capitalGain") ? row : { ...row, gain: undefined }));
   const meta = { currency: listed.currency, exchangeTimezoneName: listed.timeZone, ...listed.meta };
   return { body: chartBody(listed.editRows?.(rows) ?? rows, meta) };
 }

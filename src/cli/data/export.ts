@@ -3,7 +3,7 @@ import * as z from "zod";
 import { InputError } from "../../common/errors.js";
 import { identityOfFile, writeFilesWhole } from "../../common/files.js";
 import { count } from "../../common/text.js";
-import { readCachedPrices } from "../../data/cache/load-prices.js";
+import { readCachedPrices } from "../../data/cache/read-prices.js";
 import { expandSymbols } from "../../data/cache/symbol-lists.js";
 import { databasePath } from "../../data/store/location.js";
 import { panelCsv } from "../../report/csv.js";
@@ -11,7 +11,12 @@ import { addFlags, parseFlags } from "../flags.js";
 import { printNote, printWarnings, writeStdout } from "../output.js";
 import { db, rangeFields, symbols } from "./fields.js";
 
-const schema = z.object({ symbols, ...rangeFields, db });
+const rebuildAdjusted = z
+  .boolean()
+  .default(false)
+  .meta({ description: "work out Yahoo's adjusted closes from its closes and distributions" });
+
+const schema = z.object({ symbols, ...rangeFields, rebuildAdjusted, db });
 
 export function configure(command: Command): void {
   command.argument("[FILE]", "the file to write (default: standard output)");

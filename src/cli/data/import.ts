@@ -6,6 +6,7 @@ import { expandSymbols } from "../../data/cache/symbol-lists.js";
 import { fileOptionFields } from "../../data/files/options.js";
 import { readPriceFiles } from "../../data/files/read.js";
 import { withDatabase } from "../../data/store/database.js";
+import { TRADING_FIELDS } from "../../data/store/history.js";
 import { summariseImport } from "../../report/cache-text.js";
 import { wrap } from "../../report/table.js";
 import { heedSignals } from "../../threads/interrupt.js";
@@ -34,6 +35,7 @@ export function configure(command: Command): void {
     const file = await readPriceFiles(paths, {
       ...options,
       symbols: options.symbols && expandSymbols(options.symbols),
+      fields: TRADING_FIELDS,
     });
     await heedSignals();
     const stored = await withDatabase(options.db, { verify: true }, (store) => importPanel(store, file.panel, options));

@@ -1,11 +1,11 @@
 import { addDays, utcDate } from "../../common/dates.js";
 import type { DateRange } from "../store/snapshot.js";
-import type { SymbolInfo } from "../store/symbols.js";
+import { hasOlderFormat, type SymbolInfo } from "../store/symbols.js";
 
 /** A request up to the present is not repeated within this time. */
 const FRESH_MS = 3_600_000;
 
-export interface Shortfall {
+interface Shortfall {
   /** Symbols that are not cached, or not for dates that the request names. There is no result without them. */
   missing: string[];
   /** Symbols to fetch: the missing ones, and those that the result would only be better for. */
@@ -21,7 +21,7 @@ export interface Shortfall {
 export function findShortfall(
   symbols: readonly string[],
   cached: ReadonlyMap<string, SymbolInfo>,
-  { from, to }: DateRange,
+  { from, to, presentFormat }: DateRange & { presentFormat?: boolean },
   now: Date,
 ): Shortfall {
   const infos = symbols.flatMap((symbol) => cached.get(symbol) ?? []).filter(({ source }) => source === "yahoo");
@@ -33,6 +33,8 @@ export function findShortfall(
   const lacksDates = ({ askedFrom, askedTo, completeTo }: SymbolInfo) =>
     (from !== undefined && ((askedFrom !== null && askedFrom > from) || (askedTo !== null && askedTo < from))) ||
     (to !== undefined && completeTo < to && (askedTo !== null || to < yesterday));
+  const isUnusable = (info: SymbolInfo) => lacksDates(info) || (presentFormat === true && hasOlderFormat(info));
+  const isPending = ({ pendingDate }: SymbolInfo) => pendingDate !== null && pendingDate <= (to ?? pendingDate);
   const isCutShort = ({ askedFrom, askedTo }: SymbolInfo) =>
     (from === undefined && askedFrom !== null) || (to === undefined && askedTo !== null);
   const isBehind = (info: SymbolInfo) => (to === undefined ? endsEarly(info) : info.completeTo < to && !isFresh(info));
@@ -44,10 +46,11 @@ export function findShortfall(
       const info = cached.get(symbol);
       return info === undefined || (info.source === "yahoo" && test(info));
     });
-  const needsFetch = (info: SymbolInfo) => lacksDates(info) || isCutShort(info) || (isBehind(info) && canCatchUp(info));
+  const needsFetch = (info: SymbolInfo) =>
+    isUnusable(info) || isCutShort(info) || ((isBehind(info) || isPending(info)) && canCatchUp(info));
   const movesEnd = to === undefined && absentOr(needsFetch).length > 0;
   return {
-    missing: absentOr(lacksDates),
+    missing: absentOr(isUnusable),
     wanted: absentOr((info) => needsFetch(info) || (movesEnd && !isFresh(info) && canCatchUp(info))),
     partial: infos.filter(
       (info) =>

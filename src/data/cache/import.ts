@@ -2,10 +2,11 @@ import { dateOfDay, dayNumber } from "../../common/dates.js";
 import { InputError } from "../../common/errors.js";
 import { listSome } from "../../common/text.js";
 import type { Warning } from "../../common/warning.js";
-import type { Panel } from "../panel.js";
+import { mapFields, type Panel, type PanelField } from "../panel.js";
 import type { Store } from "../store/database.js";
-import { priceReader, type Series, writeSeries } from "../store/history.js";
-import { readSymbols, type SymbolInfo, writeSymbol } from "../store/symbols.js";
+import { priceReader, type Series, TRADING_FIELDS, writeSeries } from "../store/history.js";
+import { withFields } from "../store/series.js";
+import { HISTORY_FORMAT, readSymbols, type SymbolInfo, writeSymbol } from "../store/symbols.js";
 
 /** What to do with a series that is already cached. Without either, it is only extended by a file that agrees with it. */
 interface ImportMode {
@@ -40,11 +41,12 @@ export function importPanel(
       let series = incoming;
       let status: Imported["status"] = info ? "replaced" : "new";
       if (info && !mode.replace) {
-        const old = priceReader(db).series(symbol);
+        const read = priceReader(db);
+        const old = withFields(read, info, read.series(symbol), TRADING_FIELDS);
         const doubt = doubtAboutJoin(info, old, incoming);
         if (doubt) doubts.push(`${symbol} (${doubt})`);
-        series = doubt ? overlay(old, incoming) : overlay(incoming, old);
-        status = doubt ? "spliced" : series.days.length > old.days.length ? "extended" : "unchanged";
+        series = doubt ? overlay(old, incoming, false) : overlay(incoming, old, true);
+        status = doubt ? "spliced" : countValues(series) > countValues(old) ? "extended" : "unchanged";
       }
       if (status !== "unchanged") {
         writeSymbol(db, describeSeries(symbol, series, now, mode.replace ? undefined : info));
@@ -64,17 +66,25 @@ export function importPanel(
   });
 }
 
-function columnOf({ symbols, prices: table }: Panel, allDays: readonly number[], column: number): Series {
-  const days = new Int32Array(allDays.length);
-  const prices = new Float64Array(allDays.length);
+function columnOf(panel: Panel, allDays: readonly number[], column: number): Series {
+  const width = panel.symbols.length;
+  const allRows = new Int32Array(allDays.length);
   let length = 0;
   for (let row = 0; row < allDays.length; row++) {
-    const price = table[row * symbols.length + column];
-    if (Number.isNaN(price)) continue;
-    days[length] = allDays[row];
-    prices[length++] = price;
+    if (!Number.isNaN(panel.prices[row * width + column])) allRows[length++] = row;
   }
-  return { days: days.subarray(0, length), prices: prices.subarray(0, length) };
+  const rows = allRows.subarray(0, length);
+  const fields = mapFields(panel, (table) => {
+    const values = new Float64Array(length);
+    for (let i = 0; i < length; i++) values[i] = table[rows[i] * width + column];
+    return values;
+  });
+  return { days: rows.map((row) => allDays[row]), ...fields };
+}
+
+function countValues(series: Series): number {
+  const known = TRADING_FIELDS.map((field) => series[field]?.filter(Number.isFinite).length ?? 0);
+  return known.reduce((sum, length) => sum + length, series.days.length);
 }
 
 /** Why the two may not be one series. Only equal prices on shared dates show that they are. */
@@ -92,18 +102,24 @@ function doubtAboutJoin({ source }: SymbolInfo, old: Series, incoming: Series): 
   return shared ? undefined : "with no date in common with the file";
 }
 
-/** All days of both, with the price of `over` where both have one. */
-function overlay(under: Series, over: Series): Series {
-  const days = new Int32Array(under.days.length + over.days.length);
-  const prices = new Float64Array(days.length);
-  let length = 0;
-  for (let u = 0, o = 0; u < under.days.length || o < over.days.length; length++) {
-    const takesUnder = o === over.days.length || under.days[u] < over.days[o];
-    days[length] = takesUnder ? under.days[u] : over.days[o];
-    prices[length] = takesUnder ? under.prices[u] : over.prices[o++];
-    if (under.days[u] === days[length]) u++;
-  }
-  return { days: days.subarray(0, length), prices: prices.subarray(0, length) };
+/**
+ * All days of both, with the values of `over` where both have the day. If their prices agree, `under` fills in the
+ * opens and volumes that `over` lacks; otherwise an open would be on another basis than its close.
+ */
+function overlay(under: Series, over: Series, pricesAgree: boolean): Series {
+  const days = Int32Array.from(new Set([...under.days, ...over.days])).sort();
+  const join = (field: PanelField) => {
+    const values = new Float64Array(days.length);
+    for (let row = 0, u = 0, o = 0; row < days.length; row++) {
+      const below = under.days[u] === days[row] ? u++ : -1;
+      const above = over.days[o] === days[row] ? o++ : -1;
+      values[row] = over[field]?.[above] ?? Number.NaN;
+      if (above < 0 || (pricesAgree && Number.isNaN(values[row]))) values[row] = under[field]?.[below] ?? Number.NaN;
+    }
+    return values;
+  };
+  const fields = TRADING_FIELDS.filter((field) => under[field] ?? over[field]).map((field) => [field, join(field)]);
+  return { days, prices: join("prices"), ...Object.fromEntries(fields) };
 }
 
 function describeSeries(symbol: string, { days }: Series, now: string, joined: SymbolInfo | undefined): SymbolInfo {
@@ -122,5 +138,7 @@ function describeSeries(symbol: string, { days }: Series, now: string, joined: S
     downloadedAt: joined?.downloadedAt ?? now,
     refreshedAt: now,
     lastError: null,
+    format: HISTORY_FORMAT,
+    pendingDate: null,
   };
 }

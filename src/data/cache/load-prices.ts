@@ -3,38 +3,80 @@ import { count, didYouMean, listSome } from "../../common/text.js";
 import type { Warning } from "../../common/warning.js";
 import type { Panel } from "../panel.js";
 import { withDatabase } from "../store/database.js";
-import { type DateRange, type LatestClose, readSnapshot } from "../store/snapshot.js";
+import { priceReader } from "../store/history.js";
+import { readLevels } from "../store/series.js";
+import { alignSeries, type DateRange, sliceSeries } from "../store/snapshot.js";
 import { readSymbols, type SymbolInfo } from "../store/symbols.js";
-import { findShortfall, type Shortfall } from "./coverage.js";
-import { describeRange, pickCached, requireOrdered } from "./lookup.js";
+import { DROPPED_CLOSE } from "../yahoo/dropped-closes.js";
+import { findShortfall } from "./coverage.js";
+import { describeRange, noValues, pickCached, requireOrdered, requirePresentFormat } from "./lookup.js";
+import { type CachedPrices, type ReadRequest, readCachedPrices } from "./read-prices.js";
 import { expandSymbols } from "./symbol-lists.js";
-import { describeCached, mixedCurrencies, oldPrices, partlyCached } from "./warnings.js";
+import { coverageWarnings, describeCached } from "./warnings.js";
 
-export interface CachedPricesRequest extends DateRange {
+export { readCachedPrices };
+
+interface FetchRequest extends DateRange {
   db?: string;
-  /** Symbols and `@lists`. Without any, all that are cached, and nothing is fetched. */
-  symbols?: readonly string[];
   offline?: boolean;
   /** Hears what is being fetched. */
   onNote?: (text: string) => void;
 }
 
-export interface CachedPrices {
-  panel: Panel;
-  warnings: Warning[];
-  latestCloses: Map<string, LatestClose>;
+export interface CachedPricesRequest extends FetchRequest, ReadRequest {
+  /** Symbols and `@lists`. Without any, all that are cached, and nothing is fetched. */
+  symbols?: readonly string[];
 }
 
 /** Fetches what the cache lacks, then reads one snapshot of adjusted closes with a column for every symbol asked for. */
 export async function loadCachedPrices(request: CachedPricesRequest): Promise<CachedPrices> {
-  requireOrdered(request);
   const symbols = expandSymbols(request.symbols ?? []);
-  const cached = await withDatabase(request.db, { create: false }, (store) => store.read(readSymbols));
-  const shortfall = findShortfall(symbols, cached, request, new Date());
-  if (request.offline && shortfall.missing.length > 0) throw notCached(shortfall.missing, cached, request);
-  const fetched = request.offline || shortfall.wanted.length === 0 ? [] : await fetchShortfall(shortfall, request);
-  const { panel, warnings, latestCloses } = await readCachedPrices(symbols, request);
-  return { panel, warnings: [...fetched, ...warnings], latestCloses };
+  const fetched = await fetchShortfall(symbols, request, { presentFormat: request.rebuildAdjusted });
+  const read = await readCachedPrices(symbols, request, { level: true });
+  return { ...read, warnings: [...fetched, ...read.warnings] };
+}
+
+/** The same for one rate, such as ^IRX. The panel's `prices` are its closes as quoted, and may be zero or negative. */
+export async function loadCachedSeries(
+  request: FetchRequest & { symbol: string },
+): Promise<{ panel: Panel; warnings: Warning[] }> {
+  const symbols = [request.symbol];
+  const fetched = await fetchShortfall(symbols, request, { presentFormat: true, isRate: true });
+  return withDatabase(request.db, { create: false }, (store) =>
+    store.read((db) => {
+      const infos = pickCached(readSymbols(db), symbols, store.path);
+      requirePresentFormat(infos, "values of zero or less, which a rate can have");
+      const panel = alignSeries(symbols, [sliceSeries(readLevels(priceReader(db), infos[0]), request)], []);
+      if (panel.dates.length === 0) throw noValues("values", symbols, request);
+      return { panel, warnings: [...fetched, ...coverageWarnings(infos, request)] };
+    }),
+  );
+}
+
+async function fetchShortfall(
+  symbols: readonly string[],
+  request: FetchRequest,
+  { presentFormat = false, isRate = false },
+): Promise<Warning[]> {
+  requireOrdered(request);
+  const { db, from, to, offline, onNote } = request;
+  const cached = await withDatabase(db, { create: false }, (store) => store.read(readSymbols));
+  // Offline, it is the reader that says what an older format lacks.
+  const needs = { from, to, presentFormat: presentFormat && !offline };
+  const { missing, wanted } = findShortfall(symbols, cached, needs, new Date());
+  if (offline && missing.length > 0) throw notCached(missing, cached, request);
+  if (offline || wanted.length === 0) return [];
+
+  const { describeFailures, fetchPrices } = await import("./fetch.js");
+  const yahoo = await (await import("../yahoo/client.js")).connectToYahoo();
+  onNote?.(`Fetching ${count(wanted.length, "symbol")} from Yahoo: ${listSome(wanted)}.`);
+  const { outcomes, warnings } = await withDatabase(db, { verify: true }, (store) =>
+    fetchPrices(store, yahoo, wanted, { from, to, isRate }),
+  );
+  const failures = describeFailures(outcomes.filter(({ symbol }) => missing.includes(symbol)));
+  if (failures) throw new RunError(`Could not fetch ${failures}`);
+  // Every read of prices names these closes itself, and for a rate they are no fault.
+  return warnings.filter(({ code }) => code !== DROPPED_CLOSE);
 }
 
 function notCached(missing: readonly string[], cached: ReadonlyMap<string, SymbolInfo>, range: DateRange): InputError {
@@ -46,46 +88,5 @@ function notCached(missing: readonly string[], cached: ReadonlyMap<string, Symbo
   return new InputError(
     `The cache lacks prices${describeRange(range)} for ${listSome(named, 20)}. ` +
       `Leave out --offline to fetch them.${hint}`,
-  );
-}
-
-async function fetchShortfall(
-  { missing, wanted }: Shortfall,
-  { db, from, to, onNote }: CachedPricesRequest,
-): Promise<Warning[]> {
-  const { describeFailures, fetchPrices } = await import("./fetch.js");
-  const yahoo = await (await import("../yahoo/client.js")).connectToYahoo();
-  onNote?.(`Fetching ${count(wanted.length, "symbol")} from Yahoo: ${listSome(wanted)}.`);
-  const { outcomes, warnings } = await withDatabase(db, { verify: true }, (store) =>
-    fetchPrices(store, yahoo, wanted, { from, to }),
-  );
-  const failures = describeFailures(outcomes.filter(({ symbol }) => missing.includes(symbol)));
-  if (failures) throw new RunError(`Could not fetch ${failures}`);
-  return warnings;
-}
-
-/** Reads what is cached of the range. Dates that are not get a warning. */
-export function readCachedPrices(
-  symbols: readonly string[],
-  request: DateRange & { db?: string },
-): Promise<CachedPrices> {
-  requireOrdered(request);
-  return withDatabase(request.db, { create: false }, (store) =>
-    store.read((db) => {
-      const cached = readSymbols(db);
-      const infos = pickCached(cached, symbols, store.path);
-      const { panel, latestCloses, empty } = readSnapshot(db, infos, request);
-      if (empty.length > 0 && (symbols.length > 0 || panel.dates.length === 0)) {
-        throw new InputError(
-          `There are no prices${describeRange(request)} for ${listSome(empty, 20)}. ` +
-            'Change the dates or the symbols; "walkfolio data list" shows what is cached.',
-        );
-      }
-      const now = new Date();
-      const { partial } = findShortfall(panel.symbols, cached, request, now);
-      const open = infos.filter(({ completeTo }) => request.to === undefined || completeTo < request.to);
-      const warnings = [...mixedCurrencies(infos), ...partlyCached(partial), ...oldPrices(open, now)];
-      return { panel, warnings, latestCloses };
-    }),
   );
 }

@@ -1,7 +1,7 @@
 import { InputError } from "../../common/errors.js";
 import { didYouMean, listSome } from "../../common/text.js";
 import type { DateRange } from "../store/snapshot.js";
-import type { SymbolInfo } from "../store/symbols.js";
+import { hasOlderFormat, type SymbolInfo } from "../store/symbols.js";
 
 /** Refuses symbols that are not among the known ones. */
 export function requireCached(symbols: readonly string[], known: readonly string[], path: string): void {
@@ -25,6 +25,22 @@ export function pickCached(
   if (cached.size > 0) return [...cached.values()];
   throw new InputError(
     `The cache at ${path} holds no prices. Fill it with "walkfolio data fetch" or "walkfolio data import".`,
+  );
+}
+
+/** Refuses symbols that an earlier release downloaded. `lacking` says what they lack, and why it matters. */
+export function requirePresentFormat(infos: readonly SymbolInfo[], lacking: string): void {
+  const older = infos.filter(hasOlderFormat).map(({ symbol }) => symbol);
+  if (older.length === 0) return;
+  throw new InputError(
+    `An earlier walkfolio cached ${listSome(older, 20)} without ${lacking}. Run "walkfolio data refresh" first.`,
+  );
+}
+
+export function noValues(what: string, symbols: readonly string[], range: DateRange): InputError {
+  return new InputError(
+    `There are no ${what}${describeRange(range)} for ${listSome(symbols, 20)}. ` +
+      'Change the dates or the symbols; "walkfolio data list" shows what is cached.',
   );
 }
 

@@ -1,5 +1,6 @@
 import { dateOfDay, dayNumber } from "../../common/dates.js";
 import type { Bar, History } from "../store/history.js";
+import type { Chart } from "../yahoo/chart-reply.js";
 import { FetchFailure } from "../yahoo/reply.js";
 
 /** Yahoo's adjusted closes have seven digits, and the last one changes from reply to reply. */
@@ -8,29 +9,53 @@ const NOISE = 1e-6;
 /** How many shared days set the scale of a bar that Yahoo has dropped. One alone might be a corrected price. */
 const SCALE_DAYS = 5;
 
-const lastDay = ({ bars }: History) => bars[bars.length - 1].day;
 const byDay = (bars: readonly Bar[]) => new Map(bars.map((bar) => [bar.day, bar]));
 const ascending = (bars: Bar[]) => bars.sort((a, b) => a.day - b.day);
 const differ = (a: number, b: number) => Math.abs(a / b - 1) > NOISE;
 
+/** A day that is listed with a null close has not gone: Yahoo blanks its last one for hours at a time. */
+function endsEarly({ bars }: History, reply: Chart): boolean {
+  return bars.length > 0 && reply.lastListedDay < bars[bars.length - 1].day;
+}
+
+/** The reply's closes of zero or less, and the cached ones of days for which it has no close. */
+function mergeNonPositive(cached: History, reply: History): History["nonPositive"] {
+  const sent = new Set([...reply.bars.map(({ day }) => day), ...reply.nonPositive.map(({ date }) => dayNumber(date))]);
+  const kept = cached.nonPositive.filter(({ date }) => !sent.has(dayNumber(date)));
+  return [...kept, ...reply.nonPositive].sort((a, b) => (a.date < b.date ? -1 : 1));
+}
+
+/** Format 2 put what is stamped 23:00 on the day before. Left there, it would pass for a day that Yahoo has dropped. */
+export function redate(cached: History, { eves, completeTo }: Chart): History {
+  const lastDay = dayNumber(completeTo);
+  const bars = cached.bars.flatMap((bar) => {
+    if (!eves.has(bar.day)) return bar;
+    return bar.day < lastDay ? { ...bar, day: bar.day + 1 } : [];
+  });
+  const actions = cached.actions.filter(({ date }) => !eves.has(dayNumber(date)));
+  return { ...cached, bars: [...byDay(bars).values()], actions };
+}
+
 /** The cached history with the tail's new bars, or nothing unless the overlap shows that the past still stands. */
-export function appendTail(cached: History, tail: History): History | undefined {
+export function appendTail(cached: History, tail: Chart): History | undefined {
   const known = byDay(cached.bars);
   const shared = tail.bars.filter(({ day }) => known.has(day));
   const isRewritten = (bar: Bar) => {
     const old = known.get(bar.day) as Bar;
-    return differ(bar.adjustedClose, old.adjustedClose) || differ(bar.close, old.close);
+    const gainsClose = bar.close > 0 && Number.isNaN(old.close);
+    return differ(bar.adjustedClose, old.adjustedClose) || differ(bar.close, old.close) || gainsClose;
   };
   const hasNewAction = tail.actions.some(
     ({ date, kind, value }) =>
       !cached.actions.some((old) => old.date === date && old.kind === kind && !differ(old.value, value)),
   );
-  if (shared.length === 0 || lastDay(tail) < lastDay(cached) || hasNewAction || shared.some(isRewritten)) {
+  if (shared.length === 0 || endsEarly(cached, tail) || hasNewAction || shared.some(isRewritten)) {
     return undefined;
   }
   return {
     bars: ascending([...cached.bars, ...tail.bars.filter(({ day }) => !known.has(day))]),
     actions: cached.actions,
+    nonPositive: mergeNonPositive(cached, tail),
   };
 }
 
@@ -38,14 +63,14 @@ export function appendTail(cached: History, tail: History): History | undefined 
  * A whole download in place of the cached history. Cached bars that it lacks are kept, rescaled as the bars around
  * them were, so that a short reply neither deletes prices nor leaves a false jump.
  */
-export function restate(cached: History, fresh: History): History {
-  if (lastDay(fresh) < lastDay(cached)) {
-    const end = dateOfDay(lastDay(fresh));
+export function restate(cached: History, fresh: Chart): History {
+  if (endsEarly(cached, fresh)) {
+    const end = dateOfDay(fresh.lastListedDay);
     throw new FetchFailure(`Yahoo's reply ends early, on ${end}; the cached prices are kept`);
   }
   const sent = byDay(fresh.bars);
   const shared = cached.bars.filter(({ day }) => sent.has(day));
-  if (shared.length === 0) {
+  if (shared.length === 0 && cached.bars.length > 0) {
     throw new FetchFailure("Yahoo's reply has no day in common with the cached prices, which are kept");
   }
   const scaleNear = (day: number, field: "close" | "adjustedClose") => {
@@ -79,11 +104,15 @@ export function restate(cached: History, fresh: History): History {
     .map((old) =>
       old.kind === "split" ? old : { ...old, value: old.value * scaleNear(dayNumber(old.date), "close") },
     );
-  return { bars: ascending([...fresh.bars, ...keptBars]), actions: [...fresh.actions, ...keptActions] };
+  return {
+    bars: ascending([...fresh.bars, ...keptBars]),
+    actions: [...fresh.actions, ...keptActions],
+    nonPositive: mergeNonPositive(cached, fresh),
+  };
 }
 
 /** Whether any cached adjusted close has another value now. */
 export function isRestated(cached: History, merged: History): boolean {
   const now = byDay(merged.bars);
-  return cached.bars.some(({ day, adjustedClose }) => differ((now.get(day) as Bar).adjustedClose, adjustedClose));
+  return cached.bars.some(({ day, adjustedClose }) => differ(now.get(day)?.adjustedClose ?? 0, adjustedClose));
 }

@@ -5,17 +5,20 @@ import type { Warning } from "../../common/warning.js";
 import type { Store } from "../store/database.js";
 import { type History, readHistory, writeHistory } from "../store/history.js";
 import type { DateRange } from "../store/snapshot.js";
-import { readSymbol, type SymbolInfo, writeSymbol } from "../store/symbols.js";
+import { HISTORY_FORMAT, hasOlderFormat, readSymbol, type SymbolInfo, writeSymbol } from "../store/symbols.js";
 import type { Chart } from "../yahoo/chart-reply.js";
 import type { Yahoo } from "../yahoo/client.js";
-import { FetchFailure } from "../yahoo/reply.js";
-import { appendTail, isRestated, restate } from "./merge.js";
+import { DROPPED_CLOSE } from "../yahoo/dropped-closes.js";
+import { FetchFailure, NO_PRICES } from "../yahoo/reply.js";
+import { appendTail, isRestated, redate, restate } from "./merge.js";
 
 export interface UpdateRequest extends DateRange {
   /** Keeps the start of the cached range, and passes over a symbol that is no longer cached from Yahoo. */
   refresh?: boolean;
   /** Downloads the whole history even if its end is unchanged. */
   full?: boolean;
+  /** Accepts a history in which no close is positive. */
+  isRate?: boolean;
 }
 
 export interface Update {
@@ -51,6 +54,11 @@ export async function updateSymbol(
 
     const range = widen(info, request);
     const { chart, history, whole } = await download(yahoo, symbol, range, cached, request.full);
+    if (history.bars.length === 0 && !cached && !request.isRate) throw new FetchFailure(NO_PRICES);
+    const { firstDate, lastDate } = endsOf(history);
+    // The cache may already hold the close that Yahoo has blanked.
+    const pendingDate = chart.pendingDate !== null && chart.pendingDate > lastDate ? chart.pendingDate : null;
+    const completeTo = [chart.completeTo, lastDate].sort()[1];
     const stored = store.write((db) => {
       // No lock is held during a download, so another process may have stored this symbol meanwhile.
       if (!isDeepStrictEqual(readSymbol(db, symbol), info)) return false;
@@ -61,22 +69,28 @@ export async function updateSymbol(
         currency: chart.currency ?? info?.currency ?? null,
         timeZone: chart.timeZone ?? info?.timeZone ?? null,
         askedFrom: range.from ?? null,
-        askedTo: range.to === chart.completeTo ? range.to : null,
-        completeTo: chart.completeTo,
-        firstDate: dateOfDay(history.bars[0].day),
-        lastDate: dateOfDay(history.bars[history.bars.length - 1].day),
+        askedTo: range.to === completeTo ? range.to : null,
+        completeTo,
+        firstDate,
+        lastDate,
         bars: history.bars.length,
         downloadedAt: whole || !info ? now : info.downloadedAt,
         refreshedAt: now,
         lastError: null,
+        format: HISTORY_FORMAT,
+        pendingDate,
       });
-      if (whole || history.bars.length !== info?.bars) writeHistory(db, symbol, history);
+      const hasGrown = history.bars.length !== info?.bars;
+      if (whole || hasGrown || !isDeepStrictEqual(history.nonPositive, cached?.history.nonPositive))
+        writeHistory(db, symbol, history);
       return true;
     });
     if (!stored) continue;
 
-    const newBars = history.bars.length - (info?.bars ?? 0);
-    const warnings = [...chart.warnings];
+    const newBars = Math.max(history.bars.length - (info?.bars ?? 0), 0);
+    // A scheduled refresh would otherwise warn every night of a rate below zero.
+    const isKnown = request.refresh && cached !== undefined && cached.history.nonPositive.length > 0;
+    const warnings = chart.warnings.filter(({ code }) => code !== DROPPED_CLOSE || !isKnown);
     if (whole && history.bars.length > chart.bars.length) {
       const days = count(history.bars.length - chart.bars.length, "cached day");
       warnings.push({
@@ -88,6 +102,13 @@ export async function updateSymbol(
     if (whole && isRestated(cached.history, history)) return { status: "restated", newBars, warnings };
     return { status: newBars > 0 ? "extended" : "unchanged", newBars, warnings };
   }
+}
+
+/** The dates of the first and the last close of any sign. */
+function endsOf({ bars, nonPositive }: History): { firstDate: string; lastDate: string } {
+  const priced = [...bars.slice(0, 1), ...bars.slice(-1)].map(({ day }) => dateOfDay(day));
+  const dates = [...priced, ...nonPositive.map(({ date }) => date)].sort();
+  return { firstDate: dates[0], lastDate: dates[dates.length - 1] };
 }
 
 /** One unbroken range that holds both what is cached and what is asked for. */
@@ -115,16 +136,18 @@ async function download(
   const { bars } = cached.history;
   const reachesBack = (range.from ?? null) !== cached.info.askedFrom;
   const isOld = Date.now() - Date.parse(cached.info.downloadedAt) > WHOLE_DOWNLOAD_AFTER_MS;
-  if (!full && !reachesBack && !isOld) {
+  const isOlderFormat = hasOlderFormat(cached.info);
+  if (!full && !reachesBack && !isOld && !isOlderFormat && bars.length > 0) {
     const from = dateOfDay(bars[Math.max(0, bars.length - OVERLAP_BARS)].day);
     const tail = await yahoo.chart(symbol, { from, to: range.to });
     const history = appendTail(cached.history, tail);
     if (history !== undefined) return { chart: tail, history, whole: false };
   }
   const chart = await yahoo.chart(symbol, range);
-  if (reachesBack && chart.bars[0].day > bars[0].day) {
-    const start = dateOfDay(chart.bars[0].day);
+  const known = isOlderFormat ? redate(cached.history, chart) : cached.history;
+  const start = endsOf(chart).firstDate;
+  if (reachesBack && start > endsOf(known).firstDate) {
     throw new FetchFailure(`Yahoo's reply starts late, on ${start}; the cached prices are kept`);
   }
-  return { chart, history: restate(cached.history, chart), whole: true };
+  return { chart, history: restate(known, chart), whole: true };
 }

@@ -1,7 +1,9 @@
 import { dayNumber, utcDate } from "../../common/dates.js";
 import { count, listSome } from "../../common/text.js";
-import type { Warning } from "../../common/warning.js";
+import { type Warning, warnOfAssets } from "../../common/warning.js";
+import type { DateRange } from "../store/snapshot.js";
 import type { SymbolInfo } from "../store/symbols.js";
+import { findShortfall } from "./coverage.js";
 
 /** Longer than a weekend with a holiday on either side. */
 const OLD_AFTER_DAYS = 5;
@@ -27,7 +29,7 @@ export function mixedCurrencies(infos: readonly SymbolInfo[]): Warning[] {
   }
   if (groups.size < 2) return [];
   const named = [...groups].map(([currency, symbols]) => `${currency} (${listSome(symbols, 3)})`).join(", ");
-  const message = `The prices are in different currencies: ${named}. Returns leave out exchange rates.`;
+  const message = `The prices are in different currencies: ${named}. Returns leave out exchange rates, unless a study converts them with --currency.`;
   return [{ code: "mixed-currencies", message }];
 }
 
@@ -37,8 +39,38 @@ export function daysOutOfDate({ source, completeTo }: SymbolInfo, now: Date): nu
   return source === "yahoo" && days > OLD_AFTER_DAYS ? days : undefined;
 }
 
+/** Where the cache falls short of the range. `levelledTo` is the day on which the reader ended it for a pending close. */
+export function coverageWarnings(
+  infos: readonly SymbolInfo[],
+  { from, to, levelledTo }: DateRange & { levelledTo?: string },
+): Warning[] {
+  const now = new Date();
+  const cached = new Map(infos.map((info) => [info.symbol, info]));
+  const { partial } = findShortfall([...cached.keys()], cached, { from, to: levelledTo ?? to }, now);
+  const open = infos.filter(({ completeTo }) => to === undefined || completeTo < to);
+  return [...partlyCached(partial), ...oldPrices(open, now)];
+}
+
+/** An import keeps no closes or distributions to rebuild from. */
+export function notRebuilt(infos: readonly SymbolInfo[]): Warning[] {
+  const symbols = infos.filter(({ source }) => source === "file").map(({ symbol }) => symbol);
+  const text =
+    'Imported prices are used as they are; to rebuild them, give --rebuild-adjusted to "walkfolio data import"';
+  return warnOfAssets("not-rebuilt", text, symbols);
+}
+
+/** For symbols that all wait for the close of one day. */
+export function pendingCloses(infos: readonly SymbolInfo[]): Warning[] {
+  if (infos.length === 0) return [];
+  const symbols = infos.map(({ symbol }) => symbol);
+  const message =
+    `Yahoo has no close yet for ${listSome(symbols)} on ${infos[0].pendingDate}, so that day is left out for every ` +
+    "symbol. It can take some hours; the next run that is not --offline asks again.";
+  return [{ code: "pending-close", message, symbols }];
+}
+
 /** For a request that runs up to the present. */
-export function oldPrices(infos: readonly SymbolInfo[], now: Date): Warning[] {
+function oldPrices(infos: readonly SymbolInfo[], now: Date): Warning[] {
   const old = infos.filter((info) => daysOutOfDate(info, now) !== undefined);
   if (old.length === 0) return [];
   const oldest = old.reduce((a, b) => (b.completeTo < a.completeTo ? b : a));
@@ -49,7 +81,7 @@ export function oldPrices(infos: readonly SymbolInfo[], now: Date): Warning[] {
   return [{ code: "old-prices", message }];
 }
 
-export function partlyCached(infos: readonly SymbolInfo[]): Warning[] {
+function partlyCached(infos: readonly SymbolInfo[]): Warning[] {
   if (infos.length === 0) return [];
   const cause = infos.find(({ lastError }) => lastError !== null);
   const message =

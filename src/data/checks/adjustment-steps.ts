@@ -25,6 +25,8 @@ export interface AdjustedHistory {
 export interface AdjustmentStep {
   from: number;
   to: number;
+  /** What was paid a share, with each capital gain counted once. */
+  cash: number;
   /** 1 + the return, by the adjusted closes. */
   shown: number;
   /** The same by closes and distributions, or NaN if they pay out the whole price. */
@@ -138,12 +140,13 @@ function judge(history: AdjustedHistory, interval: Interval, amounts: number[], 
     return shown * slack >= Math.min(...ends) && shown <= Math.max(...ends) * slack;
   };
   const fitting = amounts.find(fits);
-  const rebuilt = growthWith(fitting ?? amounts[0]);
-  if (fitting !== undefined) return { from, to, shown, rebuilt };
+  const cash = fitting ?? amounts[0];
+  const rebuilt = growthWith(cash);
+  if (fitting !== undefined) return { from, to, cash, shown, rebuilt };
 
   const leap = Math.abs(Math.log(after / before));
   const isUnlistedSplit = leap > Math.log(LEAST_UNLISTED_SPLIT) && Math.abs(Math.log(shown)) < leap / 3;
-  if (isUnlistedSplit && Math.abs(Math.log(rebuilt)) > leap / 2) return { from, to, shown, rebuilt: shown };
+  if (isUnlistedSplit && Math.abs(Math.log(rebuilt)) > leap / 2) return { from, to, cash, shown, rebuilt: shown };
 
   let fault = "adjusted by another amount than was paid";
   if (Number.isNaN(rebuilt)) fault = "the distribution is no less than the price";
@@ -151,7 +154,7 @@ function judge(history: AdjustedHistory, interval: Interval, amounts: number[], 
   else if (fits(0)) fault = "a distribution is left out";
   else if (gain > 0 && fits(amounts[0] + gain)) fault = "a capital gain is counted twice";
   else if (gain > 0 && fits(amounts[0] - gain)) fault = "a capital gain is left out";
-  return { from, to, shown, rebuilt, fault };
+  return { from, to, cash, shown, rebuilt, fault };
 }
 
 /** The share by which rounded figures can move the growth from one row to another. */

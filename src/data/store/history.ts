@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import Sqlite, { type Database } from "better-sqlite3";
+import type { CorporateAction } from "../checks/distributions.js";
 
 /** One trading day. Only the adjusted close is sure to be there; another field that is missing is NaN. */
 export interface Bar {
@@ -13,28 +14,33 @@ export interface Bar {
   volume: number;
 }
 
-export interface CorporateAction {
+export interface DatedClose {
   date: string;
-  kind: "dividend" | "split";
-  /** Cash a share, or new shares for each old one. */
-  value: number;
+  close: number;
 }
 
 export interface History {
   /** Ascending, one a day. */
   bars: Bar[];
   actions: CorporateAction[];
+  /** Closes of zero or less, ascending. They are no prices, but a rate can have them. */
+  nonPositive: DatedClose[];
 }
 
-/** Adjusted closes alone: all that a backtest reads, and all that an import has. */
-export interface Series {
+/** The columns in which an import keeps each of a panel's optional fields. */
+const IMPORTED_FIELDS = { opens: "adjusted_open", dollarVolumes: "dollar_volume" } as const;
+export type TradingField = keyof typeof IMPORTED_FIELDS;
+export const TRADING_FIELDS = Object.keys(IMPORTED_FIELDS) as TradingField[];
+
+/** One symbol's part of a panel: adjusted closes, and the fields that were asked for, on the days that it has. */
+export interface Series extends Partial<Record<TradingField, Float64Array>> {
   days: Int32Array;
   prices: Float64Array;
 }
 
 const QUOTE_FIELDS = ["open", "high", "low", "close", "volume"] as const;
 type QuoteField = (typeof QUOTE_FIELDS)[number];
-type Field = "day" | "adjusted_close" | QuoteField;
+type Field = "day" | "adjusted_close" | QuoteField | (typeof IMPORTED_FIELDS)[TradingField];
 
 function checksumOf(data: Uint8Array): Buffer {
   return createHash("sha256").update(data).digest().subarray(0, 8);
@@ -70,6 +76,13 @@ function writeColumn(db: Database, symbol: string, field: Field, values: Int32Ar
 /** Reads many symbols within one transaction. What it gives must not be changed. */
 export function priceReader(db: Database) {
   const read = columnReader(db);
+  const stored = db.prepare<[string, Field]>("SELECT 1 FROM price_columns WHERE symbol = ? AND field = ?");
+  const actions = db.prepare<[string], CorporateAction>(
+    "SELECT date, kind, value FROM corporate_actions WHERE symbol = ? ORDER BY date, kind",
+  );
+  const nonPositive = db.prepare<[string], DatedClose>(
+    "SELECT date, close FROM nonpositive_closes WHERE symbol = ? ORDER BY date",
+  );
   return {
     series: (symbol: string): Series => ({
       days: new Int32Array(read(symbol, "day")),
@@ -77,20 +90,26 @@ export function priceReader(db: Database) {
     }),
     /** Only symbols from Yahoo have quotes, which it adjusts for splits but not for dividends. */
     quotes: (symbol: string, field: QuoteField) => new Float64Array(read(symbol, field)),
+    /** An imported symbol has the fields that its file had. */
+    imported: (symbol: string, field: TradingField) =>
+      stored.get(symbol, IMPORTED_FIELDS[field]) ? new Float64Array(read(symbol, IMPORTED_FIELDS[field])) : undefined,
+    actions: (symbol: string) => actions.all(symbol),
+    nonPositive: (symbol: string) => nonPositive.all(symbol),
   };
 }
+export type PriceReader = ReturnType<typeof priceReader>;
 
-/** Replaces all of the symbol's prices, dividends and splits. */
-export function writeSeries(db: Database, symbol: string, { days, prices }: Series): void {
-  db.prepare("DELETE FROM price_columns WHERE symbol = ?").run(symbol);
-  db.prepare("DELETE FROM corporate_actions WHERE symbol = ?").run(symbol);
-  writeColumn(db, symbol, "day", days);
-  writeColumn(db, symbol, "adjusted_close", prices);
-}
-
-export function readActions(db: Database, symbol: string): CorporateAction[] {
-  const query = "SELECT date, kind, value FROM corporate_actions WHERE symbol = ? ORDER BY date, kind";
-  return db.prepare<[string], CorporateAction>(query).all(symbol);
+/** Replaces all of the symbol's history. */
+export function writeSeries(db: Database, symbol: string, series: Series): void {
+  for (const table of ["price_columns", "corporate_actions", "nonpositive_closes"]) {
+    db.prepare(`DELETE FROM ${table} WHERE symbol = ?`).run(symbol);
+  }
+  writeColumn(db, symbol, "day", series.days);
+  writeColumn(db, symbol, "adjusted_close", series.prices);
+  for (const field of TRADING_FIELDS) {
+    const values = series[field];
+    if (values?.some(Number.isFinite)) writeColumn(db, symbol, IMPORTED_FIELDS[field], values);
+  }
 }
 
 /** Everything stored for a symbol from Yahoo. */
@@ -107,13 +126,15 @@ export function readHistory(db: Database, symbol: string): History {
     adjustedClose: prices[i],
     volume: volume[i],
   }));
-  return { bars, actions: readActions(db, symbol) };
+  return { bars, actions: read.actions(symbol), nonPositive: read.nonPositive(symbol) };
 }
 
-export function writeHistory(db: Database, symbol: string, { bars, actions }: History): void {
+export function writeHistory(db: Database, symbol: string, { bars, actions, nonPositive }: History): void {
   const column = (field: keyof Bar) => bars.map((bar) => bar[field]);
   writeSeries(db, symbol, { days: new Int32Array(column("day")), prices: new Float64Array(column("adjustedClose")) });
   for (const field of QUOTE_FIELDS) writeColumn(db, symbol, field, new Float64Array(column(field)));
   const insert = db.prepare("INSERT INTO corporate_actions (symbol, date, kind, value) VALUES (?, ?, ?, ?)");
   for (const { date, kind, value } of actions) insert.run(symbol, date, kind, value);
+  const insertClose = db.prepare("INSERT INTO nonpositive_closes (symbol, date, close) VALUES (?, ?, ?)");
+  for (const { date, close } of nonPositive) insertClose.run(symbol, date, close);
 }

@@ -1,7 +1,7 @@
-import type { Database } from "better-sqlite3";
 import { dateOfDay, dayNumber } from "../../common/dates.js";
-import type { Panel } from "../panel.js";
-import { priceReader, readActions, type Series } from "./history.js";
+import type { Panel, PanelField } from "../panel.js";
+import type { PriceReader, Series, TradingField } from "./history.js";
+import { mapSeries } from "./series.js";
 import type { SymbolInfo } from "./symbols.js";
 
 /** Both ends are included, and either may be open. */
@@ -17,43 +17,36 @@ export interface LatestClose {
   currency: string | null;
 }
 
-interface Snapshot {
-  panel: Panel;
-  /** Each symbol's last close in the range, as it was traded. A symbol without one is absent. */
-  latestCloses: Map<string, LatestClose>;
-  /** The symbols that have no price in the range. */
-  empty: string[];
-}
-
-/** The symbols' adjusted closes on every date on which one of them has a price. */
-export function readSnapshot(db: Database, infos: readonly SymbolInfo[], { from, to }: DateRange): Snapshot {
+function rowsIn(days: Int32Array, { from, to }: DateRange): [start: number, end: number] {
   const first = from === undefined ? Number.NEGATIVE_INFINITY : dayNumber(from);
   const last = to === undefined ? Number.POSITIVE_INFINITY : dayNumber(to);
-  const latestCloses = new Map<string, LatestClose>();
-  const read = priceReader(db);
-  const columns = infos.map((info): Series => {
-    const { days, prices } = read.series(info.symbol);
-    const end = days.findLastIndex((day) => day <= last) + 1;
-    let start = 0;
-    while (start < end && days[start] < first) start++;
-    const closes = info.source === "yahoo" ? read.quotes(info.symbol, "close") : prices;
-    const at = closes.subarray(0, end).findLastIndex((close) => close > 0);
-    if (at >= start) latestCloses.set(info.symbol, asTraded(db, info, dateOfDay(days[at]), closes[at]));
-    return { days: days.subarray(start, end), prices: prices.subarray(start, end) };
-  });
-  const symbols = infos.map(({ symbol }) => symbol);
-  const empty = symbols.filter((_, column) => columns[column].days.length === 0);
-  return { panel: alignColumns(symbols, columns), latestCloses, empty };
+  const end = days.findLastIndex((day) => day <= last) + 1;
+  let start = 0;
+  while (start < end && days[start] < first) start++;
+  return [start, end];
 }
 
-/** Undoes the later splits, by which Yahoo has divided the close. */
-function asTraded(db: Database, info: SymbolInfo, date: string, splitAdjusted: number): LatestClose {
-  const actions = date < info.lastDate ? readActions(db, info.symbol) : [];
+export function sliceSeries(series: Series, range: DateRange): Series {
+  const [start, end] = rowsIn(series.days, range);
+  return mapSeries(series, series.days.subarray(start, end), (values) => values.subarray(start, end));
+}
+
+/** The symbol's last close in the range, as it was traded: Yahoo has divided it by the later splits. */
+export function readLatestClose(read: PriceReader, info: SymbolInfo, range: DateRange): LatestClose | undefined {
+  const { symbol, source, lastDate, currency } = info;
+  const { days, prices } = read.series(symbol);
+  const [start, end] = rowsIn(days, range);
+  const closes = source === "yahoo" ? read.quotes(symbol, "close") : prices;
+  const at = closes.subarray(0, end).findLastIndex((close) => close > 0);
+  if (at < start) return undefined;
+  const date = dateOfDay(days[at]);
+  const actions = date < lastDate ? read.actions(symbol) : [];
   const splits = actions.filter((action) => action.kind === "split" && action.date > date);
-  return { date, close: splits.reduce((close, { value }) => close * value, splitAdjusted), currency: info.currency };
+  return { date, close: splits.reduce((close, { value }) => close * value, closes[at]), currency };
 }
 
-function alignColumns(symbols: string[], columns: readonly Series[]): Panel {
+/** The series side by side, on every date that one of them has. */
+export function alignSeries(symbols: string[], columns: readonly Series[], fields: readonly TradingField[]): Panel {
   const filled = columns.filter(({ days }) => days.length > 0);
   if (filled.length === 0) return { dates: [], symbols, prices: new Float64Array(0) };
   const first = filled.reduce((least, { days }) => Math.min(least, days[0]), Number.POSITIVE_INFINITY);
@@ -68,9 +61,13 @@ function alignColumns(symbols: string[], columns: readonly Series[]): Panel {
   }
 
   const width = symbols.length;
-  const table = new Float64Array(dates.length * width).fill(Number.NaN);
-  columns.forEach(({ days, prices }, column) => {
-    for (let i = 0; i < days.length; i++) table[rowOf[days[i] - first] * width + column] = prices[i];
-  });
-  return { dates, symbols, prices: table };
+  const tableOf = (field: PanelField) => {
+    const table = new Float64Array(dates.length * width).fill(Number.NaN);
+    columns.forEach(({ days, [field]: values = [] }, column) => {
+      for (let i = 0; i < values.length; i++) table[rowOf[days[i] - first] * width + column] = values[i];
+    });
+    return table;
+  };
+  const asked = Object.fromEntries(fields.map((field) => [field, tableOf(field)]));
+  return { dates, symbols, prices: tableOf("prices"), ...asked };
 }

@@ -18,12 +18,24 @@ export interface SymbolInfo {
   downloadedAt: string;
   refreshedAt: string;
   lastError: string | null;
+  /** The format in which the whole history was last stored. */
+  format: number;
+  /** A finished day that Yahoo lists, but has no close for yet. */
+  pendingDate: string | null;
+}
+
+/** The first format with capital gains, closes of zero or less, and the right date for bars stamped 23:00. */
+export const HISTORY_FORMAT = 3;
+
+export function hasOlderFormat({ source, format }: SymbolInfo): boolean {
+  return source === "yahoo" && format < HISTORY_FORMAT;
 }
 
 const SELECT = `
   SELECT symbol, source, currency, time_zone AS timeZone, asked_from AS askedFrom, asked_to AS askedTo,
          complete_to AS completeTo, first_date AS firstDate, last_date AS lastDate, bars,
-         downloaded_at AS downloadedAt, refreshed_at AS refreshedAt, last_error AS lastError
+         downloaded_at AS downloadedAt, refreshed_at AS refreshedAt, last_error AS lastError, format,
+         pending_date AS pendingDate
   FROM symbols`;
 
 /** Every cached symbol: imported ones in their files' order, then Yahoo's by name, since replies come in any order. */
@@ -47,13 +59,14 @@ export function readSymbol(db: Database, symbol: string): SymbolInfo | undefined
 export function writeSymbol(db: Database, info: SymbolInfo): void {
   db.prepare(
     `INSERT INTO symbols (symbol, source, currency, time_zone, asked_from, asked_to, complete_to, first_date,
-                          last_date, bars, downloaded_at, refreshed_at, last_error)
+                          last_date, bars, downloaded_at, refreshed_at, last_error, format, pending_date)
      VALUES (@symbol, @source, @currency, @timeZone, @askedFrom, @askedTo, @completeTo, @firstDate,
-             @lastDate, @bars, @downloadedAt, @refreshedAt, @lastError)
+             @lastDate, @bars, @downloadedAt, @refreshedAt, @lastError, @format, @pendingDate)
      ON CONFLICT DO UPDATE SET
        source = @source, currency = @currency, time_zone = @timeZone, asked_from = @askedFrom, asked_to = @askedTo,
        complete_to = @completeTo, first_date = @firstDate, last_date = @lastDate, bars = @bars,
-       downloaded_at = @downloadedAt, refreshed_at = @refreshedAt, last_error = @lastError`,
+       downloaded_at = @downloadedAt, refreshed_at = @refreshedAt, last_error = @lastError, format = @format,
+       pending_date = @pendingDate`,
   ).run(info);
 }
 
@@ -61,7 +74,7 @@ export function writeLastError(db: Database, symbol: string, message: string): v
   db.prepare("UPDATE symbols SET last_error = ? WHERE symbol = ? AND source = 'yahoo'").run(message, symbol);
 }
 
-/** Removes the symbol's prices, dividends, splits and fundamentals. */
+/** Removes the symbol's prices, distributions, splits and fundamentals. */
 export function deleteSymbol(db: Database, symbol: string): void {
   db.prepare("DELETE FROM symbols WHERE symbol = ?").run(symbol);
   db.prepare("DELETE FROM fundamentals_symbols WHERE symbol = ?").run(symbol);

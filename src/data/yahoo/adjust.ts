@@ -1,28 +1,29 @@
-import { dayNumber } from "../../common/dates.js";
+import { dateOfDay } from "../../common/dates.js";
+import { findSteps } from "../checks/adjustment-steps.js";
 import type { Bar, History } from "../store/history.js";
 import { FetchFailure } from "./reply.js";
 
 /**
- * Works out the adjusted closes that a reply lacks, by Yahoo's own rule: a dividend scales every earlier close by
- * 1 - dividend / previous close. Each is put on the scale of the next adjusted close that Yahoo did send.
+ * Works out the adjusted closes that a reply lacks, by Yahoo's own rule: a distribution scales every earlier close by
+ * 1 - cash / previous close. Each is put on the scale of the next adjusted close that Yahoo did send.
  */
-export function fillAdjustedCloses({ bars, actions }: History): Bar[] {
+export function fillAdjustedCloses(symbol: string, { bars, actions }: Omit<History, "nonPositive">): Bar[] {
   if (bars.every((bar) => bar.adjustedClose > 0)) return bars;
-  const dividends = actions.filter(({ kind }) => kind === "dividend");
+  const [days, closes] = [bars.map(({ day }) => day), bars.map(({ close }) => close)];
+  const steps = findSteps({ symbol, days, closes, adjustedCloses: closes, actions });
   const derived = new Float64Array(bars.length);
   let factor = 1;
-  let next = dividends.length - 1;
-  for (let i = bars.length - 1; i >= 0; i--) {
-    const { day, close } = bars[i];
-    for (; close > 0 && next >= 0 && dayNumber(dividends[next].date) > day; next--) {
-      factor *= 1 - dividends[next].value / close;
+  for (let i = bars.length - 1, next = steps.length - 1; i >= 0; i--) {
+    if (steps[next]?.from === i) {
+      const { cash, to } = steps[next--];
+      factor *= 1 - cash / closes[i];
       if (factor <= 0) {
         throw new FetchFailure(
-          `Yahoo has no usable adjusted close, and its dividend of ${dividends[next].date} exceeds the price`,
+          `Yahoo has no usable adjusted close, and its dividend of ${dateOfDay(days[to])} exceeds the price`,
         );
       }
     }
-    derived[i] = close * factor;
+    derived[i] = closes[i] * factor;
   }
 
   const scaleAt = (i: number) => bars[i].adjustedClose / derived[i];

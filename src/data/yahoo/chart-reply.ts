@@ -1,23 +1,35 @@
 import * as z from "zod";
 import { dateOfDay, dayNumber } from "../../common/dates.js";
-import { count, listSome } from "../../common/text.js";
+import { count } from "../../common/text.js";
 import type { Warning } from "../../common/warning.js";
-import type { Bar, CorporateAction, History } from "../store/history.js";
+import type { CorporateAction } from "../checks/distributions.js";
+import type { Bar, History } from "../store/history.js";
 import type { DateRange } from "../store/snapshot.js";
 import { fillAdjustedCloses } from "./adjust.js";
-import { type DayAt, exchangeCalendar, lastFinishedDay } from "./exchange-time.js";
-import { FetchFailure, moment, parseReply } from "./reply.js";
+import { droppedCloses } from "./dropped-closes.js";
+import { type DayAt, exchangeCalendar, isHourBeforeMidnight, lastFinishedDay } from "./exchange-time.js";
+import { FetchFailure, moment, NO_PRICES, parseReply } from "./reply.js";
 
 export interface Chart extends History {
   currency: string | null;
   timeZone: string | null;
-  /** The end of the range, or the last finished day if that comes first. */
+  /** The end of the range, the last finished day or the day before `pendingDate`, whichever comes first. */
   completeTo: string;
+  /** A recent day after the last close, which the reply lists without one. */
+  pendingDate: string | null;
+  /** The last day that the reply lists, with a close or not. */
+  lastListedDay: number;
+  /** The days on whose 23:00 the next day's bar or action is stamped. */
+  eves: ReadonlySet<number>;
   warnings: Warning[];
 }
 
+/** Yahoo can take hours over a close. After a long weekend, a null one means a holiday or a suspension. */
+const PENDING_DAYS = 4;
+
 const lenient = <Schema extends z.ZodType>(schema: Schema) => schema.optional().catch(undefined);
 const column = lenient(z.array(z.unknown()));
+const payments = lenient(z.record(z.string(), lenient(z.object({ date: moment, amount: z.number() }))));
 
 /** Only what is used. An odd value in a field that prices can do without is passed over. */
 const replySchema = z.object({
@@ -25,6 +37,8 @@ const replySchema = z.object({
     currency: lenient(z.string()),
     exchangeTimezoneName: lenient(z.string()),
     gmtoffset: lenient(z.number()),
+    firstTradeDate: lenient(moment),
+    regularMarketTime: lenient(moment),
     dataGranularity: lenient(z.string()),
     currentTradingPeriod: lenient(z.object({ regular: z.object({ start: moment, end: moment }) })),
   }),
@@ -35,7 +49,8 @@ const replySchema = z.object({
   }),
   events: lenient(
     z.object({
-      dividends: lenient(z.record(z.string(), lenient(z.object({ date: moment, amount: z.number() })))),
+      dividends: payments,
+      capitalGains: payments,
       splits: lenient(
         z.record(z.string(), lenient(z.object({ date: moment, numerator: z.number(), denominator: z.number() }))),
       ),
@@ -51,10 +66,20 @@ export function tidyChart(body: unknown): unknown {
   return parseReply(bodySchema, body);
 }
 
-/** The finished daily bars of a chart reply that lie in the range. `now` is in seconds since 1970. */
-export function parseChart(symbol: string, result: unknown, range: DateRange, now: number): Chart {
-  const reply = parseReply(replySchema, result);
-  const { meta } = reply;
+/** Whether the symbol may have prices before `start`, in seconds since 1970, where the request for this reply began. */
+export function reachesBefore(result: unknown, start: number): boolean {
+  const { meta, timestamp } = parseReply(replySchema, result);
+  const aMonthIn = start + 31 * 86_400;
+  return (meta.firstTradeDate ?? start) < start || (timestamp?.[0] ?? aMonthIn) < aMonthIn;
+}
+
+/**
+ * The finished daily bars that lie in the range, from the replies for its successive parts. `now` is in seconds since
+ * 1970. There is at least one close, though none need be positive.
+ */
+export function parseChart(symbol: string, results: readonly unknown[], range: DateRange, now: number): Chart {
+  const replies = results.map((result) => parseReply(replySchema, result));
+  const { meta } = replies[replies.length - 1];
   if (meta.dataGranularity !== undefined && meta.dataGranularity !== "1d") {
     throw new FetchFailure(`Yahoo sent bars of ${meta.dataGranularity} instead of daily ones`);
   }
@@ -64,24 +89,58 @@ export function parseChart(symbol: string, result: unknown, range: DateRange, no
   const last = range.to === undefined ? finished : Math.min(finished, dayNumber(range.to));
   const inRange = (day: number) => day >= first && day <= last;
 
-  const rows = rowsOf(reply, dayAt).filter(({ day }) => inRange(day));
-  // Of a day that is sent twice, the later row is the more complete.
-  const priced = rows.filter(({ close, adjustedClose }) => (Number.isNaN(close) ? adjustedClose : close) > 0);
-  let bars = [...new Map(priced.map((bar) => [bar.day, bar])).values()].sort((a, b) => a.day - b.day);
+  const eves = new Set<number>();
+  const dayOfStamp: DayAt = (seconds) => {
+    const day = dayAt(seconds);
+    // The latest row can bear the time of the last trade, which is no midnight.
+    if (seconds === meta.regularMarketTime || !isHourBeforeMidnight(dayAt, seconds)) return day;
+    eves.add(day);
+    return day + 1;
+  };
+
+  const listed = replies.flatMap((reply) => rowsOf(reply, dayOfStamp)).filter(({ day }) => inRange(day));
+  const pendingDay = findPendingDay(listed, dayAt(now));
+  const rows = listed.filter(({ day }) => pendingDay === undefined || day < pendingDay);
+  let bars = oneADay(rows.filter(({ close, adjustedClose }) => (Number.isNaN(close) ? adjustedClose : close) > 0));
+  const pricedDays = new Set(bars.map(({ day }) => day));
+  const nonPositive = oneADay(rows.filter(({ day, close }) => close <= 0 && !pricedDays.has(day))).map(
+    ({ day, close }) => ({ date: dateOfDay(day), close }),
+  );
   // Once Yahoo's adjustment has gone through zero, its positive values are wrong too.
   if (bars.some(({ adjustedClose }) => adjustedClose <= 0)) {
     bars = bars.filter(({ close }) => close > 0).map((bar) => ({ ...bar, adjustedClose: Number.NaN }));
   }
-  if (bars.length === 0) throw new FetchFailure("Yahoo has no prices in this range");
-  const actions = actionsOf(reply, dayAt).filter(({ date }) => inRange(dayNumber(date)));
+  if (bars.length + nonPositive.length === 0) throw new FetchFailure(NO_PRICES);
+  const actions = actionsOf(replies, dayOfStamp).filter(({ date }) => inRange(dayNumber(date)));
   return {
-    bars: fillAdjustedCloses({ bars, actions }),
+    bars: fillAdjustedCloses(symbol, { bars, actions }),
     actions,
+    nonPositive,
     currency: meta.currency ?? null,
     timeZone: meta.exchangeTimezoneName ?? null,
-    completeTo: dateOfDay(last),
-    warnings: warningsOf(symbol, rows, bars),
+    completeTo: dateOfDay(pendingDay === undefined ? last : pendingDay - 1),
+    pendingDate: pendingDay === undefined ? null : dateOfDay(pendingDay),
+    lastListedDay: lastDayOf(listed),
+    eves,
+    warnings: [...derivedCloses(symbol, bars), ...droppedCloses(symbol, nonPositive)],
   };
+}
+
+function lastDayOf(rows: readonly Bar[]): number {
+  return rows.reduce((last, { day }) => Math.max(last, day), Number.NEGATIVE_INFINITY);
+}
+
+/** Of a day that is sent twice, the later row is the more complete. */
+function oneADay(rows: readonly Bar[]): Bar[] {
+  return [...new Map(rows.map((bar) => [bar.day, bar])).values()].sort((a, b) => a.day - b.day);
+}
+
+function findPendingDay(rows: readonly Bar[], today: number): number | undefined {
+  const closed = rows.filter(({ close }) => !Number.isNaN(close));
+  if (closed.length === 0) return undefined;
+  const lastClosed = lastDayOf(closed);
+  const next = rows.find(({ day }) => day > lastClosed)?.day;
+  return next !== undefined && today - next <= PENDING_DAYS ? next : undefined;
 }
 
 function rowsOf({ timestamp, indicators }: Reply, dayAt: DayAt): Bar[] {
@@ -106,35 +165,32 @@ function rowsOf({ timestamp, indicators }: Reply, dayAt: DayAt): Bar[] {
   });
 }
 
-/** In order of date, with two dividends on one day added up and two splits multiplied. */
-function actionsOf({ events }: Reply, dayAt: DayAt): CorporateAction[] {
+/** In order of date, with two payments of a kind on one day added up and two splits multiplied. */
+function actionsOf(replies: readonly Reply[], dayAt: DayAt): CorporateAction[] {
   const actions = new Map<string, CorporateAction>();
   const add = (kind: CorporateAction["kind"], seconds: number, value: number) => {
     if (!(value > 0 && Number.isFinite(value))) return;
     const date = dateOfDay(dayAt(seconds));
     const earlier = actions.get(date + kind)?.value;
-    const combined = kind === "dividend" ? (earlier ?? 0) + value : (earlier ?? 1) * value;
+    const combined = kind === "split" ? (earlier ?? 1) * value : (earlier ?? 0) + value;
     actions.set(date + kind, { date, kind, value: combined });
   };
-  for (const paid of Object.values(events?.dividends ?? {})) if (paid) add("dividend", paid.date, paid.amount);
-  for (const split of Object.values(events?.splits ?? {})) {
+  // Events are keyed by their moment, so one that two replies both hold counts once.
+  const eventsOf = <Event>(pick: (events: Reply["events"]) => Record<string, Event> | undefined) => [
+    ...new Map(replies.flatMap(({ events }) => Object.entries(pick(events) ?? {}))).values(),
+  ];
+  for (const paid of eventsOf((events) => events?.dividends)) if (paid) add("dividend", paid.date, paid.amount);
+  for (const paid of eventsOf((events) => events?.capitalGains)) if (paid) add("capital-gain", paid.date, paid.amount);
+  for (const split of eventsOf((events) => events?.splits)) {
     if (split) add("split", split.date, split.numerator / split.denominator);
   }
   return [...actions].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, action]) => action);
 }
 
-function warningsOf(symbol: string, rows: readonly Bar[], bars: readonly Bar[]): Warning[] {
-  const warnings: Warning[] = [];
+function derivedCloses(symbol: string, bars: readonly Bar[]): Warning[] {
   const unadjusted = bars.filter(({ adjustedClose }) => Number.isNaN(adjustedClose)).length;
-  if (unadjusted > 0) {
-    const days = count(unadjusted, "day");
-    const message = `Yahoo has no usable adjusted close for ${symbol} on ${days}; it was worked out from closes and dividends.`;
-    warnings.push({ code: "derived-adjusted-close", message });
-  }
-  const dropped = rows.filter(({ close }) => close <= 0).map(({ day }) => dateOfDay(day));
-  if (dropped.length > 0) {
-    const message = `Yahoo's close for ${symbol} is zero or negative on ${listSome(dropped, 3)}; it counts as missing.`;
-    warnings.push({ code: "dropped-close", message });
-  }
-  return warnings;
+  if (unadjusted === 0) return [];
+  const days = count(unadjusted, "day");
+  const message = `Yahoo has no usable adjusted close for ${symbol} on ${days}; it was worked out from closes and distributions.`;
+  return [{ code: "derived-adjusted-close", message }];
 }

@@ -2,9 +2,9 @@ import { addDays, utcDate } from "../../common/dates.js";
 import { messageOf } from "../../common/errors.js";
 import type { Fundamentals } from "../fundamentals.js";
 import type { DateRange } from "../store/snapshot.js";
-import { type Chart, parseChart, tidyChart } from "./chart-reply.js";
+import { type Chart, parseChart, reachesBefore, tidyChart } from "./chart-reply.js";
 import { ACCOUNT_LINES, parseAccounts, tidyAccounts } from "./fundamentals-reply.js";
-import { FetchFailure } from "./reply.js";
+import { FetchFailure, NO_PRICES, RANGE_TOO_LONG } from "./reply.js";
 import { RETRY_POLICY, type RetryPolicy, Transport } from "./transport.js";
 
 /** One run's connection to Yahoo. Each call gives good data or throws a FetchFailure. */
@@ -15,6 +15,8 @@ export interface Yahoo {
 
 const EARLIEST_PRICES = "1900-01-02";
 const EARLIEST_ACCOUNTS = "1990-01-01";
+/** Under the 100 years that Yahoo allows in one request for some symbols. */
+const LONGEST_DAYS = 99 * 365;
 
 export async function connectToYahoo(policy: RetryPolicy = RETRY_POLICY): Promise<Yahoo> {
   const transport = new Transport(policy);
@@ -26,6 +28,14 @@ export async function connectToYahoo(policy: RetryPolicy = RETRY_POLICY): Promis
     logger: { info: silent, warn: silent, error: silent, debug: silent, dir: silent },
   });
 
+  const askForChart = (symbol: string, period1: string, period2: string) => {
+    const fetch: typeof globalThis.fetch = async (url, init) =>
+      Response.json(tidyChart(await transport.getJson(new URL(String(url)), init?.headers)));
+    const events = "div,splits,capitalGains";
+    const query = { period1, period2, events, includePrePost: false, return: "object" } as const;
+    return asFetch(() => library.chart(inPath(symbol), query, { validateResult: false, fetch }));
+  };
+
   return {
     async chart(symbol, range) {
       const now = new Date();
@@ -36,12 +46,9 @@ export async function connectToYahoo(policy: RetryPolicy = RETRY_POLICY): Promis
         -1,
       );
       const period2 = addDays(range.to !== undefined && range.to < today ? range.to : today, 2);
-      if (period1 >= period2) throw new FetchFailure("Yahoo has no prices in this range");
-      const fetch: typeof globalThis.fetch = async (url, init) =>
-        Response.json(tidyChart(await transport.getJson(new URL(String(url)), init?.headers)));
-      const query = { period1, period2, events: "div|split", includePrePost: false, return: "object" } as const;
-      const result = await asFetch(() => library.chart(inPath(symbol), query, { validateResult: false, fetch }));
-      return parseChart(symbol, result, range, now.getTime() / 1000);
+      if (period1 >= period2) throw new FetchFailure(NO_PRICES);
+      const results = await askInParts((start, end) => askForChart(symbol, start, end), period1, period2);
+      return parseChart(symbol, results, range, now.getTime() / 1000);
     },
 
     async fundamentals(symbol) {
@@ -56,6 +63,28 @@ export async function connectToYahoo(policy: RetryPolicy = RETRY_POLICY): Promis
       return parseAccounts(symbol, await asFetch(() => library.fundamentalsTimeSeries(inPath(symbol), query, options)));
     },
   };
+}
+
+/** The reply for the whole range or, if Yahoo finds that too long, those for its parts that have prices, in order. */
+async function askInParts(
+  ask: (start: string, end: string) => Promise<unknown>,
+  start: string,
+  end: string,
+): Promise<unknown[]> {
+  const middle = addDays(end, -LONGEST_DAYS);
+  try {
+    return [await ask(start, end)];
+  } catch (error) {
+    if (messageOf(error) !== RANGE_TOO_LONG || middle <= start) throw error;
+  }
+  const later = await ask(middle, end);
+  if (!reachesBefore(later, Date.parse(middle) / 1000)) return [later];
+  try {
+    return [await ask(start, middle), later];
+  } catch (error) {
+    if (messageOf(error) !== NO_PRICES) throw error;
+    return [later];
+  }
 }
 
 /** The library puts a symbol into the address as it stands. */

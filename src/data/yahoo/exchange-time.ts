@@ -31,6 +31,11 @@ function weekdayFormat(timeZone: string): Intl.DateTimeFormat | undefined {
   }
 }
 
+/** Where Yahoo has the summer time wrong, as in Brazil, it stamps a day's midnight as 23:00 of the day before. */
+export function isHourBeforeMidnight(dayAt: DayAt, seconds: number): boolean {
+  return seconds % 900 === 0 && dayAt(seconds + 3600) > dayAt(seconds + 3599);
+}
+
 /** The last day whose close is final. Today counts only when the reply shows that its session is over. */
 export function lastFinishedDay(dayAt: DayAt, now: number, session?: { start: number; end: number }): number {
   const today = dayAt(now);

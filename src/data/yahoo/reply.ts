@@ -9,6 +9,10 @@ export function parseReply<Schema extends z.ZodType>(schema: Schema, reply: unkn
   return parsed.data;
 }
 
+/** The two failures that a caller may get round. */
+export const NO_PRICES = "Yahoo has no prices in this range";
+export const RANGE_TOO_LONG = "Yahoo refuses a range of this length";
+
 /** One symbol could not be fetched; the others may still succeed. The message is a clause to follow the symbol. */
 export class FetchFailure extends Error {
   override name = "FetchFailure";

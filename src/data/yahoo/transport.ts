@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { codeOf, messageOf } from "../../common/errors.js";
 import { yahooAddress } from "./address.js";
-import { FetchFailure } from "./reply.js";
+import { FetchFailure, NO_PRICES, RANGE_TOO_LONG } from "./reply.js";
 
 export const RETRY_POLICY = {
   attempts: 4,
@@ -120,6 +120,7 @@ function describeError(status: number, description: string): string {
   if (status === 404 || description.startsWith("No data found")) {
     return "unknown to Yahoo, or delisted; check the spelling and the suffix, as in BBCA.JK";
   }
-  if (description.startsWith("Data doesn't exist")) return "Yahoo has no prices in this range";
+  if (description.startsWith("Data doesn't exist")) return NO_PRICES;
+  if (/Only \d+ years/.test(description)) return RANGE_TOO_LONG;
   return `Yahoo refused the request (HTTP ${status}: ${description.slice(0, 120)})`;
 }

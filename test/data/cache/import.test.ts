@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import fc from "fast-check";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { importPanel } from "../../../src/data/cache/import.js";
 import { loadCachedPrices } from "../../../src/data/cache/load-prices.js";
 import { refreshCache } from "../../../src/data/cache/refresh.js";
@@ -17,7 +17,10 @@ useYahoo((started) => {
 });
 
 const store = (panel, mode = {}) => withDatabase(db, {}, (opened) => importPanel(opened, panel, mode));
-const read = async () => (await loadCachedPrices({ db })).panel;
+async function read(fields = []) {
+  const { currencies: _, ...panel } = (await loadCachedPrices({ db, fields })).panel;
+  return panel;
+}
 /** The same prices under each symbol, from the given day. */
 const file = (start, prices, symbols = ["A"]) => ({
   dates: dates.slice(start, start + prices.length),
@@ -72,4 +75,39 @@ test("even an agreeing file is not joined to Yahoo's series unless told to, and 
   await store(file(1, [2, 3]), { splice: true });
   expect((await refreshCache(db, [], true)).warnings).toMatchObject([{ code: "nothing-to-refresh" }]);
   expect(await read()).toEqual(file(0, [1, 2, 3]));
+});
+
+describe("opens and traded values", () => {
+  const FIELDS = ["opens", "dollarVolumes"];
+  const bars = (start, prices, opens, dollarVolumes) => ({
+    ...file(start, prices),
+    opens: Float64Array.from(opens),
+    dollarVolumes: Float64Array.from(dollarVolumes),
+  });
+
+  test("come back only when asked for, with zero and missing apart", async () => {
+    const panel = bars(0, [1, 2, 3], [0.9, Number.NaN, 2.9], [0, 20, Number.NaN]);
+    await store(panel);
+    expect(await read(FIELDS)).toEqual(panel);
+    expect(await read()).toEqual(file(0, [1, 2, 3]));
+  });
+
+  test("are refused by name until a file brings them, and outlast a file without them", async () => {
+    await store(file(0, [1, 2]));
+    await expect(read(["opens"])).rejects.toThrow(/no opens for A, imported without them.*data import/);
+    await expect(read(["dollarVolumes"])).rejects.toThrow(/no volumes for A/);
+    expect((await store(bars(0, [1, 2], [0.9, 1.9], [10, 20]))).imported[0].status).toBe("extended");
+    expect((await store(bars(0, [1, 2], [0.9, 1.9], [10, 20]))).imported[0].status).toBe("unchanged");
+    await store(file(1, [2, 3]));
+    expect(await read(FIELDS)).toEqual(bars(0, [1, 2, 3], [0.9, 1.9, Number.NaN], [10, 20, Number.NaN]));
+    await expect(loadCachedPrices({ db, fields: FIELDS, from: dates[2] })).rejects.toThrow(/no opens from 2021-01-06/);
+  });
+
+  test("never stand beside a spliced price that is adjusted differently", async () => {
+    yahoo.stocks.set("A", stock({ length: 2, closes: [100, 200] }));
+    await loadCachedPrices({ db, symbols: ["A"] });
+    await store(file(1, [2, 3]), { splice: true });
+    const missing = [Number.NaN, Number.NaN];
+    expect(await read(FIELDS)).toEqual(bars(0, [100, 2, 3], [99, ...missing], [100_000, ...missing]));
+  });
 });

@@ -139,7 +139,7 @@ test("mixed currencies are named, and pence count as pounds", async () => {
   }
   expect((await load(["A", "B"])).warnings).toEqual([]);
   expect((await load(["A", "B", "C"])).warnings).toEqual([
-    { code: "mixed-currencies", message: expect.stringContaining("GBP (A, B), IDR (C)") },
+    { code: "mixed-currencies", message: expect.stringMatching(/GBP \(A, B\), IDR \(C\).*--currency/) },
   ]);
 });
 
@@ -163,4 +163,49 @@ test("an imported symbol is never fetched or refreshed", async () => {
 
 test("a range that runs backwards is refused", async () => {
   await expect(load(["A"], { from: dates[2], to: dates[1] })).rejects.toThrow(/is after --to/);
+});
+
+describe("a null close on the last finished day", () => {
+  const blank = (symbol, days, fields = { close: null, adjusted: null }) => {
+    yahoo.stocks.get(symbol).editRows = (rows) =>
+      rows.map((row) => (days.includes(row.date) ? { ...row, ...fields } : row));
+  };
+
+  test.each([
+    ["an open end", {}, undefined],
+    ["that day as the end", { to: dates[79] }, undefined],
+    ["an adjusted close beside it", {}, { close: null }],
+  ])("ends the study a day earlier, and is asked for until it comes (%s)", async (_, range, fields) => {
+    blank("A", [dates[79]], fields);
+    const first = await load(["A", "B"], range);
+    expect(first).toMatchObject({ dates: dates.slice(0, 79), codes: ["pending-close"] });
+    expect([...first.latestCloses.values()].map(({ date }) => date)).toEqual([dates[78], dates[78]]);
+    expect(await load(["A", "B"], range)).toMatchObject({ asked: ["A"], codes: ["pending-close"] });
+    blank("A", []);
+    const complete = await load(["A", "B"], range);
+    expect(complete).toMatchObject({ asked: ["A"], dates: dates.slice(0, 80), codes: [] });
+    expect(complete.prices.some(Number.isNaN)).toBe(false);
+    expect((await load(["A", "B"], range)).asked).toEqual([]);
+  });
+
+  test("is asked for again when no other symbol shows the day, but not for a study that ends before it", async () => {
+    blank("A", [dates[79]]);
+    await load(["A"]);
+    expect(await load(["A"], { to: dates[78] })).toMatchObject({ asked: [], codes: [] });
+    blank("A", []);
+    expect((await load(["A"])).dates).toHaveLength(80);
+  });
+
+  test("is a suspension once it has lasted, and holds no one back", async () => {
+    blank("A", dates.slice(70));
+    await load(["A", "B"]);
+    expect(await load(["A", "B"])).toMatchObject({ asked: [], dates: dates.slice(0, 80), codes: [] });
+  });
+
+  test.each([false, true])("that is already cached is kept by a refresh (full: %s)", async (full) => {
+    const before = await load(["A", "B"]);
+    blank("A", [dates[79]]);
+    expect((await refreshCache(db, ["A"], full)).symbols).toMatchObject([{ status: "unchanged", error: null }]);
+    expect(await load(["A", "B"])).toEqual({ ...before, asked: [] });
+  });
 });

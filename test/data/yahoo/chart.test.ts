@@ -46,6 +46,8 @@ describe("a bar is dated at its exchange, and both ends of the range are include
     ["Europe/London", -1, 0, "2021-07-05"],
     ["America/New_York", 25, -18_000, "2021-01-04"],
     ["America/New_York", 14.5, -18_000, "1962-01-01"],
+    // 23:00 of the day before, at the exchange.
+    ["America/Sao_Paulo", 2, -10_800, "2022-01-03"],
     ["UTC", 0, 0, "2021-01-04"],
     ["No/Such_Zone", -1, 39_600, "2021-01-04"],
   ])("%s, stamped at hour %d", async (timeZone, opensAt, gmtoffset, start) => {
@@ -53,6 +55,42 @@ describe("a bar is dated at its exchange, and both ends of the range are include
     const chart = await chartOf(listed, { from: listed.dates[1], to: listed.dates[3] });
     expect(datesOf(chart)).toEqual(listed.dates.slice(1, 4));
     expect(chart.completeTo).toBe(listed.dates[3]);
+  });
+});
+
+test("a dividend stamped 23:00 moves with its bar, and a last trade at that time stays", async () => {
+  const brazil = threeDays({ timeZone: "America/Sao_Paulo", opensAt: 2, dividends: { "2021-01-05": 1 } });
+  expect((await chartOf(brazil)).actions).toMatchObject([{ date: "2021-01-05" }]);
+  const regularMarketTime = secondsOf("2021-01-06T23:00Z");
+  const editRows = ([a, b, c]) => [a, b, { ...c, seconds: regularMarketTime }];
+  const coin = threeDays({ timeZone: "UTC", opensAt: 0, meta: { regularMarketTime }, editRows });
+  expect(datesOf(await chartOf(coin))).toEqual(coin.dates);
+});
+
+describe("a range of over 100 years that is refused", () => {
+  const description =
+    "1d data not available for startTime=-2208988800 and endTime=1611763275. " +
+    "Only 100 years worth of day granularity data are allowed to be fetched per request.";
+  const refusal = { status: 422, body: { chart: { result: null, error: { description } } } };
+
+  test.each([
+    ["a young symbol", "2021-01-04", 2],
+    ["one whose history spans the cut", "1923-06-04", 3],
+  ])("is asked for in parts, and nothing is lost of %s", async (_, start, requests) => {
+    setClock("2023-01-02");
+    yahoo.intercept = ({ query }) => (query.period2 - query.period1 > 36_524 * 86_400 ? refusal : undefined);
+    const listed = stock({ start, length: 400 });
+    listed.dividends = { [listed.dates[10]]: 1, [listed.dates[390]]: 2 };
+    const chart = await chartOf(listed);
+    expect(datesOf(chart)).toEqual(listed.dates);
+    expect(chart.actions.map(({ value }) => value)).toEqual([1, 2]);
+    expect(yahoo.requests).toHaveLength(requests);
+  });
+
+  test("fails the symbol if the shorter one is refused too", async () => {
+    yahoo.intercept = () => refusal;
+    await expect(chartOf(threeDays())).rejects.toThrow(/refuses a range/);
+    expect(yahoo.requests).toHaveLength(2);
   });
 });
 

@@ -1,0 +1,134 @@
+import { addDays, dayNumber } from "../../common/dates.js";
+import { InputError } from "../../common/errors.js";
+import { listSome } from "../../common/text.js";
+import type { Warning } from "../../common/warning.js";
+import { checkAdjustedCloses, limitAdjustmentWarnings, rebuildAdjustedCloses } from "../checks/distributions.js";
+import type { Finding } from "../checks/finding.js";
+import type { Panel } from "../panel.js";
+import { withDatabase } from "../store/database.js";
+import { type PriceReader, priceReader, type Series, type TradingField } from "../store/history.js";
+import { pricedDays, withFields } from "../store/series.js";
+import { alignSeries, type DateRange, type LatestClose, readLatestClose, sliceSeries } from "../store/snapshot.js";
+import { hasOlderFormat, readSymbols, type SymbolInfo } from "../store/symbols.js";
+import { droppedCloses } from "../yahoo/dropped-closes.js";
+import { describeRange, noValues, pickCached, requireOrdered, requirePresentFormat } from "./lookup.js";
+import { coverageWarnings, mixedCurrencies, notRebuilt, pendingCloses } from "./warnings.js";
+
+export interface ReadRequest extends DateRange {
+  db?: string;
+  /** What to load beside the adjusted closes. */
+  fields?: readonly TradingField[];
+  /** Works out the adjusted closes of Yahoo's symbols from their closes and distributions. */
+  rebuildAdjusted?: boolean;
+}
+
+export interface CachedPrices {
+  panel: Panel;
+  warnings: Warning[];
+  /** The adjusted closes that disagree with closes and distributions. `warnings` sums them up. */
+  findings: Finding[];
+  /** Each symbol's last close in the range, as it was traded. A symbol without one is absent. */
+  latestCloses: Map<string, LatestClose>;
+}
+
+const FIELD_NAMES: Record<TradingField, string> = { opens: "opens", dollarVolumes: "volumes" };
+
+/**
+ * Reads one snapshot of what is cached of the range. Dates that are not get a warning. With `level`, a last day for
+ * which Yahoo still owes some of the closes is left out.
+ */
+export function readCachedPrices(
+  symbols: readonly string[],
+  request: ReadRequest,
+  { level = false } = {},
+): Promise<CachedPrices> {
+  requireOrdered(request);
+  return withDatabase(request.db, { create: false }, (store) =>
+    store.read((db) => {
+      const cached = readSymbols(db);
+      const infos = pickCached(cached, symbols, store.path);
+      if (request.rebuildAdjusted) requirePresentFormat(infos, "capital gains, which --rebuild-adjusted needs");
+      const read = priceReader(db);
+      const pending = level ? pendingOnLastDay(read, infos, request) : [];
+      const range = pending.length > 0 ? { ...request, to: addDays(pending[0].pendingDate as string, -1) } : request;
+
+      const { panel, empty, ...checked } = readPanel(read, infos, range);
+      if (empty.length > 0 && (symbols.length > 0 || panel.dates.length === 0)) throw noValues("prices", empty, range);
+      const latestCloses = new Map<string, LatestClose>();
+      for (const info of infos) {
+        const latest = readLatestClose(read, info, range);
+        if (latest) latestCloses.set(info.symbol, latest);
+      }
+      const warnings = [
+        ...mixedCurrencies(infos),
+        ...pendingCloses(pending),
+        ...coverageWarnings(infos, pending.length > 0 ? { ...request, levelledTo: range.to } : request),
+        ...infos.flatMap(({ symbol }) => droppedCloses(symbol, read.nonPositive(symbol), range)),
+        ...checked.warnings,
+        ...(request.rebuildAdjusted ? notRebuilt(infos) : []),
+      ];
+      return { panel, warnings, findings: checked.findings, latestCloses };
+    }),
+  );
+}
+
+/** The symbols whose close is still to come for the last day on which the others have one. */
+function pendingOnLastDay(read: PriceReader, infos: readonly SymbolInfo[], range: DateRange): SymbolInfo[] {
+  const pending = infos.filter(({ pendingDate }) => pendingDate !== null);
+  if (pending.length === 0) return [];
+  const lastDay = Math.max(...infos.flatMap(({ symbol }) => sliceSeries(read.series(symbol), range).days.at(-1) ?? []));
+  return pending.filter(({ pendingDate }) => dayNumber(pendingDate as string) === lastDay);
+}
+
+function readPanel(read: PriceReader, infos: readonly SymbolInfo[], request: ReadRequest) {
+  const { fields = [] } = request;
+  const reviews = infos.map((info) => reviewedSeries(read, info, request));
+  const columns = reviews.map(({ series }, column) => {
+    const whole = withFields(read, infos[column], series, fields);
+    return sliceSeries(request.rebuildAdjusted ? pricedDays(whole) : whole, request);
+  });
+  for (const field of fields) {
+    const lacks = ({ days, [field]: values }: Series) => days.length > 0 && !values?.some(Number.isFinite);
+    const without = infos.filter(({ source }, column) => source === "file" && lacks(columns[column]));
+    if (without.length > 0) throw importedWithout(field, without, request);
+  }
+  const symbols = infos.map(({ symbol }) => symbol);
+  return {
+    panel: { ...alignSeries(symbols, columns, fields), currencies: infos.map(({ currency }) => currency) },
+    empty: symbols.filter((_, column) => columns[column].days.length === 0),
+    findings: reviews.flatMap(({ findings }) => findings),
+    warnings: limitAdjustmentWarnings(reviews.flatMap(({ warnings }) => warnings)),
+  };
+}
+
+/** A symbol's whole series, with Yahoo's adjusted closes checked or rebuilt. */
+function reviewedSeries(
+  read: PriceReader,
+  info: SymbolInfo,
+  request: ReadRequest,
+): { series: Series; findings: Finding[]; warnings: Warning[] } {
+  const { symbol } = info;
+  const series = read.series(symbol);
+  if (info.source === "file") return { series, findings: [], warnings: [] };
+  const { days, prices } = series;
+  const closes = read.quotes(symbol, "close");
+  const history = { symbol, days, closes, adjustedCloses: prices, actions: read.actions(symbol) };
+  if (request.rebuildAdjusted) {
+    const { adjustedCloses, warnings } = rebuildAdjustedCloses(history, request);
+    return { series: { days, prices: adjustedCloses }, findings: [], warnings };
+  }
+  const checked = checkAdjustedCloses(history, request);
+  for (const warning of hasOlderFormat(info) ? checked.warnings : []) {
+    warning.message +=
+      ' It was cached without its capital gains, which may explain this: run "walkfolio data refresh".';
+  }
+  return { series, ...checked };
+}
+
+function importedWithout(field: TradingField, infos: readonly SymbolInfo[], range: DateRange): InputError {
+  const symbols = infos.map(({ symbol }) => symbol);
+  return new InputError(
+    `The cache has no ${FIELD_NAMES[field]}${describeRange(range)} for ${listSome(symbols, 20)}, imported without ` +
+      'them. Run "walkfolio data import" on files that have them, or "walkfolio data remove" so that Yahoo is asked.',
+  );
+}
