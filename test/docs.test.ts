@@ -8,7 +8,8 @@ import { describe, expect, it } from "vitest";
 import { runCli, tempFile, tempFolder } from "./support/cli.js";
 
 const PAGES = ["README.md", ...readdirSync("docs").flatMap((name) => (name.endsWith(".md") ? `docs/${name}` : []))];
-const IS_OFFLINE = /^walkfolio (demo|strategies|\w+ .*(--demo|study\.yaml|config\/(example|papers\/(amal|sihotang))))/;
+const IS_OFFLINE =
+  /^walkfolio (demo|strategies|\w+ .*(--demo|study\.yaml|config\/([\w-]+\.yaml|papers\/(amal|sihotang))))/;
 
 const read = (path) => readFileSync(path, "utf8").replaceAll("\r\n", "\n");
 const blocksOf = (page) =>

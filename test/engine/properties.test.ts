@@ -10,8 +10,35 @@ import { runCli, tempFile } from "../support/cli.js";
 import { csvOf, raggedTable, randomTable } from "../support/markets.js";
 
 const QUICK = "population=12,iterations=12";
+const DATES = raggedTable(0).dates;
+const datedFile = (columns) =>
+  tempFile(
+    "side.csv",
+    csvOf({
+      dates: DATES,
+      prices: Object.fromEntries(Object.entries(columns).map(([name, at]) => [name, DATES.map((_, day) => at(day))])),
+    }),
+  );
+const WEIGHTS = datedFile({ A: (day) => (day % 7) / 10, E: (day) => (day % 3) / 10 });
+const REQUIRED = {
+  fixed: "weights={B:0.4,E:0.3,F:0.2}",
+  blend: 'parts={rp:0.5,"ew:trend=10":0.4}',
+  "from-file": `path=${WEIGHTS}`,
+  "dual-momentum": "top=2,safe=BILLS",
+};
 const withKeys = ({ name, objective }) =>
-  name === "fixed" ? "fixed:weights={B:0.4,E:0.3,F:0.2}" : objective ? `${name}:${QUICK}` : name;
+  name in REQUIRED ? `${name}:${REQUIRED[name]}` : objective ? `${name}:${QUICK}` : name;
+const FORECASTER = tempFile(
+  "forecaster.mjs",
+  `export default { name: "forecaster", stateless: true, allocate(window) {
+    const { latest, values } = window.series("signal");
+    const mean = window.mean.map((value) => value * latest.S + 1e-5 * values.S.length);
+    const [own, safe] = [window.optimize({ objective: "markowitz", mean }), window.weightsOf("min-cvar")];
+    return own.map((weight, i) => (weight + safe[i]) / 2);
+  } };`,
+);
+/** Its values from the day `kept` on are other ones. */
+const signalUpTo = (kept) => ({ signal: datedFile({ S: (day) => Math.sin(day < kept ? day : 3 * day) }) });
 
 /** Every strategy, solver, estimator, selection step and kind of VaR. */
 const EVERYTHING = [
@@ -24,15 +51,27 @@ const EVERYTHING = [
   ...[
     "covariance=ewma",
     "covariance=ledoit-wolf",
+    "covariance=constant-correlation",
+    "covariance=factor",
+    "mean=ewma",
+    "mean=bayes-stein",
+    `mean=black-litterman,marketWeights=${WEIGHTS},views=[{weights:{A:1,B:-1},return:0.1}]`,
+    "maxTrackingError=0.2",
+    "minInvested=0.5,maxWeight=0.1",
+    "trend=20",
+    "targetVolatility=0.1,maxLeverage=1.5",
     "returns=log",
     "distribution=best",
     "maxTurnover=0.2",
     "minWeight=-0.2",
   ].map((key) => `max-sharpe:${key}`),
   "buy-and-hold:weights={B:0.4,E:0.3,F:0.2}",
+  "markowitz:tradeCostBps=5",
+  FORECASTER,
   `de-mpt:maxHoldings=3,${QUICK}`,
 ];
-const STUDY = { lookback: 40, rebalance: 15, costBps: 10, riskFree: 0.03, strategies: EVERYTHING, workers: 1 };
+const SIDE = { benchmark: "COIN", series: signalUpTo(DATES.length) };
+const STUDY = { lookback: 40, rebalance: 15, costBps: 10, riskFree: 0.03, strategies: EVERYTHING, workers: 1, ...SIDE };
 const market = (seed) => raggedTable(seed);
 const mapPrices = ({ dates, prices }, change) => ({
   dates,
@@ -57,7 +96,8 @@ it("leaves earlier weights and returns bit-identical when the future is rewritte
     );
     const cut = { ...mapPrices(whole, (series) => series.slice(0, kept)), dates: whole.dates.slice(0, kept) };
     const pastOf = async (priceTable, lastTrade) => {
-      const { dates, strategies } = await backtest({ ...STUDY, ...keys, priceTable });
+      const series = priceTable === whole ? SIDE.series : signalUpTo(kept);
+      const { dates, strategies } = await backtest({ ...STUDY, ...keys, priceTable, series });
       const known = dates.filter((date) => date <= whole.dates[kept - 1]).length;
       expect(strategies.filter(({ error }) => error)).toEqual([]);
       return strategies.map(({ name, returns, rebalances }) => ({
@@ -80,7 +120,7 @@ it("is bit-identical for any number of workers", async () => {
   for (const workers of [2, 4]) expect(await backtest({ ...STUDY, priceTable, workers })).toEqual(alone);
 
   const solved = async (workers) => {
-    const { strategies } = await optimize({ priceTable, strategies: EVERYTHING, runs: 2, workers });
+    const { strategies } = await optimize({ ...SIDE, priceTable, strategies: EVERYTHING, runs: 2, workers });
     return strategies.map((strategy) => ({ ...strategy, runs: { ...strategy.runs, seconds: null } }));
   };
   expect(await solved(3)).toEqual(await solved(1));
@@ -128,7 +168,7 @@ it("prints the same bytes in any time zone, and others for another seed", async 
 
 it("changes nothing beyond rounding when one asset's prices are scaled", async () => {
   const strategies = BUILT_IN_STRATEGIES.map(({ name }) => name).filter(
-    (name) => !["fixed", "mean-cvar-pso"].includes(name),
+    (name) => ![...Object.keys(REQUIRED), "mean-cvar-pso"].includes(name),
   );
   const property = fc.asyncProperty(fc.nat(), fc.constantFrom(1e-4, 0.37, 9025), async (seed, scale) => {
     const scaled = mapPrices(market(seed), (series, symbol) =>
@@ -148,7 +188,7 @@ it("changes nothing beyond rounding when one asset's prices are scaled", async (
 
 it("changes nothing beyond rounding when the columns are shuffled", async () => {
   const strategies = [
-    ...EVERYTHING.filter((spec) => !/pso|de-|solver=/.test(spec)),
+    ...EVERYTHING.filter((spec) => !/-pso|de-mpt|solver=/.test(spec)),
     "hrp:maxWeight=0.3",
     "gmv:select=cluster,clusterAlgorithm=k-means,minClusters=3",
   ];
