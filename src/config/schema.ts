@@ -4,7 +4,9 @@ import { FREQUENCIES, isDate } from "../common/dates.js";
 import { dateField, symbolField } from "../common/options.js";
 import { cacheOptionFields } from "../data/cache/options.js";
 import { fileOptionFields } from "../data/files/options.js";
+import { bandField } from "../engine/band.js";
 import { holdingCostKeys, tradingCostKeys } from "../engine/costs/index.js";
+import { moneyKeys } from "../engine/flows.js";
 import { SPAN } from "../engine/lookback.js";
 import { CALENDAR_INTERVALS } from "../engine/schedule.js";
 import type { Strategy } from "../engine/strategy.js";
@@ -32,6 +34,7 @@ const namedValues = (form: string) =>
     z.record(z.string(), z.string().min(1)),
   );
 
+const currencyCode = z.string().regex(/^[A-Za-z]{3}$/, "must be a currency's code, such as USD");
 const interval = z.union([z.int().min(1), z.enum(CALENDAR_INTERVALS)]);
 const yearlyRate = z.number().refine((rate) => Math.abs(rate) < 1, "must be a fraction, such as 0.06 for 6%");
 const lookback = z.union([
@@ -96,12 +99,38 @@ export const dataFields = {
     list: "repeat",
     path: true,
   }),
+  rateUnit: z
+    .enum(["fraction", "percent"])
+    .optional()
+    .meta({ description: "fraction or percent, for a file of rates", value: "UNIT" }),
+  currency: currencyCode.optional().meta({ description: "convert all prices to this currency", value: "USD" }),
+  currencies: namedValues("SYMBOL=CURRENCY")
+    .optional()
+    .meta({ description: "the currencies of a file's symbols", value: "DAX=EUR,...", list: "comma" }),
+  fx: file("exchange rates, a column a currency (default: from Yahoo)"),
+  fxBase: currencyCode
+    .optional()
+    .meta({ description: "the currency for one of which --fx gives the others", value: "EUR" }),
+  universe: file("rows of symbol,start,end: when each asset may be chosen"),
   ...fileOptionFields,
   ...cacheOptionFields,
 };
 
 const decisionFields = {
-  riskFree: yearlyRate.default(0).meta({ description: "yearly rate that cash earns, 0.06 for 6%", value: "X" }),
+  riskFree: z
+    .union([
+      yearlyRate,
+      z
+        .string()
+        .min(1)
+        .refine((text) => !/^[-+.\d\s]+%?$/.test(text), "must be a fraction, such as 0.06 for 6%"),
+    ])
+    .default(0)
+    .meta({
+      description: "yearly rate that cash earns: 0.06 for 6%, or a file or symbol of rates",
+      value: "X|FILE|SYMBOL",
+      path: "maybe",
+    }),
   periodsPerYear: z
     .number()
     .positive()
@@ -131,14 +160,14 @@ const windowFields = {
 
 /** The keys that bear on the ledger and not on the decisions. */
 export const accountFields = {
-  band: z
-    .number()
-    .min(0)
-    .max(1)
-    .default(0)
-    .meta({ description: "trade only if a weight is this far from its target", value: "X" }),
+  band: bandField.default(0).meta({
+    description: "trade only if a weight is this far from its target: 0.05, or 25% of the target, or both",
+    value: "X",
+    list: "comma",
+  }),
   ...tradingCostKeys,
   ...holdingCostKeys,
+  ...moneyKeys,
   delistAfter: z
     .int()
     .min(1)
@@ -168,11 +197,16 @@ export const walkFields = {
     .meta({ description: `bars between trades, or ${CALENDAR_INTERVALS.join(", ")}`, value: "N" }),
   optimize: interval.optional().meta({ description: "re-solve only this often (default: --rebalance)", value: "N" }),
   execution: z
-    .enum(["next-close", "same-close"])
+    .enum(["next-close", "same-close", "next-open"])
     .default("next-close")
-    .meta({ description: "trade at the next-close or the same-close", value: "WHEN" }),
+    .meta({ description: "trade at the next-close, the same-close or the next-open", value: "WHEN" }),
   ...accountFields,
   ...decisionFields,
+};
+
+const flowFields = {
+  flows: file("rows of date,amount paid in, or out if negative"),
+  inflation: file("a price index, for real returns and --index-flows"),
 };
 
 const workers = z
@@ -192,6 +226,7 @@ export const backtestSchema = z.strictObject({
   ...dataFields,
   strategies: strategies(...FIVE_STRATEGIES),
   ...walkFields,
+  ...flowFields,
   baseline: z.string().min(1).optional().meta({
     description: "the strategy that the others are tested against (default: the benchmark, else the first)",
     value: "NAME",
@@ -269,6 +304,7 @@ export const sweepSchema = z.strictObject({
   ...dataFields,
   strategies: strategies(...FIVE_STRATEGIES),
   ...walkFields,
+  ...flowFields,
   grid: z
     .union([z.record(z.string(), z.unknown()), z.array(z.string())])
     .optional()
@@ -323,7 +359,7 @@ export const configFields = {
   ...backtestSchema.shape,
 };
 
-export type DataConfig = z.output<z.ZodObject<typeof dataFields & typeof decisionFields>>;
+export type DataConfig = z.output<z.ZodObject<typeof dataFields & typeof decisionFields & typeof flowFields>>;
 export type WalkConfig = z.output<z.ZodObject<typeof walkFields>>;
 export type OutputConfig = z.output<z.ZodObject<typeof outputFields>> & { db?: string };
 export type OneWindowConfig = z.output<z.ZodObject<typeof oneWindowFields>> & { workers?: number };

@@ -13,11 +13,13 @@ export interface Panel {
   readonly opens?: Float64Array;
   /** The value traded on each date: close x volume, in the currency of the prices. */
   readonly dollarVolumes?: Float64Array;
+  /** Prices before they were converted to another currency: whether an asset stands still is judged on these. */
+  readonly localPrices?: Float64Array;
   /** By column, where the source knows them. */
   readonly currencies?: readonly (string | null)[];
 }
 
-const PANEL_FIELDS = ["prices", "opens", "dollarVolumes"] as const;
+const PANEL_FIELDS = ["prices", "opens", "dollarVolumes", "localPrices"] as const;
 export type PanelField = (typeof PANEL_FIELDS)[number];
 
 /** Each field that the panel has, made anew. */

@@ -14,4 +14,20 @@ export interface SideData {
   benchmark?: Panel;
   /** Each factor's returns, compounded. */
   factors?: Panel;
+  /** Yearly, as a fraction. */
+  rate?: Panel;
+  inflation?: Panel;
+  /** Paid in is positive. */
+  flows?: readonly { date: string; amount: number }[];
+  universe?: readonly Membership[];
 }
+
+/** From `start` up to the day before `end`. */
+export interface Membership {
+  symbol: string;
+  start: string;
+  end: string;
+}
+
+/** The end of a membership that has none. */
+export const OPEN_END = "9999-12-31";

@@ -1,5 +1,5 @@
 import { sum } from "../numerics/vectors.js";
-import { isClosed } from "./asset-status.js";
+import { type Band, isWithinBand, limitsOfBand } from "./band.js";
 import { LONGEST_CLOSURE } from "./bars.js";
 import type { BacktestContext } from "./context.js";
 import { Ledger, type LedgerRules, type Trade } from "./ledger.js";
@@ -7,7 +7,7 @@ import { type RebalancePeriod, type Schedule, tradeBarOf } from "./schedule.js";
 
 export interface AccountRules extends LedgerRules {
   /** Trade only when some weight is further than this from its target; 0 always trades. */
-  band: number;
+  band: Band;
 }
 
 /** All that a backtest needs besides its strategies. Plain data, so that it can be sent to another thread. */
@@ -53,9 +53,11 @@ export class Account {
   /** The final targets so far. */
   #ordered: Float64Array | undefined;
   #hasTraded = false;
+  readonly #band: ReturnType<typeof limitsOfBand>;
 
   constructor(private readonly plan: BacktestPlan) {
-    this.ledger = new Ledger(plan.context, plan.rules, plan.schedule.firstTrade);
+    this.ledger = new Ledger(plan.context, plan.rules, plan.schedule);
+    this.#band = limitsOfBand(plan.rules.band);
   }
 
   get hasFinalTarget(): boolean {
@@ -88,10 +90,10 @@ export class Account {
   }
 
   #rebalance(decided: number, target: Float64Array): void {
-    const { band } = this.plan.rules;
     this.advanceTo(decided);
     // The band is judged on the decision's close: the trade's close is not known yet.
-    if (band > 0 && this.rebalances.length > 0 && this.ledger.distanceTo(target) <= band) this.#pending = undefined;
+    if (this.#band && this.rebalances.length > 0 && isWithinBand(this.#band, this.ledger.changesFor(target), target))
+      this.#pending = undefined;
     else this.#order(decided, target);
   }
 
@@ -115,24 +117,27 @@ export class Account {
       const { decided, due, bought } = pending;
       ledger.advanceTo(due);
       if (ledger.bankruptcy) return;
-      const target = bought?.some(Boolean) ? addPurchases(ledger.weights(), pending.target, bought) : pending.target;
-      if (this.#mustWait(pending, target)) {
+      const targetNow = () =>
+        bought?.some(Boolean) ? addPurchases(ledger.weights(), pending.target, bought) : pending.target;
+      if (this.#mustWait(pending, targetNow())) {
         pending.due++;
         continue;
       }
+      this.#pending = undefined;
+      if (!ledger.prepareTrade()) return;
+      const target = targetNow();
       const { changes, traded, cost } = ledger.trade(target, decided);
       const isInitial = traded > 0 && !this.#hasTraded;
       this.#hasTraded ||= isInitial;
-      this.rebalances.push({ decided, executed: due, isInitial, target, changes, traded, cost });
-      this.#pending = undefined;
+      this.rebalances.push({ decided, executed: ledger.tradeBar, isInitial, target, changes, traded, cost });
     }
   }
 
   #mustWait({ due, since, bought }: PendingTrade, target: Float64Array): boolean {
-    const unpriced = this.ledger.unpriced(target);
-    if (unpriced.length === 0) return false;
+    const untradable = this.ledger.untradable(target);
+    if (untradable.length === 0) return false;
     const { market } = this.plan.context;
-    const closed = unpriced.filter(({ asset }) => isClosed(market, due, asset));
+    const closed = untradable.filter(({ isClosed }) => isClosed);
     // No later trade would make up for an asset that a final purchase misses, so it waits as long as that may live.
     if (bought && due + 1 < since + this.plan.rules.delistAfter) return true;
     if (closed.reduce((total, { weight }) => total + weight, 0) <= MOST_CLOSED) return false;

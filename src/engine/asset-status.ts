@@ -10,15 +10,33 @@ export function hasPrice({ prices, symbols }: Market, bar: number, asset: number
   return !Number.isNaN(prices[bar * symbols.length + asset]);
 }
 
-/** Without a price, but for no longer than a holiday lasts. After that it is suspended. */
-export function isClosed(market: Market, bar: number, asset: number): boolean {
-  if (hasPrice(market, bar, asset)) return false;
+export type IsOpen = (market: Market, bar: number, asset: number) => boolean;
+
+/** Not open, but for no longer than a holiday lasts. After that it is suspended. */
+export function isClosed(market: Market, bar: number, asset: number, isOpen: IsOpen = hasPrice): boolean {
+  if (isOpen(market, bar, asset)) return false;
   const { days } = market;
   for (let before = bar - 1; before >= 0 && days[bar] - days[before] <= LONGEST_CLOSURE; before--) {
-    if (hasPrice(market, before, asset)) return true;
+    if (isOpen(market, before, asset)) return true;
   }
   return false;
 }
+
+/** With a price, and some volume if it usually has any: an index or a fund has none, and trades all the same. */
+export const hasMarket: IsOpen = (market, bar, asset) => {
+  const { dollarVolumes, symbols, firstBars } = market;
+  if (!hasPrice(market, bar, asset)) return false;
+  if (dollarVolumes?.[bar * symbols.length + asset] !== 0) return true;
+  let lead = 0;
+  for (let before = firstBars[asset]; before < bar; before++) {
+    const volume = dollarVolumes[before * symbols.length + asset];
+    lead += volume > 0 ? 1 : volume === 0 ? -1 : 0;
+  }
+  return lead <= 0;
+};
+
+export const hasOpeningMarket: IsOpen = (market, bar, asset) =>
+  Number(market.opens?.[bar * market.symbols.length + asset]) > 0 && hasMarket(market, bar, asset);
 
 /** A bill fund's moves average 2 to 8 basis points, and one cent on a price of 10 is 10. No stock's are so small. */
 const CASH_LIKE_MOVE = 0.0015;
@@ -26,17 +44,20 @@ const MOVES_JUDGED = 20;
 const FEWEST_MOVES = 3;
 
 /** Its last moves were all but nothing, or it is a money-market fund that has always stood at 1. */
-export function isCashLike({ returns, prices, symbols, firstBars }: Market, bar: number, asset: number): boolean {
-  const width = symbols.length;
+export function isCashLike(market: Market, bar: number, asset: number): boolean {
+  const { symbols, localPrices: prices = market.prices } = market;
   let moves = 0;
   let size = 0;
-  for (let at = bar * width + asset; at >= 0 && moves < MOVES_JUDGED; at -= width) {
-    if (returns[at] === 0) continue;
-    moves++;
-    size += Math.abs(returns[at]);
+  let later = Number.NaN;
+  for (let at = bar * symbols.length + asset; at >= 0 && moves < MOVES_JUDGED; at -= symbols.length) {
+    if (Number.isNaN(prices[at]) || prices[at] === later) continue;
+    if (later > 0) {
+      moves++;
+      size += Math.abs(later / prices[at] - 1);
+    }
+    later = prices[at];
   }
-  if (moves === 0) return prices[firstBars[asset] * width + asset] === 1;
-  return moves >= FEWEST_MOVES && size / moves <= CASH_LIKE_MOVE;
+  return moves === 0 ? later === 1 : moves >= FEWEST_MOVES && size / moves <= CASH_LIKE_MOVE;
 }
 
 const FROZEN_DAYS = 30;

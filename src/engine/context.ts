@@ -2,7 +2,7 @@ import { InputError } from "../common/errors.js";
 import { didYouMean } from "../common/text.js";
 import type { Warn } from "../common/warning.js";
 import { sliceDates } from "../data/panel.js";
-import type { SideData } from "../data/side-data.js";
+import type { Membership, SideData } from "../data/side-data.js";
 import type { WindowContext } from "../estimate/estimator.js";
 import type { SharedRanges } from "../estimate/shared-covariance.js";
 import type { Market } from "./market.js";
@@ -16,6 +16,10 @@ export interface BacktestContext {
   periodsPerYear: number;
   /** By bar: the rate known at its close, which cash earns over the next bar. */
   riskFree: Float64Array;
+  /** The price index, by bar. */
+  inflation?: Float64Array;
+  /** By asset, when it belongs to `--universe`. */
+  memberships?: Membership[][];
   benchmark?: AlignedSeries;
   factors?: AlignedSeries[];
   seed: number;
@@ -40,7 +44,12 @@ export const RATE_COLUMN = "RF";
 export function windowContextOf(context: BacktestContext, range: WindowRange): WindowContext {
   const { market, side, periodsPerYear, riskFree, benchmark, factors } = context;
   const base = datedContext(side, market.dates[range.last], riskFree[range.last], periodsPerYear);
-  base.cashReturns = () => riskFree.slice(range.first, range.last);
+  base.cashReturns = () => {
+    if (!Number.isNaN(riskFree[range.first])) return riskFree.slice(range.first, range.last);
+    throw new InputError(
+      `--risk-free has no rate by ${market.dates[range.first]}, where this window starts. Start later with --start.`,
+    );
+  };
   if (benchmark)
     base.benchmarkReturns = () => returnsWithin(benchmark, `the benchmark ${benchmark.name}`, market.dates, range);
   if (factors) {

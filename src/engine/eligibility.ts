@@ -1,17 +1,18 @@
 import { hasPrice, isCashLike, isClosed, isListed } from "./asset-status.js";
-import type { Market } from "./market.js";
+import type { BacktestContext } from "./context.js";
 import type { WindowRange } from "./schedule.js";
 
-export type ExclusionReason = "short-history" | "no-price" | "stale";
+export type ExclusionReason = "not-member" | "short-history" | "no-price" | "stale";
 
 /** Why an asset cannot be estimated in this window, if it cannot. */
 function reasonToExclude(
-  market: Market,
+  { market, maxStale, memberships }: BacktestContext,
   { first, last }: WindowRange,
   asset: number,
-  maxStale: number,
 ): ExclusionReason | undefined {
   const width = market.symbols.length;
+  const date = market.dates[last];
+  if (memberships && !memberships[asset].some(({ start, end }) => start <= date && date < end)) return "not-member";
   if (market.historyStarts[asset] > first || !isListed(market, last, asset)) return "short-history";
   if (!hasPrice(market, last, asset) && !isClosed(market, last, asset)) return "no-price";
   const moves = market.moves[last * width + asset] - market.moves[first * width + asset];
@@ -20,10 +21,10 @@ function reasonToExclude(
   return standsStill && !(hasEverMoved && isCashLike(market, last, asset)) ? "stale" : undefined;
 }
 
-export function eligibleAssets(market: Market, range: WindowRange, maxStale: number): number[] {
+export function eligibleAssets(context: BacktestContext, range: WindowRange): number[] {
   const eligible: number[] = [];
-  for (let asset = 0; asset < market.symbols.length; asset++) {
-    if (reasonToExclude(market, range, asset, maxStale) === undefined) eligible.push(asset);
+  for (let asset = 0; asset < context.market.symbols.length; asset++) {
+    if (reasonToExclude(context, range, asset) === undefined) eligible.push(asset);
   }
   return eligible;
 }
@@ -38,11 +39,12 @@ export interface Exclusion {
   to: string;
 }
 
-export function listExclusions(market: Market, ranges: readonly WindowRange[], maxStale: number): Exclusion[] {
+export function listExclusions(context: BacktestContext, ranges: readonly WindowRange[]): Exclusion[] {
+  const { market } = context;
   return market.symbols.flatMap((symbol, asset) => {
     const found: Exclusion[] = [];
     for (const range of ranges) {
-      const reason = reasonToExclude(market, range, asset, maxStale);
+      const reason = reasonToExclude(context, range, asset);
       if (reason === undefined) continue;
       const date = market.dates[range.last];
       const known = found.find((exclusion) => exclusion.reason === reason);

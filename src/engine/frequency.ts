@@ -38,6 +38,7 @@ function frequenciesIn({ dates, symbols, prices }: Panel): (Frequency | undefine
 /** How a period's value takes in one more day's. */
 const COMBINE: Record<PanelField, (soFar: number, next: number) => number> = {
   prices: (_, next) => next,
+  localPrices: (_, next) => next,
   opens: (first) => first,
   dollarVolumes: (total, next) => total + next,
 };

@@ -1,10 +1,14 @@
-import { hasPrice, isClosed, isFrozen } from "./asset-status.js";
+import { hasMarket, hasOpeningMarket, hasPrice, type IsOpen, isClosed, isFrozen } from "./asset-status.js";
+import { Capital } from "./capital.js";
 import type { BacktestContext } from "./context.js";
+import { type CostKind, type CostSplit, noCosts } from "./costs/cost-model.js";
 import { type CostKeys, Costs } from "./costs/index.js";
+import { type Flows, flowsFrom, flowsOf, type MoneyKeys } from "./flows.js";
 import type { Market } from "./market.js";
+import type { Schedule } from "./schedule.js";
 import { planTrade, type TradePlan } from "./trade-plan.js";
 
-export interface LedgerRules extends CostKeys {
+export interface LedgerRules extends CostKeys, MoneyKeys {
   /** Bars without a price after which a position is closed. */
   delistAfter: number;
   delistingReturn: number;
@@ -27,8 +31,13 @@ export interface LedgerEvent {
 /** The accounts of one portfolio, which starts as 1 in cash at `firstBar`. */
 export class Ledger {
   readonly events: LedgerEvent[] = [];
-  /** Borrowing costs so far, each as a share of the wealth of its day. */
-  borrowCosts = 0;
+  /** Each as a share of the wealth of its day, added up. */
+  readonly costShares: CostSplit = noCosts();
+  readonly flows: Flows;
+  /** Only for a study with money. */
+  readonly capital: Capital | undefined;
+  /** The largest share of a bar's volume that one trade took, where volumes are used. */
+  largestTrade: { share: number; bar: number; asset: number } | undefined;
   /** Set at the bar where wealth reached zero or less; `wealth` is as a share of the bar before. */
   bankruptcy: { bar: number; wealth: number } | undefined;
 
@@ -45,15 +54,23 @@ export class Ledger {
   /** By asset: what a closed position was last worth, and the cash that it was credited with. */
   readonly #writeOffs = new Map<number, { value: number; credit: number }>();
   #cash = 1;
-  /** At the last close, before the costs of any trade there, so that they show in the next return. */
   #wealth = 1;
+  /** The wealth at the last close, before the costs paid there, so that they show in the next return. */
+  #base = 1;
   #bar: number;
+  /** The holdings are valued at the open after `#bar`. */
+  #isAtOpen = false;
+  readonly #flowAt: ReadonlyMap<number, number>;
+  readonly #isOpen: IsOpen;
+  private readonly firstBar: number;
 
   constructor(
     private readonly context: BacktestContext,
     private readonly rules: LedgerRules,
-    private readonly firstBar: number,
+    private readonly schedule: Schedule,
   ) {
+    const firstBar = schedule.firstTrade;
+    this.firstBar = firstBar;
     const { market } = context;
     const width = market.symbols.length;
     this.market = market;
@@ -65,6 +82,13 @@ export class Ledger {
     this.#held = new Int32Array(width);
     this.#lastGapBars = new Int32Array(width).fill(-1);
     this.#gapLengths = new Int32Array(width);
+    this.#isOpen = schedule.tradesAtOpen ? hasOpeningMarket : rules.impact ? hasMarket : hasPrice;
+    this.flows = flowsOf(context, rules, firstBar);
+    this.#flowAt = flowsFrom(this.flows, firstBar, this.flows.periodEnds);
+    this.capital = this.flows.hasMoney
+      ? new Capital(this.flows.initial, firstBar, this.#returns.length + 1)
+      : undefined;
+    if (this.capital) this.#settleFlow(this.capital);
   }
 
   /** One for each bar after the first, as far as the ledger has come. */
@@ -73,9 +97,7 @@ export class Ledger {
   }
 
   weights(): Float64Array {
-    let wealth = this.#cash;
-    for (const value of this.#values) wealth += value;
-    return this.#values.map((value) => value / wealth);
+    return this.#values.map((value) => value / this.#wealth);
   }
 
   /** Lets the holdings drift with prices up to the close of `bar`. */
@@ -83,29 +105,53 @@ export class Ledger {
     while (this.#bar < bar && this.bankruptcy === undefined) this.#step(++this.#bar);
   }
 
-  /** How far the weight that is furthest from the target would be moved by a trade, once all markets are open. */
-  distanceTo(target: Float64Array): number {
+  /** The changes of weight that a trade would make at the present close, once all markets are open. */
+  changesFor(target: Float64Array): Float64Array {
     const { market } = this;
     const bar = this.#bar;
     const isTradable = (asset: number) => hasPrice(market, bar, asset) || isClosed(market, bar, asset);
-    const changes = this.#changesFor(target, planTrade(target, this.#values, isTradable));
-    return changes.reduce((most, change) => Math.max(most, Math.abs(change)), 0);
+    return this.#changesFor(target, planTrade(target, this.#values, isTradable));
   }
 
-  /** The assets without a price at the present close, each with the larger of its weight and its target. */
-  unpriced(target: Float64Array): { asset: number; weight: number }[] {
-    return this.#planTrade(target).untradable.map((asset) => {
-      return { asset, weight: Math.max(Math.abs(this.#values[asset] / this.#wealth), Math.abs(target[asset])) };
-    });
+  /** The bar whose prices a trade would get now. */
+  get tradeBar(): number {
+    return this.#bar + Number(this.schedule.tradesAtOpen);
   }
 
-  /** Trades to the target weights at the present close. */
+  /** The assets that a trade could not move now, each with the larger of its weight and its target. */
+  untradable(target: Float64Array): { asset: number; weight: number; isClosed: boolean }[] {
+    return this.#planTrade(target).untradable.map((asset) => ({
+      asset,
+      weight: Math.max(Math.abs(this.#values[asset] / this.#wealth), Math.abs(target[asset])),
+      isClosed: isClosed(this.market, this.tradeBar, asset, this.#isOpen),
+    }));
+  }
+
+  /** Moves on to the prices that a trade gets. False if nothing is left there to trade with. */
+  prepareTrade(): boolean {
+    if (!this.schedule.tradesAtOpen) return true;
+    const { returns, prices, opens = prices } = this.market;
+    const row = this.tradeBar * this.#values.length;
+    const before = this.#wealth;
+    this.#restoreWriteOffs(this.tradeBar);
+    this.#wealth = this.#cash;
+    for (const asset of this.#held.subarray(0, this.#heldCount)) {
+      this.#values[asset] *= (1 + returns[row + asset]) * (opens[row + asset] / prices[row + asset] || 1);
+      this.#wealth += this.#values[asset];
+    }
+    if (this.capital) this.capital.gains += (this.#wealth - before) * this.capital.perUnit;
+    this.#isAtOpen = true;
+    return this.#wealth > 0;
+  }
+
+  /** Trades to the target weights. */
   trade(target: Float64Array, decided: number): Trade {
-    const { prices, returns } = this.market;
+    const { moves } = this.market;
     const values = this.#values;
-    const row = this.#bar * values.length;
+    const bar = this.tradeBar;
+    const row = bar * values.length;
     const plan = this.#planTrade(target);
-    for (const asset of plan.untradable) this.events.push({ kind: "untradable", bar: this.#bar, asset });
+    for (const asset of plan.untradable) this.events.push({ kind: "untradable", bar, asset });
 
     const changes = this.#changesFor(target, plan);
     let bought = 0;
@@ -113,27 +159,62 @@ export class Ledger {
     for (let i = 0; i < changes.length; i++) {
       if (changes[i] > 0) bought += changes[i];
       else sold -= changes[i];
-      if (returns[row + i] === 0 && changes[i] !== 0 && isFrozen(this.market, this.#bar, i))
-        this.events.push({ kind: "frozen", bar: this.#bar, asset: i });
+      if (
+        bar > 0 &&
+        moves[row + i] === moves[row + i - values.length] &&
+        changes[i] !== 0 &&
+        isFrozen(this.market, bar, i)
+      )
+        this.events.push({ kind: "frozen", bar, asset: i });
     }
-    const cost = this.#costs.ofTrades({ assets: this.#columns, amounts: changes, unit: this.#wealth, decided });
+    const cost = this.#payForTrades(changes, decided, bar);
 
-    const rest = this.#wealth * (1 - cost);
-    const investable = plan.scale * Math.max(0, rest - plan.reserved);
-    this.#cash = rest - plan.stuck;
+    this.#wealth *= 1 - cost;
+    const investable = plan.scale * Math.max(0, this.#wealth - plan.reserved);
+    const stuck = plan.untradable.map((asset) => values[asset]);
+    for (let i = 0; i < values.length; i++) values[i] = target[i] * investable;
+    for (const [k, asset] of plan.untradable.entries()) values[asset] = stuck[k];
+    this.#cash = this.#wealth;
     this.#heldCount = 0;
     for (let i = 0; i < values.length; i++) {
-      if (!Number.isNaN(prices[row + i])) {
-        values[i] = target[i] * investable;
-        this.#cash -= values[i];
-      }
+      this.#cash -= values[i];
       if (values[i] !== 0) this.#held[this.#heldCount++] = i;
     }
     return { changes, traded: bought + sold, cost };
   }
 
+  /** Books the cost of trading these shares of the wealth, and returns it as a share too. */
+  #payForTrades(amounts: Float64Array, decided: number, bar: number): number {
+    const { capital } = this;
+    const unit = (capital?.perUnit ?? 0) * this.#wealth;
+    const trades = { assets: this.#columns, amounts, unit, decided };
+    const total = unit > 0 ? this.#costs.ofTrades(trades) : 0;
+    // Commissions that would take all that is left do, and the returns go on without them.
+    if (capital && total >= 1) {
+      this.#costs.ofTrades(trades, (kind, share) => capital.charge(kind, (share / total) * this.#wealth));
+      capital.runOut(bar);
+      trades.unit = 0;
+    }
+    if (trades.unit > 0 && this.#isOpen !== hasPrice) this.#noteVolumeShares(amounts, unit, bar);
+    return this.#costs.ofTrades(trades, (kind, share) => this.#book(kind, share * this.#wealth, share));
+  }
+
+  #book(kind: CostKind, amount: number, share: number): void {
+    this.costShares[kind] += share;
+    this.capital?.charge(kind, amount);
+  }
+
+  #noteVolumeShares(amounts: Float64Array, unit: number, bar: number): void {
+    for (let asset = 0; asset < amounts.length; asset++) {
+      const share =
+        (Math.abs(amounts[asset]) * unit) / Number(this.market.dollarVolumes?.[bar * amounts.length + asset]);
+      if (share > (this.largestTrade?.share ?? 0) && Number.isFinite(share)) this.largestTrade = { share, bar, asset };
+    }
+  }
+
   #planTrade(target: Float64Array): TradePlan {
-    return planTrade(target, this.#values, (asset) => hasPrice(this.market, this.#bar, asset));
+    const bar = this.tradeBar;
+    return planTrade(target, this.#values, (asset) => this.#isOpen(this.market, bar, asset));
   }
 
   /** Target less drifted weight, for each asset that can be traded. */
@@ -146,9 +227,11 @@ export class Ledger {
   }
 
   #step(bar: number): void {
-    const { returns, prices } = this.market;
+    const { returns, prices, opens = prices } = this.market;
     const values = this.#values;
     const row = bar * values.length;
+    const isAtOpen = this.#isAtOpen;
+    this.#isAtOpen = false;
     this.#cash *= 1 + this.context.riskFree[bar - 1];
     if (this.#writeOffs.size > 0) this.#restoreWriteOffs(bar);
 
@@ -156,20 +239,70 @@ export class Ledger {
     let short = 0;
     for (let k = 0; k < this.#heldCount; k++) {
       const asset = this.#held[k];
-      const change = returns[row + asset];
+      const change = isAtOpen ? prices[row + asset] / opens[row + asset] - 1 || 0 : returns[row + asset];
       if (values[asset] < 0) short -= values[asset];
       if (change !== 0) values[asset] *= 1 + change;
       else if (Number.isNaN(prices[row + asset])) this.#passWithoutPrice(asset, bar);
       invested += values[asset];
     }
-    const fee = this.#costs.ofShorts(short);
-    this.#cash -= fee;
-    this.borrowCosts += fee / this.#wealth;
+    const { capital } = this;
+    if (capital) capital.gains += (this.#cash + invested - this.#wealth) * capital.perUnit;
+    this.#wealth = this.#cash + invested;
+    if (this.#costs.accrues) this.#payForHolding(short);
 
-    const growth = (this.#cash + invested) / this.#wealth;
+    const growth = this.#wealth / this.#base;
     if (growth <= 0) this.bankruptcy = { bar, wealth: growth };
     this.#returns[bar - this.firstBar - 1] = Math.max(growth, 0) - 1;
-    this.#wealth = this.#cash + invested;
+    this.#base = this.#wealth;
+    if (capital) this.#settleFlow(capital);
+  }
+
+  #payForHolding(short: number): void {
+    const borrowing = this.#costs.ofShorts(short, (kind, amount) => this.#book(kind, amount, amount / this.#base));
+    this.#cash -= borrowing;
+    this.#wealth -= borrowing;
+    const wealth = this.#wealth;
+    if (wealth > 0)
+      this.#shrink(this.#costs.ofWealth(wealth, (kind, amount) => this.#book(kind, amount, amount / wealth)) / wealth);
+  }
+
+  /** Takes a share of all holdings alike. */
+  #shrink(share: number): void {
+    if (share === 0) return;
+    for (let k = 0; k < this.#heldCount; k++) this.#values[this.#held[k]] *= 1 - share;
+    this.#cash *= 1 - share;
+    this.#wealth *= 1 - share;
+  }
+
+  /** Spreads this close's flow over the holdings as they stand. Only its costs touch the returns. */
+  #settleFlow(capital: Capital): void {
+    const bar = this.#bar;
+    const wanted = this.#flowAt.get(bar) ?? 0;
+    if (this.bankruptcy) {
+      // No more can be lost than there was.
+      capital.gains -= this.#wealth * capital.perUnit;
+      capital.runOut(bar);
+    } else if (wanted !== 0) {
+      const before = this.#wealth * capital.perUnit;
+      const flow = Math.max(wanted, -before);
+      // Costs are a share of the money that is there while the flow is traded.
+      const most = Math.max(before, before + flow);
+      capital.perUnit = most / this.#wealth;
+      if (most > 0)
+        this.#shrink(
+          this.#payForTrades(
+            this.weights().map((weight) => (weight * flow) / most),
+            bar,
+            bar,
+          ),
+        );
+      const left = this.#wealth * capital.perUnit;
+      const paid = Math.max(flow, -left);
+      capital.pay(bar, paid);
+      if (flow < 0) capital.perUnit = (left + paid) / this.#wealth;
+      if (wanted < 0 && left + paid <= 1e-12 * before) capital.runOut(bar);
+    }
+    capital.record(bar, this.#wealth);
   }
 
   #passWithoutPrice(asset: number, bar: number): void {

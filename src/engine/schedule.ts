@@ -27,7 +27,7 @@ export interface Timing {
   offset: number;
   rebalance: Interval;
   optimize?: Interval;
-  execution: "next-close" | "same-close";
+  execution: "next-close" | "same-close" | "next-open";
 }
 
 /** What a study's strategies, taken together, need before their first trade. */
@@ -56,6 +56,8 @@ export interface Schedule {
   delay: number;
   /** The bar of the first trade. Returns start with the next. */
   firstTrade: number;
+  /** A trade is made not at its bar's close but at the open after it. */
+  tradesAtOpen: boolean;
 }
 
 /** The bar on which a decision is to be traded. Only the first may come without the delay. */
@@ -90,7 +92,7 @@ export function createSchedule(market: Market, timing: Timing, needs: Prerequisi
     else period.rebalances.push(bar);
     previous = bar;
   }
-  return { periods, delay, firstTrade };
+  return { periods, delay, firstTrade, tradesAtOpen: timing.execution === "next-open" };
 }
 
 /** Exchange calendars are published in advance, so the next bar's date is no look-ahead. */
@@ -160,7 +162,7 @@ export function lastWindow({ dates }: Market, lookback: number, expanding: boole
   }
   const last = dates.length - 1;
   const first = expanding ? 0 : Math.max(0, dates.length - lookback);
-  return { periods: [{ first, last, rebalances: [last] }], delay: 0, firstTrade: last };
+  return { periods: [{ first, last, rebalances: [last] }], delay: 0, firstTrade: last, tradesAtOpen: false };
 }
 
 function isPeriodEnd(interval: Interval): interval is PeriodEnd {

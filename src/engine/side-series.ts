@@ -9,8 +9,10 @@ import {
   weekday,
 } from "../common/dates.js";
 import { InputError } from "../common/errors.js";
+import { listSome } from "../common/text.js";
+import type { Warning } from "../common/warning.js";
 import { type Panel, valuesOf } from "../data/panel.js";
-import { frequencyOf } from "./bars.js";
+import { frequencyOf, LONGEST_CLOSURE } from "./bars.js";
 import { isSlower } from "./frequency.js";
 import { OPENING_ROWS } from "./market.js";
 
@@ -88,4 +90,44 @@ function namesPeriods(dates: readonly string[], frequency: Frequency, tradingDay
   if (dates.some((date) => periodOf(addDays(date, -1), frequency) === periodOf(date, frequency))) return false;
   const open = new Set(tradingDays);
   return dates.some((date) => date > tradingDays[0] && date < tradingDays[tradingDays.length - 1] && !open.has(date));
+}
+
+/**
+ * A column's last value on or before each date, NaN before its first. On the dates that are `needed`, a value that is
+ * missing or long overdue is an error, and one that is late draws a warning. `what` names the series.
+ */
+export function valuesAsOf(
+  series: Panel,
+  column: number,
+  dates: readonly string[],
+  isNeeded: (row: number) => boolean,
+  what: string,
+): { values: Float64Array; warnings: Warning[] } {
+  const { dates: stamps, values: known } = valuesOf(series, column);
+  const days = stamps.map(dayNumber);
+  const gaps = Float64Array.from(days.slice(1), (day, i) => day - days[i]).sort();
+  const spacing = gaps[(gaps.length - 1) >> 1] ?? 1;
+  // A monthly figure is published weeks late, and one may be skipped.
+  const [late, overdue] = spacing > 20 ? [1.5 * spacing + 5, spacing + 70] : [LONGEST_CLOSURE, 31];
+  const values = new Float64Array(dates.length).fill(Number.NaN);
+  const carried: string[] = [];
+  for (let row = 0, at = -1; row < dates.length; row++) {
+    while (at + 1 < stamps.length && stamps[at + 1] <= dates[row]) at++;
+    if (at >= 0) values[row] = known[at];
+    if (!isNeeded(row)) continue;
+    if (at < 0)
+      throw new InputError(
+        `${what} starts on ${stamps[0] ?? "no date"}, but is needed from ${dates[row]}. Start later with --from, or give a longer series.`,
+      );
+    const age = dayNumber(dates[row]) - days[at];
+    if (age > late) carried.push(stamps[at]);
+    if (age <= overdue) continue;
+    const gap =
+      at + 1 < stamps.length ? `has no value between ${stamps[at]} and ${stamps[at + 1]}` : `ends on ${stamps[at]}`;
+    throw new InputError(
+      `${what} ${gap}, but is needed on ${dates[row]}. End earlier with --to, or give a fuller series.`,
+    );
+  }
+  const message = `${what} has no value for a long while after ${listSome([...new Set(carried)], 3)}, so the last one stood in.`;
+  return { values, warnings: carried.length > 0 ? [{ code: "series-gap", message }] : [] };
 }

@@ -78,7 +78,7 @@ export interface OpenWindow {
 }
 
 export function openWindow(context: BacktestContext, range: WindowRange): OpenWindow {
-  const { market, maxStale, sharedRanges } = context;
+  const { market, sharedRanges } = context;
   const made: { eligible?: Universe; listed?: Universe } = {};
   const universe = (columns: number[], shared?: WindowRange) => {
     const symbols =
@@ -88,8 +88,7 @@ export function openWindow(context: BacktestContext, range: WindowRange): OpenWi
       columns,
     };
   };
-  const eligible = () =>
-    (made.eligible ??= universe(eligibleAssets(market, range, maxStale), sharedRanges?.get(range.last)));
+  const eligible = () => (made.eligible ??= universe(eligibleAssets(context, range), sharedRanges?.get(range.last)));
   const listed = () =>
     (made.listed ??= universe([...market.symbols.keys()].filter((asset) => isListed(market, range.last, asset))));
   return { range, eligible, universeOf: (policy) => (policy.estimates ? eligible() : listed()) };

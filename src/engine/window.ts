@@ -2,11 +2,11 @@ import { RunError } from "../common/errors.js";
 import type { Warn } from "../common/warning.js";
 import { lastValues, sliceDates } from "../data/panel.js";
 import type { Assets } from "../estimate/assets.js";
-import type { EstimatorKeys } from "../estimate/estimates.js";
+import { type EstimatorKeys, estimatorKeys } from "../estimate/estimates.js";
 import type { Random } from "../numerics/random.js";
 import { columnsOf } from "../numerics/vectors.js";
 import type { Holdings } from "../optimize/constraints/constraints.js";
-import type { RandomSource, Series, Window } from "./strategy.js";
+import type { OptimizeRequest, RandomSource, Series, Window } from "./strategy.js";
 
 export interface WindowSource extends Pick<Window, "optimize" | "weightsOf"> {
   assets: Assets;
@@ -41,7 +41,8 @@ export class StrategyWindow implements Window {
 
   // These four are properties, so that a strategy may take them out of the window.
   readonly warn: Window["warn"] = (message) => this.#source?.warn("strategy", String(message));
-  readonly optimize: Window["optimize"] = (request) => this.#open("optimize").optimize(request);
+  readonly optimize: Window["optimize"] = (request) =>
+    this.#open("optimize").optimize(this.#withoutOwnCovariance(request));
   readonly weightsOf: Window["weightsOf"] = (spec) => this.#open("weightsOf").weightsOf(spec);
   readonly series: Window["series"] = (name, rows) => copySeries(this.#open("series").assets, name, rows);
 
@@ -92,6 +93,20 @@ export class StrategyWindow implements Window {
 
   get cashReturns(): Float64Array {
     return this.#once("cashReturns", ({ assets }) => assets.context.cashReturns());
+  }
+
+  /** The window's own covariance, handed back as it was, needs no checking. */
+  #withoutOwnCovariance(request: OptimizeRequest): OptimizeRequest {
+    const rows = this.#made.covariance;
+    if (rows === undefined || request?.covariance !== rows) return request;
+    const { covariance: _, ...rest } = request;
+    if (Object.entries(rest).some(([key, value]) => key in estimatorKeys && typeof value !== "object")) return request;
+    const { assets, keys, warn } = this.#open("covariance");
+    const own = assets.estimates(keys).covariance(warn);
+    if (rows.length !== own.size) return request;
+    for (let i = 0; i < rows.length; i++)
+      for (let j = 0; j < rows.length; j++) if (rows[i]?.[j] !== own.entry(i, j)) return request;
+    return rest as OptimizeRequest;
   }
 
   #once<Key extends keyof Window>(key: Key, make: (source: WindowSource) => Window[Key]): Window[Key] {

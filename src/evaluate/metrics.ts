@@ -11,6 +11,9 @@ interface Figures extends TrackRecord, Performance {
 const annualReturn = (f: Figures) => f.periodsPerYear * f.mean;
 const cagr = (f: Figures) => f.growth ** (1 / yearsOf(f, f.bars)) - 1;
 
+const realCagr = (f: Figures) =>
+  f.inflation ? ((f.growth * f.inflation[0]) / f.inflation[f.bars]) ** (1 / yearsOf(f, f.bars)) - 1 : Number.NaN;
+
 interface Metric {
   /** Which way is better. A sweep can rank by a metric that says so. */
   best?: "least" | "greatest";
@@ -43,6 +46,7 @@ const METRICS = {
   alpha: againstBenchmark((f) => f.periodsPerYear * f.alpha),
   trackingError: againstBenchmark((f) => Math.sqrt(f.periodsPerYear) * f.activeDeviation),
   informationRatio: againstBenchmark((f) => (Math.sqrt(f.periodsPerYear) * f.activeMean) / f.activeDeviation),
+  realCagr: { best: "greatest", of: realCagr },
 } satisfies Record<string, Metric>;
 
 export type MetricName = keyof typeof METRICS;

@@ -7,6 +7,8 @@ export interface Timeline {
   /** What cash earned from each close to the next. */
   riskFree: Float64Array;
   periodsPerYear: number;
+  /** The price index at each close. */
+  inflation?: Float64Array;
 }
 
 /** For a series that is slower than the bars: the closes on which it has a price, and how many make a year. */
@@ -56,5 +58,7 @@ export function sampledAt<Series extends Timeline & { returns: Float64Array }>(
   const [returns, riskFree] = [record.returns, record.riskFree].map((all) =>
     compoundOver(sampling.closes, record.closes, all),
   );
-  return { ...record, ...sampling, returns, riskFree };
+  const { closes, inflation: index } = record;
+  const inflation = index && Float64Array.from(sampling.closes, (date) => index[closes.indexOf(date)]);
+  return { ...record, ...sampling, returns, riskFree, inflation };
 }

@@ -1,4 +1,5 @@
 // How figures are shown to people. An undefined one is "n/a".
+import { withThousands } from "../common/text.js";
 import type { MetricName } from "../evaluate/metrics.js";
 
 export type Format = (value: number | null | undefined) => string;
@@ -24,6 +25,13 @@ export function significant(digits: number): Format {
   };
 }
 
+/** Whole units from 1,000 on, and else with cents. */
+export const money: Format = (value) => {
+  if (value === null || value === undefined || Math.abs(value) < 1000 || Math.abs(value) >= 1e21)
+    return decimal(2)(value);
+  return `${value < 0 ? "-" : ""}${withThousands(Math.round(Math.abs(value)))}`;
+};
+
 export const scientific: Format = (value) => (value ? value.toExponential(1) : significant(1)(value));
 
 export const pValue: Format = (value) => (typeof value === "number" && value < 0.0005 ? "<0.001" : decimal(3)(value));
@@ -32,6 +40,7 @@ export const METRIC_FORMATS: Record<MetricName, { label: string; format: Format 
   totalReturn: { label: "Total return", format: percent(1) },
   annualReturn: { label: "Mean return", format: percent(1) },
   cagr: { label: "CAGR", format: percent(1) },
+  realCagr: { label: "Real CAGR", format: percent(1) },
   volatility: { label: "Volatility", format: percent(1) },
   sharpe: { label: "Sharpe", format: decimal(2) },
   sortino: { label: "Sortino", format: decimal(2) },

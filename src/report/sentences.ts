@@ -1,14 +1,20 @@
 // What a result says in plain words, for the terminal and the page alike.
 import { count, listSome } from "../common/text.js";
+import type { Horizon } from "../evaluate/statistics/horizon.js";
 import type { BacktestRun } from "../study/backtest/result.js";
 import type { DataSummary } from "../study/result-header.js";
 import type { SweepResult } from "../study/sweep/result.js";
-import { percent } from "./format.js";
+import { type Format, money, percent } from "./format.js";
 
 export const SIMULATED_NOTICE = "SIMULATED DATA: these prices are invented, and say nothing about real markets.";
 
 /** The level at which a difference counts as distinguishable. */
 export const SIGNIFICANCE = 0.05;
+
+/** A file's name, or the words for runs that differ, stand as they are. */
+function asGiven(format: Format, value: unknown): string {
+  return typeof value === "number" ? format(value) : String(value);
+}
 
 export function describeWalk({ config, data, dates, windows }: BacktestRun): string {
   const every = (interval: unknown) =>
@@ -17,14 +23,22 @@ export function describeWalk({ config, data, dates, windows }: BacktestRun): str
       : String(interval).replace(/^(\w+-end)$/, "at each $1");
   const bars = typeof config.lookback === "number" ? " bars" : "";
   const [buy, sell] = [config.buyCostBps ?? config.costBps, config.sellCostBps ?? config.costBps];
+  const costs = [
+    buy === sell ? buy !== 0 && `costs ${buy} bps` : `costs ${buy} bps to buy and ${sell} to sell`,
+    config.commission && `commission ${config.commission}`,
+    config.impact && `impact ${config.impact}`,
+    config.fee && `a yearly fee of ${asGiven(percent(2), config.fee)}`,
+  ].filter(Boolean);
   const rules = [
     config.expanding ? `a window growing from ${config.lookback}${bars}` : `lookback ${config.lookback}`,
     config.rebalance === "never" ? "never rebalanced" : `rebalanced ${every(config.rebalance)}`,
     config.optimize !== undefined && config.optimize !== config.rebalance && `re-solved ${every(config.optimize)}`,
-    config.band !== 0 && `only past a band of ${config.band}`,
+    config.band !== 0 && `only past a band of ${[config.band].flat().join(" or ")}`,
     `traded at the ${String(config.execution).replace("-", " ")}`,
-    buy === sell ? (buy === 0 ? "no costs" : `costs ${buy} bps`) : `costs ${buy} bps to buy and ${sell} to sell`,
-    config.riskFree !== 0 && `risk-free ${percent(2)(Number(config.riskFree))}`,
+    ...(costs.length > 0 ? costs : ["no costs"]),
+    config.riskFree !== 0 && `risk-free ${asGiven(percent(2), config.riskFree)}`,
+    config.currency && `in ${config.currency}`,
+    config.universe && `members of ${config.universe} only`,
   ].filter(Boolean);
   const period = `${dates[0]} to ${dates.at(-1)}: ${count(dates.length, "return")} (${data.periodsPerYear} a year)`;
   return `${period}, ${count(data.symbols.length, "asset")}, ${count(windows, "window")}; ${rules.join(", ")}.`;
@@ -58,6 +72,31 @@ export function describeComparison({ comparison, strategies }: BacktestRun): str
   const rest = better.length + worse.length < tests.length ? " The other differences could be luck." : "";
   return `Compared with ${baseline}, the Sharpe ratio is distinguishably ${clauses.filter(Boolean).join(" and ")} (${level}).${rest}`;
 }
+
+export function survivorshipCaution({ hasOnlySurvivors, strategies, data }: BacktestRun): string | undefined {
+  if (!hasOnlySurvivors || data.symbols.length < 2 || !strategies.some(({ isBenchmark }) => isBenchmark))
+    return undefined;
+  return "Caution: every asset survives to the last date. If they were chosen in hindsight, any strategy is flattered against the benchmark (see --universe).";
+}
+
+export function describeFlows(config: BacktestRun["config"]): string {
+  const every = `each ${config.flowEvery ?? "month"}`;
+  const parts = [
+    config.initial && `${asGiven(money, config.initial)} at the start`,
+    config.contribute && `${asGiven(money, config.contribute)} in ${every}`,
+    config.withdraw && `${asGiven(money, config.withdraw)} out ${every}`,
+    config.flows && `the flows of ${config.flows}`,
+    config.indexFlows && "rising with inflation",
+  ].filter(Boolean);
+  return parts.length > 0 ? `Money${config.currency ? ` in ${config.currency}` : ""}: ${parts.join(", ")}.` : "";
+}
+
+export function describeHorizon({ years, starts }: Horizon): string {
+  return `${count(starts, "start")}, each of ${count(years, "year")}. The starts overlap, so they are far fewer independent trials. The safe withdrawal rate is the most, as a yearly share of the starting money, that every start would have borne.`;
+}
+
+export const FACTOR_LEGEND =
+  "Alpha is yearly. In brackets are Newey-West t-statistics; beyond 2 either way, luck is unlikely.";
 
 export function describeSweep({ candidates, data, config }: SweepResult): string {
   const ends = candidates.flatMap(({ trials }) => trials.flatMap((trial) => [trial.from, trial.to]));

@@ -44,6 +44,14 @@ export function isWhole(run: BacktestRun, { closes }: Pick<Timeline, "closes">):
   return run.dates.length === closes.length - 1;
 }
 
+export function cashReturnsOver(
+  { closes, periodsPerYear }: Omit<Timeline, "riskFree">,
+  run: BacktestRun,
+): Float64Array {
+  if (run.cashReturns) return compoundOver(closes, closesOf(run), Float64Array.from(run.cashReturns));
+  return new Float64Array(closes.length - 1).fill(Number(run.config.riskFree) / periodsPerYear);
+}
+
 export interface CommonBasis extends Timeline {
   benchmark?: Benchmark;
 }
@@ -64,7 +72,8 @@ export function restrictStrategy(strategy: StrategyRun, run: BacktestRun, basis:
   const { closes, riskFree, periodsPerYear } = basis;
   if (strategy.status === "failed") return strategy;
   const { returns, sampling } = seriesOver(basis, run, strategy);
-  const bare = { ...strategy, returns, sampling, statistics: noStatistics(), riskContributions: new Float64Array(0) };
+  const { money: _money, costs: _costs, largestVolumeShare: _share, ...timeless } = strategy;
+  const bare = { ...timeless, returns, sampling, statistics: noStatistics(), riskContributions: new Float64Array(0) };
   if (returns.length === 0) {
     const error = { date: run.dates[strategy.returns.length - 1], message: "It was bankrupt before the common dates." };
     return { ...bare, status: "failed", error, metrics: undefinedMetrics(), rebalances: [] };
@@ -77,14 +86,15 @@ export function restrictStrategy(strategy: StrategyRun, run: BacktestRun, basis:
   const metrics = computeMetrics(sampledAt({ ...basis, returns, traded: turnoverOf(rebalances), costs }, sampling));
   if (!isWhole(run, basis)) return { ...bare, status, metrics, rebalances };
 
-  const { inSample, varTest } = strategy.statistics;
+  const { inSample, varTest, horizon, factors } = strategy.statistics;
   const isSameScale =
-    run.data.periodsPerYear === periodsPerYear && Number(run.config.riskFree) / periodsPerYear === riskFree[0];
-  const statistics = { ...noStatistics(), varTest, ...(isSameScale ? { inSample } : {}) };
-  return { ...strategy, metrics, statistics };
+    run.data.periodsPerYear === periodsPerYear &&
+    cashReturnsOver(basis, run).every((rate, bar) => rate === riskFree[bar]);
+  const statistics = { ...noStatistics(), varTest, horizon, ...(isSameScale ? { inSample, factors } : {}) };
+  return { ...strategy, metrics: { ...metrics, realCagr: strategy.metrics.realCagr }, statistics };
 }
 
-/** Borrowing costs are saved only as a total, so the costs of part of a run that had any are unknown. */
+/** Borrowing costs and fees are saved only as a total, so the costs of part of a run that had any are unknown. */
 function costsOf({ metrics, rebalances }: StrategyRun, kept: StrategyRun["rebalances"], isAll: boolean): number {
   const total = metrics.costs ?? Number.NaN;
   if (isAll) return total;

@@ -10,6 +10,7 @@ import type { BacktestRun, StrategyRun } from "../study/backtest/result.js";
 import { compareStrategies } from "../study/backtest/statistics.js";
 import {
   type CommonBasis,
+  cashReturnsOver,
   commonPeriod,
   isWhole,
   type Period,
@@ -25,7 +26,7 @@ export function mergeBacktests(saved: readonly SavedBacktest[]): BacktestRun {
   const period = commonPeriod(saved);
   const { closes, periodsPerYear } = period;
   const [first] = saved;
-  const riskFree = new Float64Array(closes.length - 1).fill(Number(first.run.config.riskFree) / periodsPerYear);
+  const riskFree = cashReturnsOver(period, first.run);
   const symbols = [...new Set(saved.flatMap(({ run }) => run.data.symbols))];
   const strategies = mergeStrategies(saved, { ...period, riskFree }, symbols);
   const baseline = first.run.comparison ? nameIn(first.id, first.run.comparison.baseline) : undefined;
@@ -49,6 +50,8 @@ export function mergeBacktests(saved: readonly SavedBacktest[]): BacktestRun {
     windows: new Set(strategies.flatMap(({ rebalances }) => rebalances.map(({ decided }) => decided))).size,
     comparison: compareStrategies(strategies, baseline, { ...period, riskFree }, Number(first.run.config.seed)),
     firstClose: closes[0],
+    cashReturns: first.run.cashReturns && [...riskFree],
+    hasOnlySurvivors: saved.some(({ run }) => run.hasOnlySurvivors),
     dates: closes.slice(1),
     strategies,
   };
@@ -108,7 +111,7 @@ function differences(saved: readonly SavedBacktest[], period: Period): Warning[]
   return [
     cut.length > 0 && {
       code: "different-periods",
-      message: `The runs cover different dates, so all figures are for the ${shared} that they share. In-sample figures, VaR tests and risk contributions are left out for ${nameRuns(cut)}.`,
+      message: `The runs cover different dates, so all figures are for the ${shared} that they share. Money, in-sample figures, VaR tests and risk contributions are left out for ${nameRuns(cut)}.`,
     },
     differ(({ data }) => data.fingerprint) && {
       code: "different-data",

@@ -2,6 +2,7 @@
 import { endianness } from "node:os";
 import { addDays } from "../common/dates.js";
 import type { PackedResult } from "../data/store/runs-results.js";
+import type { Metrics } from "../evaluate/metrics.js";
 import type { BacktestResult, BacktestRun } from "../study/backtest/result.js";
 import type { Run } from "../study/run.js";
 
@@ -30,10 +31,16 @@ export function packRun(run: Run): PackedResult {
 export function unpackRun({ outline, numbers }: PackedResult): Run {
   const text = Buffer.concat(outline).toString();
   const run = JSON.parse(text) as BacktestResult<Place, Place> | Exclude<Run, { kind: "backtest" }>;
+  if (run.kind === "sweep") addLaterMetrics(run.candidates.flatMap((candidate) => [candidate, ...candidate.trials]));
   if (run.kind !== "backtest") return run;
+  addLaterMetrics(run.strategies);
   // The copy starts on a boundary of 8 bytes.
   const all = new Float64Array(new Uint8Array(swapIfBigEndian(Buffer.concat(numbers))).buffer);
   return withLaterFields(mapArrays(run, ([start, length]: Place) => all.subarray(start, start + length)));
+}
+
+function addLaterMetrics(rows: readonly { metrics: Metrics }[]): void {
+  for (const { metrics } of rows) metrics.realCagr ??= null;
 }
 
 /** Version 0.1 saved neither the first close nor which trade was the first purchase. */

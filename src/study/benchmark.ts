@@ -1,4 +1,4 @@
-// A benchmark's returns over a backtest's bars.
+// A benchmark's or a factor's returns over a backtest's bars.
 import { DAYS_IN_A_YEAR, dayNumber } from "../common/dates.js";
 import { InputError } from "../common/errors.js";
 import { count, listSome } from "../common/text.js";
@@ -9,15 +9,25 @@ import type { Benchmark } from "../evaluate/track-record.js";
 
 export interface NamedBenchmark extends Benchmark {
   name: string;
+  /** The closes on which it has a price of its own. */
+  pricedOn: string[];
   warnings: Warning[];
 }
 
-export function benchmarkOf({ context, schedule, rules }: BacktestPlan): NamedBenchmark | undefined {
-  if (context.benchmark === undefined) return undefined;
-  const { name, prices, ages, periodsPerYear } = context.benchmark;
+export function benchmarkOf(plan: BacktestPlan): NamedBenchmark | undefined {
+  return plan.context.benchmark && holdingOf(plan.context.benchmark, "benchmark", plan);
+}
+
+export function holdingOf(
+  series: AlignedSeries,
+  role: string,
+  { context, schedule, rules }: BacktestPlan,
+): NamedBenchmark {
+  const { name, prices, ages, periodsPerYear } = series;
   const from = schedule.firstTrade;
   const held = {
     name,
+    title: `The ${role} ${name}`,
     closes: context.market.dates.slice(from),
     prices: prices.subarray(from),
     ages: ages.slice(from),
@@ -28,31 +38,33 @@ export function benchmarkOf({ context, schedule, rules }: BacktestPlan): NamedBe
 }
 
 interface HeldSeries extends AlignedSeries {
+  title: string;
   closes: string[];
 }
 
-function startsLate({ name, closes }: HeldSeries): InputError {
-  return new InputError(
-    `The benchmark ${name} has no price on or before the first trade, ${closes[0]}. Start later with --from.`,
-  );
+function startsLate({ title, closes }: HeldSeries): InputError {
+  return new InputError(`${title} has no price on or before the first trade, ${closes[0]}. Start later with --from.`);
 }
 
-function lacksPrices(name: string, from: string, to: string): InputError {
-  return new InputError(
-    `The benchmark ${name} has no price from ${from} to ${to}. End earlier with --to, or give other data.`,
-  );
+function lacksPrices(title: string, from: string, to: string): InputError {
+  return new InputError(`${title} has no price from ${from} to ${to}. End earlier with --to, or give other data.`);
 }
 
 /** The returns of holding it, without costs. Its last price stands in for a missing one. */
-function benchmarkOnAllBars({ name, closes, prices, ages }: HeldSeries, mostMissing: number): NamedBenchmark {
+function benchmarkOnAllBars({ name, title, closes, prices, ages }: HeldSeries, mostMissing: number): NamedBenchmark {
   for (let bar = 0, run = 0; bar < closes.length; bar++) {
     run = ages[bar] === "old" ? run + 1 : 0;
-    if (run >= mostMissing) throw lacksPrices(name, closes[bar - run + 1], closes[bar]);
+    if (run >= mostMissing) throw lacksPrices(title, closes[bar - run + 1], closes[bar]);
   }
   const missing = closes.filter((_, bar) => ages[bar] !== "current");
-  const message = `The benchmark ${name} has no price on ${count(missing.length, "bar")} (${listSome(missing, 3)}), where its last one stands in.`;
+  const message = `${title} has no price on ${count(missing.length, "bar")} (${listSome(missing, 3)}), where its last one stands in.`;
   const returns = prices.subarray(1).map((price, bar) => price / prices[bar] - 1);
-  return { name, returns, warnings: missing.length > 0 ? [{ code: "benchmark-gaps", message }] : [] };
+  return {
+    name,
+    returns,
+    pricedOn: closes.filter((_, bar) => ages[bar] === "current"),
+    warnings: missing.length > 0 ? [{ code: "benchmark-gaps", message }] : [],
+  };
 }
 
 /** A slow series may miss one of its prices, but not two in a row. */
@@ -60,17 +72,22 @@ const MOST_PERIODS_APART = 2.5;
 
 /** Held from its first close among the bars to its last. */
 function slowBenchmark(series: HeldSeries, periodsPerYear: number): NamedBenchmark {
-  const { name, prices, ages } = series;
+  const { name, title, prices, ages } = series;
   const closes = series.closes.filter((_, bar) => ages[bar] === "current");
   const ends = [series.closes[0], ...closes, series.closes[series.closes.length - 1]];
   const mostDays = (MOST_PERIODS_APART * DAYS_IN_A_YEAR) / periodsPerYear;
   const gap = ends.findIndex((date, i) => i > 0 && dayNumber(date) - dayNumber(ends[i - 1]) > mostDays);
   if (gap > 0)
-    throw Number.isNaN(prices[0]) && gap === 1 ? startsLate(series) : lacksPrices(name, ends[gap - 1], ends[gap]);
-  if (closes.length < 2)
-    throw new InputError(`The benchmark ${name} has fewer than 2 prices among the bars. Widen the dates.`);
+    throw Number.isNaN(prices[0]) && gap === 1 ? startsLate(series) : lacksPrices(title, ends[gap - 1], ends[gap]);
+  if (closes.length < 2) throw new InputError(`${title} has fewer than 2 prices among the bars. Widen the dates.`);
   const first = ages.indexOf("current");
   const returns = prices.subarray(1).map((price, bar) => (bar < first ? 0 : price / prices[bar] - 1));
-  const message = `The benchmark ${name} has ${count(periodsPerYear, "price")} a year. Its figures, those against it and the tests use the ${count(closes.length, "date")} that both have, ${closes[0]} to ${closes.at(-1)}.`;
-  return { name, returns, sampling: { closes, periodsPerYear }, warnings: [{ code: "slower-benchmark", message }] };
+  const message = `${title} has ${count(periodsPerYear, "price")} a year. Its figures, those against it and the tests use the ${count(closes.length, "date")} that both have, ${closes[0]} to ${closes.at(-1)}.`;
+  return {
+    name,
+    returns,
+    pricedOn: closes,
+    sampling: { closes, periodsPerYear },
+    warnings: [{ code: "slower-benchmark", message }],
+  };
 }

@@ -10,6 +10,7 @@ import { requireOrdered } from "../data/cache/lookup.js";
 import { expandSymbols } from "../data/cache/symbol-lists.js";
 import { checkPrices, summarizeFindings } from "../data/checks/check-prices.js";
 import { readPriceFiles, readReturnsFile } from "../data/files/read.js";
+import type { TradingField } from "../data/files/trading-fields.js";
 import { type Panel, pickSymbols, sliceDates, subPanel } from "../data/panel.js";
 import { panelFromTable } from "../data/price-table.js";
 import type { SideData } from "../data/side-data.js";
@@ -17,6 +18,7 @@ import type { LatestClose } from "../data/store/snapshot.js";
 import { alignFrequency } from "../engine/frequency.js";
 import type { Policy } from "../engine/policy.js";
 import { loadSideData } from "./side-data.js";
+import { requireFields } from "./trading-fields.js";
 
 export interface StudyData {
   /** Cut to the study's dates and symbols. */
@@ -44,6 +46,7 @@ export async function loadStudyData(
   config: DataConfig,
   policies: readonly Policy[],
   control: RunContext,
+  fields: readonly TradingField[],
 ): Promise<StudyData> {
   const extraSymbol = config.benchmark !== undefined && namesFile(config.benchmark) ? undefined : config.benchmark;
   if (config.benchmark !== undefined && config.simulate)
@@ -55,10 +58,11 @@ export async function loadStudyData(
   requireOrdered(config);
   const symbols = config.symbols && expandSymbols(config.symbols);
   const wanted = symbols && extraSymbol !== undefined ? [...new Set([...symbols, extraSymbol])] : symbols;
-  const { panel: all, warnings, latestCloses } = await loadPrices(config, wanted, control);
+  const { panel: all, warnings: loaded, latestCloses } = await loadPrices(config, wanted, control, fields);
   if (all.dates.length === 0)
     throw new InputError(`There are no prices from ${from ?? "the start"} to ${to ?? "the end"}. Widen the dates.`);
 
+  const warnings = loaded.filter(({ code }) => code !== "mixed-currencies" || config.currency === undefined);
   let benchmark: Panel | undefined;
   if (extraSymbol !== undefined) {
     benchmark = pickSymbols(all, [extraSymbol], "the data, nor a file of that name");
@@ -73,6 +77,13 @@ export async function loadStudyData(
     symbols && wanted && wanted.length > symbols.length
       ? subPanel(all, [...all.dates.keys()], [...symbols.keys()])
       : all;
+  if (config.currency || config.currencies || config.fx || config.fxBase) {
+    const { convertPanels } = await import("./currency.js");
+    // Of a longer benchmark, only the last price before the assets' first can be needed.
+    const first = benchmark?.dates.findLast((date) => date <= panel.dates[0]);
+    const panels = benchmark ? [panel, sliceDates(benchmark, first, panel.dates.at(-1))] : [panel];
+    [panel, benchmark] = await convertPanels(panels, config, control, warnings);
+  }
   const aligned = alignFrequency(panel, config.frequency);
   panel = aligned.panel;
   warnings.push(...aligned.warnings);
@@ -81,6 +92,7 @@ export async function loadStudyData(
     panel = simulated.panel;
     warnings.push(...simulated.warnings);
   }
+  requireFields(panel, fields);
   if (!config.demo) warnings.push(...summarizeFindings(checkPrices(all)));
   const side = await loadSideData(config, policies, panel.symbols, control, warnings);
   return { panel, side: { ...side, benchmark }, isSimulated: config.demo || config.simulate, latestCloses, warnings };
@@ -91,10 +103,11 @@ async function loadPrices(
   config: DataConfig,
   symbols: readonly string[] | undefined,
   { onNote }: RunContext,
+  fields: readonly TradingField[] = [],
 ): Promise<Pick<StudyData, "panel" | "warnings" | "latestCloses">> {
   const { prices, returns, priceTable, from, to } = config;
   if (prices !== undefined || returns !== undefined) {
-    const options = { ...config, symbols };
+    const options = { ...config, symbols, fields };
     const read = await (returns === undefined
       ? readPriceFiles(prices as string[], options)
       : readReturnsFile(returns, options));
@@ -106,7 +119,7 @@ async function loadPrices(
     return { panel: sliceDates(symbols ? pickSymbols(whole, symbols, "the data") : whole, from, to), warnings: [] };
   }
   const { loadCachedPrices } = await import("../data/cache/load-prices.js");
-  return loadCachedPrices({ ...config, symbols, onNote });
+  return loadCachedPrices({ ...config, symbols, fields, onNote });
 }
 
 /** The file holds returns if the study's own file does. All of it is read: the last price before the first bar may be needed. */

@@ -20,11 +20,12 @@ import {
   type Schedule,
   type Timing,
 } from "../engine/schedule.js";
-import { alignToBars } from "../engine/side-series.js";
 import { planSharedRanges } from "../estimate/shared-covariance.js";
 import { badStrategy, checkNamedSymbols, symbolsInFiles, warnOfUnknownFields } from "../plugins/resolve.js";
+import { alignSideData, unpricedMembers } from "./align-side-data.js";
 import { rhythmWarnings, timingWarnings } from "./calendar-warnings.js";
 import { loadStudyData, type StudyData } from "./load-data.js";
+import { fieldsFor, type TradingKeys } from "./trading-fields.js";
 import { exclusionWarnings, requireEligible } from "./warnings.js";
 
 export type WalkTiming = Omit<Timing, "lookback"> & { lookback: Lookback };
@@ -45,14 +46,15 @@ export interface PreparedStudy extends StudyPlan {
 }
 
 export async function prepareStudy(
-  config: DataConfig & PlanConfig,
+  config: DataConfig & PlanConfig & TradingKeys,
   policies: readonly Policy[],
   control: RunContext,
+  cells: readonly TradingKeys[] = [config],
 ): Promise<PreparedStudy> {
   const tracker = policies.find(({ needsBenchmark }) => needsBenchmark);
   if (tracker && config.benchmark === undefined)
     throw badStrategy(tracker.spec.label, "tracking error needs --benchmark.");
-  const data = await loadStudyData(config, policies, control);
+  const data = await loadStudyData(config, policies, control, fieldsFor(cells));
   const { market, warnings: skipped } = marketOf(data.panel, config);
   checkNamedSymbols(policies, market.symbols, data.side);
   const plan = planStudy(market, config, prerequisitesOf(policies, market.symbols, data.side), data.side);
@@ -61,7 +63,14 @@ export async function prepareStudy(
     ...plan,
     data,
     excluded,
-    warnings: [...warnOfUnknownFields(policies), ...data.warnings, ...skipped, ...plan.warnings, ...leftOut],
+    warnings: [
+      ...warnOfUnknownFields(policies),
+      ...data.warnings,
+      ...skipped,
+      ...plan.warnings,
+      ...unpricedMembers(plan),
+      ...leftOut,
+    ],
   };
 }
 
@@ -83,14 +92,14 @@ function exclusionsOf({ context, schedule: { periods } }: StudyPlan, policies: r
   const { market, maxStale } = context;
   const estimating = policies.filter(({ estimates }) => estimates);
   if (estimating.length === 0) return { excluded: [], warnings: [] };
-  const excluded = listExclusions(market, periods, maxStale);
+  const excluded = listExclusions(context, periods);
   requireEligible(excluded, market.symbols.length, periods.length, maxStale);
   const warnings = exclusionWarnings(excluded, periods.length, maxStale);
   const buyers = estimating.filter(({ buysOnce }) => buysOnce).map(({ spec }) => spec.label);
   if (buyers.length === 0 || periods.length === 1) return { excluded, warnings };
 
-  const purchase = periods.find((period) => eligibleAssets(market, period, maxStale).length > 0) ?? periods[0];
-  const missed = listExclusions(market, [purchase], maxStale);
+  const purchase = periods.find((period) => eligibleAssets(context, period).length > 0) ?? periods[0];
+  const missed = listExclusions(context, [purchase]);
   if (buyers.length === estimating.length) {
     const [from, to] = [0, -1].map((place) => market.dates[periods.at(place)?.last ?? 0]);
     const forGood = missed.map((exclusion) => ({ ...exclusion, windows: periods.length, from, to }));
@@ -111,7 +120,10 @@ export function openingRowsFor({ lookback = BARS_TO_INFER }: LookbackKeys): numb
 
 export function marketOf(panel: Panel, keys: LookbackKeys): { market: Market; warnings: Warning[] } {
   const rows = findBars(panel, openingRowsFor(keys));
-  const market = createMarket(panel, rows);
+  const { dates, symbols, localPrices } = panel;
+  // A moving exchange rate does not make a stale price fresh.
+  const local = localPrices && { moves: createMarket({ dates, symbols, prices: localPrices }, rows).moves };
+  const market = { ...createMarket(panel, rows), ...local };
   if (rows.length === panel.dates.length) return { market, warnings: [] };
   const kept = new Set(rows);
   const width = panel.symbols.length;
@@ -129,17 +141,23 @@ export function planStudy(market: Market, config: PlanConfig, needs: Prerequisit
     throw new InputError(`Too little history: the data has ${count(dates.length, "bar")}. Widen the dates.`);
   const { lookback, periodsPerYear } = resolveLookback(dates, config);
   const { seed, maxStale } = config;
-  const riskFree = new Float64Array(dates.length).fill(config.riskFree / periodsPerYear);
-  const benchmark = side.benchmark && alignToBars(side.benchmark, dates);
-  const factors = side.factors?.symbols.map((_, column) => alignToBars(side.factors as Panel, dates, column));
-  const context = { market, side, seed, maxStale, periodsPerYear, riskFree, benchmark, factors, forecasts: false };
   const isGiven = config.periodsPerYear !== undefined;
+  const contextFor = (schedule: Schedule) => {
+    const { warnings, ...aligned } = alignSideData(side, market, schedule, config.riskFree, periodsPerYear);
+    return { context: { market, side, seed, maxStale, periodsPerYear, ...aligned, forecasts: false }, warnings };
+  };
   if (!("rebalance" in config)) {
     const schedule = lastWindow(market, lookback, config.expanding === true, needs);
-    return { context, schedule, warnings: rhythmWarnings(context, schedule.periods[0].first, isGiven) };
+    const { context, warnings } = contextFor(schedule);
+    return {
+      context,
+      schedule,
+      warnings: [...rhythmWarnings(context, schedule.periods[0].first, isGiven), ...warnings],
+    };
   }
   const timing = { ...config, lookback };
   const schedule = createSchedule(market, timing, needs);
+  const { context, warnings } = contextFor(schedule);
   const step = Math.round(barsIn(config.optimize ?? config.rebalance, 252));
   return {
     context: { ...context, sharedRanges: planSharedRanges(schedule.periods, lookback, step) },
@@ -147,6 +165,7 @@ export function planStudy(market: Market, config: PlanConfig, needs: Prerequisit
     warnings: [
       ...rhythmWarnings(context, schedule.firstTrade, isGiven),
       ...timingWarnings(context, schedule, timing, needs),
+      ...warnings,
     ],
   };
 }

@@ -2,12 +2,16 @@
 import { InputError } from "../common/errors.js";
 import type { RunContext } from "../common/run-options.js";
 import type { Warning } from "../common/warning.js";
+import { namesFile } from "../config/paths.js";
 import type { DataConfig } from "../config/schema.js";
 import { type FilePanel, readValuesFile } from "../data/files/read.js";
 import type { Fundamentals } from "../data/fundamentals.js";
 import type { Panel } from "../data/panel.js";
 import type { SideData } from "../data/side-data.js";
 import { type Policy, withParts } from "../engine/policy.js";
+
+/** The US Treasury yields, which Yahoo quotes in percent. */
+const YAHOO_YIELD = /^\^(IRX|FVX|TNX|TYX)$/i;
 
 /** Adds its warnings to `warnings`. */
 export async function loadSideData(
@@ -31,12 +35,31 @@ export async function loadSideData(
     if (kind === "groups" && !groups.has(path)) groups.set(path, await (await readers()).readGroups(path));
     if (kind !== "groups" && !tables.has(path)) tables.set(path, take(path, await readValuesFile(path, config)));
   }
-  const { factors } = config;
+  const { factors, riskFree, inflation, flows, universe } = config;
+  const rateOf = async (given: string) => {
+    if (namesFile(given)) return take(given, await (await readers()).readRates(given, config));
+    const { loadCachedSeries } = await import("../data/cache/load-prices.js");
+    const { db, offline, to } = config;
+    const cached = await loadCachedSeries({ db, offline, to, symbol: given, onNote: control.onNote });
+    warnings.push(...cached.warnings);
+    if (!YAHOO_YIELD.test(given) && config.rateUnit === undefined)
+      throw new InputError(
+        `--risk-free takes a yield, such as ^IRX, and not a fund's price. If ${given} is one, pass --rate-unit percent or fraction.`,
+      );
+    return config.rateUnit === "fraction" ? cached.panel : (await readers()).inFractions(cached.panel);
+  };
   return {
     fundamentals: await loadFundamentals(config, symbols, control, warnings),
     tables: Object.fromEntries(tables),
     groups: Object.fromEntries(groups),
     factors: factors === undefined ? undefined : take(factors, await (await readers()).readFactors(factors, config)),
+    rate: typeof riskFree === "string" ? await rateOf(riskFree) : undefined,
+    inflation:
+      inflation === undefined
+        ? undefined
+        : take(inflation, await (await readers()).readLevels(inflation, config, true)),
+    flows: flows === undefined ? undefined : await (await readers()).readFlows(flows, config),
+    universe: universe === undefined ? undefined : await (await readers()).readUniverse(universe, config),
   };
 }
 

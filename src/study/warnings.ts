@@ -6,6 +6,7 @@ import { LONGEST_CLOSURE } from "../engine/bars.js";
 import type { Exclusion, ExclusionReason } from "../engine/eligibility.js";
 
 export function describeReason(reason: ExclusionReason, maxStale: number): string {
+  if (reason === "not-member") return "not in the universe";
   if (reason === "short-history") return "no price at the window's start";
   if (reason === "no-price") return `no price for over ${LONGEST_CLOSURE} days`;
   return `${maxStale < 1 ? `over ${Number((100 * maxStale).toPrecision(6))}% of` : "all"} returns zero or missing`;

@@ -2,7 +2,7 @@ import { dateOfDay, dayNumber } from "../../common/dates.js";
 import { InputError } from "../../common/errors.js";
 import { listSome } from "../../common/text.js";
 import type { Warning } from "../../common/warning.js";
-import { mapFields, type Panel, type PanelField } from "../panel.js";
+import { mapFields, type Panel } from "../panel.js";
 import type { Store } from "../store/database.js";
 import { priceReader, type Series, TRADING_FIELDS, writeSeries } from "../store/history.js";
 import { withFields } from "../store/series.js";
@@ -108,7 +108,7 @@ function doubtAboutJoin({ source }: SymbolInfo, old: Series, incoming: Series): 
  */
 function overlay(under: Series, over: Series, pricesAgree: boolean): Series {
   const days = Int32Array.from(new Set([...under.days, ...over.days])).sort();
-  const join = (field: PanelField) => {
+  const join = (field: Exclude<keyof Series, "days">) => {
     const values = new Float64Array(days.length);
     for (let row = 0, u = 0, o = 0; row < days.length; row++) {
       const below = under.days[u] === days[row] ? u++ : -1;

@@ -22,8 +22,8 @@ export interface Records<Key extends string> {
   texts(column: number): string[];
   /** NaN for a missing value. A percentage comes as a fraction. */
   numbers(column: number): number[];
-  /** As YYYY-MM-DD. */
-  dates(column: number): string[];
+  /** As YYYY-MM-DD. A cell may be empty only if there is a date to stand for that. */
+  dates(column: number, ifEmpty?: string): string[];
 }
 
 /**
@@ -61,8 +61,8 @@ export async function readRecords<Key extends string>(
       if (textAt(row, column) !== "") return symbolIn(textAt(row, column));
       throw rowFault(source, row.number, `${headings[column]} is empty. Fill it in, or remove the row`);
     });
-  const dates = (column: number) => {
-    const cells = rows.map((row) => ({ text: textAt(row, column), row: row.number }));
+  const dates = (column: number, ifEmpty = "") => {
+    const cells = rows.map((row) => ({ text: textAt(row, column) || ifEmpty, row: row.number }));
     return readDates(source, cells, options).dates;
   };
   const found = columnsIn(header);

@@ -1,5 +1,5 @@
 import { dateOfDay, dayNumber } from "../../common/dates.js";
-import type { Panel, PanelField } from "../panel.js";
+import type { Panel } from "../panel.js";
 import type { PriceReader, Series, TradingField } from "./history.js";
 import { mapSeries } from "./series.js";
 import type { SymbolInfo } from "./symbols.js";
@@ -61,7 +61,7 @@ export function alignSeries(symbols: string[], columns: readonly Series[], field
   }
 
   const width = symbols.length;
-  const tableOf = (field: PanelField) => {
+  const tableOf = (field: Exclude<keyof Series, "days">) => {
     const table = new Float64Array(dates.length * width).fill(Number.NaN);
     columns.forEach(({ days, [field]: values = [] }, column) => {
       for (let i = 0; i < values.length; i++) table[rowOf[days[i] - first] * width + column] = values[i];

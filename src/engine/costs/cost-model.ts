@@ -3,7 +3,7 @@ import type * as z from "zod";
 import type { Stage, ValuesOf } from "../../common/stage.js";
 import type { BacktestContext } from "../context.js";
 
-/** Purchases (positive) and sales. They and their cost are counted in multiples of `unit`, a sum of money. */
+/** Purchases (positive) and sales. They and their cost are counted in multiples of `unit`, a sum of money or 0 for none. */
 export interface Trades {
   assets: ArrayLike<number>;
   amounts: ArrayLike<number>;
@@ -12,13 +12,25 @@ export interface Trades {
   decided: number;
 }
 
+export const COST_KINDS = ["trading", "impact", "borrowing", "fees"] as const;
+export type CostKind = (typeof COST_KINDS)[number];
+export type CostSplit = Record<CostKind, number>;
+
+export function noCosts(): CostSplit {
+  return { trading: 0, impact: 0, borrowing: 0, fees: 0 };
+}
+
 export interface Charges {
   onTrades?(trades: Trades): number;
   /** For one bar, from the value of the short positions at its start. It is paid from cash. */
   onShorts?(value: number): number;
+  /** The share of wealth that each bar takes, from all holdings alike. */
+  onWealth?: number;
 }
 
 export interface CostModel<Keys extends z.ZodRawShape = z.ZodRawShape> extends Stage<Keys> {
+  /** What results count it as. */
+  kind: CostKind;
   /** Undefined when the keys make it free. */
   prepare(keys: ValuesOf<Keys>, context: BacktestContext): Charges | undefined;
 }

@@ -5,6 +5,7 @@ const basisPoints = z.number().min(0).lt(10_000);
 
 export const proportional = defineCost({
   description: "a share of the value bought or sold",
+  kind: "trading",
   keys: {
     costBps: basisPoints
       .default(0)
@@ -24,6 +25,27 @@ export const proportional = defineCost({
           else sold -= amounts[i];
         }
         return buyRate * bought + sellRate * sold;
+      },
+    };
+  },
+});
+
+/** A change of weight below this is rounding, and no order. */
+const NO_TRADE = 1e-12;
+
+export const commission = defineCost({
+  description: "a sum for each asset traded",
+  kind: "trading",
+  keys: {
+    commission: z.number().min(0).optional().meta({ description: "money paid for each asset traded", value: "X" }),
+  },
+  prepare({ commission: each }) {
+    if (!each) return undefined;
+    return {
+      onTrades({ amounts, unit }) {
+        let orders = 0;
+        for (let i = 0; i < amounts.length; i++) if (Math.abs(amounts[i]) > NO_TRADE) orders++;
+        return unit > 0 ? (orders * each) / unit : 0;
       },
     };
   },

@@ -1,6 +1,7 @@
+import { COST_KINDS } from "../../engine/costs/cost-model.js";
 import type { BacktestRun, StrategyRun } from "../../study/backtest/result.js";
 import { underwaterOf, wealthOf } from "../figures/tracks.js";
-import { metricColumns, type Table, tableOf } from "./table.js";
+import { metricColumns, moneyColumns, type Table, tableOf } from "./table.js";
 
 export function backtestTables(run: BacktestRun): Table[] {
   const { symbols } = run.data;
@@ -14,29 +15,64 @@ export function backtestTables(run: BacktestRun): Table[] {
     { name: "weights", header: [...dated, "weight"], rows: rebalanceRows(run, "weights") },
     { name: "trades", header: [...dated, "trade"], rows: rebalanceRows(run, "trades") },
     { name: "risk", header: ["strategy", "symbol", "riskContribution"], rows: risks },
+    { name: "money", header: ["strategy", "date", "flow", "value"], rows: moneyRows(run) },
+    { name: "horizon", header: ["strategy", "years", ...FAN_EDGES], rows: fanRows(run) },
+    { name: "factors", header: ["strategy", "factor", "loading", "tStatistic"], rows: factorRows(run) },
   ];
 }
 
 function metricsTable({ strategies, comparison }: BacktestRun): Table {
-  return tableOf<StrategyRun>("metrics", strategies, {
-    strategy: (s) => s.name,
-    status: (s) => s.status,
-    isBenchmark: (s) => s.isBenchmark,
-    ...metricColumns,
-    sharpeLow: (s) => s.statistics.sharpeInterval?.[0],
-    sharpeHigh: (s) => s.statistics.sharpeInterval?.[1],
-    baseline: () => comparison?.baseline,
-    sharpeDifference: (s) => s.statistics.versusBaseline?.difference,
-    pValue: (s) => s.statistics.versusBaseline?.pValue,
-    adjustedPValue: (s) => s.statistics.versusBaseline?.adjustedPValue,
-    inSampleSharpe: (s) => s.statistics.inSample.sharpe,
-    inSampleVolatility: (s) => s.statistics.inSample.volatility,
-    varBreaches: (s) => s.statistics.varTest?.breaches,
-    expectedVarBreaches: (s) => s.statistics.varTest?.expectedBreaches,
-    kupiecPValue: (s) => s.statistics.varTest?.kupiec?.pValue,
-    independencePValue: (s) => s.statistics.varTest?.independence?.pValue,
-    error: (s) => s.error?.message,
-  });
+  return tableOf(
+    "metrics",
+    strategies.map((s) => ({ ...s, ...s.statistics })),
+    {
+      strategy: (s) => s.name,
+      status: (s) => s.status,
+      isBenchmark: (s) => s.isBenchmark,
+      ...metricColumns,
+      sharpeLow: (s) => s.statistics.sharpeInterval?.[0],
+      sharpeHigh: (s) => s.statistics.sharpeInterval?.[1],
+      baseline: () => comparison?.baseline,
+      sharpeDifference: (s) => s.statistics.versusBaseline?.difference,
+      pValue: (s) => s.statistics.versusBaseline?.pValue,
+      adjustedPValue: (s) => s.statistics.versusBaseline?.adjustedPValue,
+      inSampleSharpe: (s) => s.statistics.inSample.sharpe,
+      inSampleVolatility: (s) => s.statistics.inSample.volatility,
+      varBreaches: (s) => s.statistics.varTest?.breaches,
+      expectedVarBreaches: (s) => s.statistics.varTest?.expectedBreaches,
+      kupiecPValue: (s) => s.statistics.varTest?.kupiec?.pValue,
+      independencePValue: (s) => s.statistics.varTest?.independence?.pValue,
+      error: (s) => s.error?.message,
+      ...Object.fromEntries(COST_KINDS.map((kind) => [`costs.${kind}`, (s: StrategyRun) => s.costs?.[kind]])),
+      ...moneyColumns,
+    },
+  );
+}
+
+function* moneyRows({ strategies, dates }: BacktestRun) {
+  for (const { name, money } of strategies)
+    for (const [bar, value] of money?.values.entries() ?? []) yield [name, dates[bar], money?.flows[bar], value];
+}
+
+const FAN_EDGES = ["p5", "p25", "median", "p75", "p95"] as const;
+
+function* fanRows({ strategies }: BacktestRun) {
+  for (const { name, statistics } of strategies) {
+    const { years = 0, fan } = statistics.horizon ?? {};
+    for (let period = 0; fan && period < fan.median.length; period++)
+      yield [name, (years * period) / (fan.median.length - 1), ...FAN_EDGES.map((edge) => fan[edge][period])];
+  }
+}
+
+function* factorRows({ strategies }: BacktestRun) {
+  for (const {
+    name,
+    statistics: { factors },
+  } of strategies) {
+    if (!factors) continue;
+    for (const [factor, loading] of Object.entries({ alpha: factors.alpha, ...factors.loadings }))
+      yield [name, factor, loading, factors.tStatistics[factor]];
+  }
 }
 
 function* returnRows({ strategies, dates }: BacktestRun) {

@@ -1,7 +1,7 @@
 import { formatValue } from "../../config/spec.js";
-import { METRIC_NAMES } from "../../evaluate/metrics.js";
-import type { SweepCandidate, SweepResult } from "../../study/sweep/result.js";
-import { type Columns, metricColumns, summaryColumns, type Table, tableOf } from "./table.js";
+import type { SweepCandidate, SweepResult, SweepTrial } from "../../study/sweep/result.js";
+import type { CsvCell } from "../csv.js";
+import { type Columns, metricColumns, moneyColumns, summaryColumns, type Table, tableOf } from "./table.js";
 
 export function sweepTables({ candidates, grid, subsets, rankBy }: SweepResult): Table[] {
   // The prefix keeps grid keys such as `seed` and `from` apart from a trial's own columns.
@@ -18,15 +18,37 @@ export function sweepTables({ candidates, grid, subsets, rankBy }: SweepResult):
     rankBy: () => rankBy,
     ...summaryColumns<SweepCandidate>("score", (c) => c.score),
     ...metricColumns,
+    realCagr: (c) => c.metrics.realCagr,
   });
+  const outcomes: Columns<SweepTrial> = { ...metricColumns, ...moneyColumns };
   function* trialRows() {
     for (const candidate of candidates) {
       const who = [candidate.rank, candidate.strategy, ...gridColumns.map(([, cellOf]) => cellOf(candidate))];
-      for (const { subset, offset, seed, status, from, to, metrics: own } of candidate.trials)
-        yield [...who, subset, offset, seed, status, from, to, ...METRIC_NAMES.map((name) => own[name])];
+      for (const trial of candidate.trials) {
+        const { subset, offset, seed, status, from, to } = trial;
+        yield [
+          ...who,
+          subset,
+          offset,
+          seed,
+          status,
+          from,
+          to,
+          ...Object.values(outcomes).map((cellOf) => cellOf(trial) as CsvCell),
+        ];
+      }
     }
   }
-  const trialHeader = [...Object.keys(identity), "subset", "offset", "seed", "status", "from", "to", ...METRIC_NAMES];
+  const trialHeader = [
+    ...Object.keys(identity),
+    "subset",
+    "offset",
+    "seed",
+    "status",
+    "from",
+    "to",
+    ...Object.keys(outcomes),
+  ];
   const members = subsets.flatMap(({ from, to, symbols }, i) => symbols.map((symbol) => [i, from, to, symbol]));
   return [
     metrics,

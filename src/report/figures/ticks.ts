@@ -2,7 +2,7 @@
 import { dateOfDay, dayNumber } from "../../common/dates.js";
 import { MONTH_NAMES } from "./calendar.js";
 
-export type Unit = "number" | "whole" | "percent" | "date";
+export type Unit = "number" | "money" | "whole" | "percent" | "date";
 
 export interface Tick {
   at: number;
@@ -37,6 +37,7 @@ function multiplesOf(step: number, min: number, max: number): number[] {
 }
 
 function labelOf(value: number, step: number, unit: Unit): string {
+  if (unit === "money" && step >= 1 && Math.abs(value) < 1e15) return Math.round(value + 0).toLocaleString("en-US");
   const [scale, sign] = unit === "percent" ? [100, "%"] : [1, ""];
   const [shown, places] = [scale * value, Math.max(0, -Math.floor(Math.log10(scale * step) + 1e-9))];
   if (shown === 0) return `0${sign}`;

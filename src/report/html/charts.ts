@@ -22,8 +22,8 @@ export interface Level {
 export interface Line extends Pen {
   name: string;
   values: Values;
-  /** The range around the line, shaded. */
-  band?: { high: Values; low: Values };
+  /** Ranges around the line, shaded. `names` are of the high edge and the low one. */
+  bands?: { high: Values; low: Values; names: [string, string] }[];
 }
 
 export interface LinesChart {
@@ -82,6 +82,8 @@ export interface Tracks {
   days: number[];
   periodsPerYear: number;
   window?: number;
+  /** Beside each return, where the rate varies. It then stands in for each strategy's `riskFree`. */
+  cashReturns?: number[];
   /** `riskFree` is yearly. `traded` has an entry for each of the strategy's days, and none for a benchmark. */
   strategies: (Pen & { name: string; returns: number[]; riskFree: number; traded: number[] })[];
 }

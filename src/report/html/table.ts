@@ -1,4 +1,5 @@
 import type { Format } from "../format.js";
+import type { FigureColumn } from "../money-columns.js";
 import { type Content, html, type Markup } from "./markup.js";
 
 export interface Column<Row> {
@@ -21,6 +22,10 @@ export function figure<Row>(
   format: Format,
 ): Column<Row> {
   return { heading, kind: "figure", value, content: (row) => format(value(row)) };
+}
+
+export function figures<Row>(columns: readonly FigureColumn<Row>[]): Column<Row>[] {
+  return columns.map(({ heading, value, text: content }) => ({ heading, kind: "figure", value, content }));
 }
 
 export function drawing<Row>(heading: Content, content: (row: Row) => Content): Column<Row> {

@@ -4,7 +4,15 @@ import type { MetricName } from "../../evaluate/metrics.js";
 import type { BacktestRun, StrategyRun } from "../../study/backtest/result.js";
 import { describeReason, groupByReason } from "../../study/warnings.js";
 import { decimal, METRIC_FORMATS, pValue } from "../format.js";
-import { describeComparison, describeWalk } from "../sentences.js";
+import { costColumns, factorColumns, horizonColumns, moneyColumns } from "../money-columns.js";
+import {
+  describeComparison,
+  describeFlows,
+  describeHorizon,
+  describeWalk,
+  FACTOR_LEGEND,
+  survivorshipCaution,
+} from "../sentences.js";
 import { renderTable, wrap } from "../table.js";
 
 const COLUMNS: [MetricName, string][] = [
@@ -39,6 +47,15 @@ export function backtestParagraphs(run: BacktestRun, width: number): string[] {
       ]),
       { width },
     );
+  const figures = (title: string, columnsOf: typeof moneyColumns, legend = "") => {
+    const columns = columnsOf(shown);
+    const rows = shown.filter((row) => columns.some(({ value }) => typeof value(row) === "number"));
+    if (rows.length === 0) return [];
+    const headings = columns.map(({ heading }) => heading.replace(/^(.*) /, "$1\n").replace(/^Money-/, "$&\n"));
+    const cells = rows.map((row) => [nameOf(row), ...columns.map(({ text }) => text(row))]);
+    return [renderTable([title, ...headings], cells, { width }), wrap(legend, width)];
+  };
+  const horizon = shown.find(({ statistics }) => statistics.horizon)?.statistics.horizon;
   const comparison = describeComparison(run);
   const hasBenchmark = strategies.some(({ isBenchmark }) => isBenchmark);
   const units =
@@ -55,7 +72,12 @@ export function backtestParagraphs(run: BacktestRun, width: number): string[] {
           ),
         ]
       : []),
+    ...figures("Money", moneyColumns, describeFlows(run.config)),
+    ...figures("Costs", costColumns),
+    ...figures("Horizon", horizonColumns, horizon && describeHorizon(horizon)),
+    ...figures("Factors", factorColumns, FACTOR_LEGEND),
     ...(comparison ? [luckTable(run, width), wrap(comparison, width)] : []),
+    wrap(survivorshipCaution(run) ?? "", width),
     leftOut(run.excluded, run.windows, Number(run.config.maxStale), width),
     strategies
       .flatMap(({ name, error }) => (error ? [wrap(`Failed: ${name}, on ${error.date}.`, width)] : []))

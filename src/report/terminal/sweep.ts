@@ -3,6 +3,7 @@ import type { MetricName } from "../../evaluate/metrics.js";
 import type { SweepResult } from "../../study/sweep/result.js";
 import { labelOn } from "../figures/grid-scores.js";
 import { METRIC_FORMATS } from "../format.js";
+import { outcomeColumns } from "../money-columns.js";
 import { describeLuck, describeSweep } from "../sentences.js";
 import { renderTable, wrap } from "../table.js";
 
@@ -13,6 +14,7 @@ export function sweepParagraphs(sweep: SweepResult, width: number): string[] {
   const keys = Object.keys(grid);
   const isRepeated = candidates[0].trials.length > 1;
   const { label, format } = METRIC_FORMATS[rankBy];
+  const outcomes = outcomeColumns(candidates);
   const companions: MetricName[] = isRepeated ? [] : ["sharpe", "cagr", "maxDrawdown"];
   const others = companions.filter((metric) => metric !== rankBy);
   const headers = [
@@ -20,6 +22,7 @@ export function sweepParagraphs(sweep: SweepResult, width: number): string[] {
     ...keys,
     ...(isRepeated ? [`Median\n${label}`, "Worst", "Best", "Spread\n(sd)"] : [label]),
     ...others.map((metric) => METRIC_FORMATS[metric].label.replace(" ", "\n")),
+    ...outcomes.map(({ heading }) => heading.replace(" ", "\n")),
   ];
   const rows = candidates.slice(0, MOST_SHOWN).map((candidate) => {
     const { rank, strategy, score, metrics, trials } = candidate;
@@ -29,6 +32,7 @@ export function sweepParagraphs(sweep: SweepResult, width: number): string[] {
       ...keys.map((key) => labelOn(candidate, key)),
       ...(isRepeated ? [score.median, score.worst, score.best, score.sd] : [score.median]).map(format),
       ...others.map((metric) => METRIC_FORMATS[metric].format(metrics[metric])),
+      ...outcomes.map(({ text }) => text(candidate)),
     ];
   });
   const hidden = candidates.length - rows.length;

@@ -1,6 +1,9 @@
+import type { CostSplit } from "../../engine/costs/cost-model.js";
 import type { Exclusion } from "../../engine/eligibility.js";
 import type { Metrics } from "../../evaluate/metrics.js";
 import type { VarBacktest } from "../../evaluate/statistics/backtest-var.js";
+import type { FactorRegression } from "../../evaluate/statistics/factor-regression.js";
+import type { Horizon } from "../../evaluate/statistics/horizon.js";
 import type { Sampling } from "../../evaluate/track-record.js";
 import type { ResultHeader } from "../result-header.js";
 
@@ -34,6 +37,32 @@ export interface StrategyStatistics {
   inSample: { sharpe: number | null; volatility: number | null };
   /** Of the normal 95% VaR that each window implied, against the returns that followed. */
   varTest: VarBacktest | null;
+  /** With `--horizon`, and with `--factors`. */
+  horizon?: Horizon;
+  factors?: FactorRegression | null;
+}
+
+/** finalValue = initial + contributed - withdrawn + gains - costs */
+export interface Money {
+  initial: number;
+  contributed: number;
+  withdrawn: number;
+  gains: number;
+  costs: CostSplit;
+  finalValue: number;
+  /** The money-weighted yearly return, as a spreadsheet's XIRR gives it. */
+  irr: number | null;
+  depletedOn: string | null;
+  /** On each of the result's dates: the money at the close, and the flow that it includes. */
+  values: number[];
+  flows: number[];
+}
+
+/** The largest share of one bar's volume that a trade took. */
+export interface VolumeShare {
+  share: number;
+  symbol: string;
+  date: string;
 }
 
 export interface StrategyResult<Weights = BySymbol, Series = number[]> {
@@ -46,6 +75,11 @@ export interface StrategyResult<Weights = BySymbol, Series = number[]> {
   sampling?: Sampling;
   metrics: Metrics;
   statistics: StrategyStatistics;
+  /** What `metrics.costs` is made of. */
+  costs?: CostSplit;
+  /** Only where money was given. */
+  money?: Money;
+  largestVolumeShare?: VolumeShare;
   /** Each asset's share of the variance in its windows, on average. */
   riskContributions: Weights;
   returns: Series;
@@ -60,6 +94,10 @@ export interface BacktestResult<Weights = BySymbol, Series = number[]> extends R
   comparison: { baseline: string; confidence: number; resamples: number; blockLength: number } | null;
   /** The close that the first return starts from. */
   firstClose: string;
+  /** What cash earned beside each return, if `--risk-free` was a series. */
+  cashReturns?: number[];
+  /** Every asset lasts to the last date and no universe was given, so the list may be one of survivors. */
+  hasOnlySurvivors?: boolean;
   /** The date of each return. */
   dates: string[];
   strategies: StrategyResult<Weights, Series>[];

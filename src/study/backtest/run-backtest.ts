@@ -3,6 +3,7 @@ import { pickKeys } from "../../common/stage.js";
 import { recordConfig } from "../../config/recorded.js";
 import { accountFields, type BacktestConfig } from "../../config/schema.js";
 import type { BacktestPlan } from "../../engine/account.js";
+import { hasPrice, isClosed } from "../../engine/asset-status.js";
 import { checkIntervals } from "../../engine/schedule.js";
 import { computeMetrics, undefinedMetrics } from "../../evaluate/metrics.js";
 import { type Benchmark, sampledAt, type Timeline } from "../../evaluate/track-record.js";
@@ -12,6 +13,7 @@ import { prepareStudy } from "../prepare.js";
 import { resultHeader, summarizeData } from "../result-header.js";
 import { failureWarning, WarningTally } from "../warnings.js";
 import { decideAll } from "./decisions.js";
+import { checkMoney, moneyInBenchmark, moneyOf, moneyWarnings, optionalStatistics, volumeShareOf } from "./money.js";
 import type { BacktestRun, StrategyRun } from "./result.js";
 import { ledgerWarnings, type Simulation, simulate, timelineOf } from "./simulate.js";
 import { checkBaseline, compareStrategies, judgeForecasts, noStatistics } from "./statistics.js";
@@ -27,6 +29,7 @@ export async function runBacktest(config: BacktestConfig, control: RunContext): 
   const timeline = timelineOf(plan);
   const windows = schedule.periods.length;
   const benchmark = benchmarkOf(plan);
+  const flowWarnings = checkMoney(plan);
   checkBaseline(config.baseline, [...labels, ...(benchmark ? [benchmark.name] : [])]);
 
   const decisions = await decideAll(plan, policies, config, control);
@@ -42,7 +45,9 @@ export async function runBacktest(config: BacktestConfig, control: RunContext): 
   const warnings = [
     ...study.warnings,
     ...(benchmark?.warnings ?? []),
+    ...flowWarnings,
     ...tally.summary(windows),
+    ...strategies.flatMap(({ name, money, largestVolumeShare }) => moneyWarnings(name, money, largestVolumeShare)),
     ...ledgerWarnings(
       simulations.filter(({ failure }) => !failure),
       market,
@@ -52,6 +57,7 @@ export async function runBacktest(config: BacktestConfig, control: RunContext): 
       failure ? [failureWarning(label, failure.date, failure.message)] : [],
     ),
   ];
+  const lastBar = market.dates.length - 1;
   const data = summarizeData(context, study.data.isSimulated, benchmark?.returns);
   return {
     ...resultHeader("backtest", recordConfig(config, policies), data, warnings),
@@ -59,6 +65,11 @@ export async function runBacktest(config: BacktestConfig, control: RunContext): 
     windows,
     comparison: compareStrategies(strategies, config.baseline ?? benchmark?.name, timeline, seed),
     firstClose: timeline.closes[0],
+    cashReturns: context.side.rate && [...timeline.riskFree],
+    hasOnlySurvivors:
+      !study.data.isSimulated &&
+      context.memberships === undefined &&
+      market.symbols.every((_, asset) => hasPrice(market, lastBar, asset) || isClosed(market, lastBar, asset)),
     dates: timeline.closes.slice(1),
     strategies,
   };
@@ -86,11 +97,17 @@ function describeStrategy(
   const { label, account, record, decisions, failure } = simulation;
   if (failure) return { ...emptyRow(label, plan), status: "failed", error: failure };
   const { dates } = plan.context.market;
+  const { ledger } = account;
+  const { statistics, riskContributions } = judgeForecasts(plan.context, plan.schedule, decisions, record.returns);
   return {
     ...emptyRow(label, plan),
     status: account.ledger.bankruptcy ? "bankrupt" : "ok",
     metrics: computeMetrics({ ...record, benchmark }),
-    ...judgeForecasts(plan.context, plan.schedule, decisions, record.returns),
+    statistics: { ...statistics, ...optionalStatistics(record.returns, plan, record) },
+    riskContributions,
+    costs: ledger.costShares,
+    money: moneyOf(ledger, record),
+    largestVolumeShare: volumeShareOf(ledger, plan),
     returns: record.returns,
     rebalances: account.rebalances.map(({ decided, executed, isInitial, target, changes, traded, cost }) => ({
       decided: dates[decided],
@@ -110,5 +127,7 @@ function describeBenchmark(
   timeline: Timeline,
 ): StrategyRun {
   const metrics = computeMetrics(sampledAt({ ...timeline, returns, traded: 0, costs: 0 }, sampling));
-  return { ...emptyRow(name, plan), isBenchmark: true, sampling, metrics, returns };
+  const statistics = { ...noStatistics(), ...(sampling ? {} : optionalStatistics(returns, plan, timeline)) };
+  const money = sampling ? undefined : moneyInBenchmark(returns, plan, timeline);
+  return { ...emptyRow(name, plan), isBenchmark: true, sampling, metrics, statistics, money, returns };
 }

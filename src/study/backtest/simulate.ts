@@ -17,8 +17,13 @@ export interface Simulation {
 }
 
 export function timelineOf({ context, schedule: { firstTrade } }: Omit<BacktestPlan, "rules">): Timeline {
-  const { market, riskFree, periodsPerYear } = context;
-  return { closes: market.dates.slice(firstTrade), riskFree: riskFree.subarray(firstTrade, -1), periodsPerYear };
+  const { market, riskFree, periodsPerYear, inflation } = context;
+  return {
+    closes: market.dates.slice(firstTrade),
+    riskFree: riskFree.subarray(firstTrade, -1),
+    periodsPerYear,
+    inflation: inflation?.subarray(firstTrade),
+  };
 }
 
 export function simulate(plan: BacktestPlan, timeline: Timeline, made: readonly Decision[]): Simulation {
@@ -38,7 +43,7 @@ export function simulate(plan: BacktestPlan, timeline: Timeline, made: readonly 
   }
   account.close();
 
-  const costs = rebalances.reduce((total, { cost }) => total + cost, ledger.borrowCosts);
+  const costs = Object.values(ledger.costShares).reduce((total, share) => total + share);
   const record = { ...timeline, returns: ledger.returns(), traded: turnoverOf(rebalances), costs };
   return { account, record, decisions: made.slice(0, used), failure };
 }
@@ -73,7 +78,11 @@ export function ledgerWarnings(
     ];
   });
   return [
-    ...summarize("untradable", "untradable", "Not traded for lack of a price, while the other assets shared the rest"),
+    ...summarize(
+      "untradable",
+      "untradable",
+      "Not traded for lack of a price or of volume, while the other assets shared the rest",
+    ),
     ...summarize(
       "delisted",
       "delisted",

@@ -69,10 +69,24 @@ async function loadMoments(
   control: RunContext,
 ): Promise<LoadedWindow> {
   const needsDates = (
-    ["from", "to", "lookback", "frequency", "simulate", "fundamentals", "benchmark", "factors"] as const
+    [
+      "from",
+      "to",
+      "lookback",
+      "frequency",
+      "simulate",
+      "fundamentals",
+      "benchmark",
+      "factors",
+      "currency",
+      "universe",
+    ] as const
   ).find((key) => config[key]);
   if (needsDates !== undefined)
     throw new InputError(`--${needsDates} needs prices, which --moments does not give. Leave it out.`);
+  const { riskFree } = config;
+  if (typeof riskFree === "string")
+    throw new InputError("A series of rates needs dates, which --moments does not give. Give --risk-free a number.");
   const { readMoments } = await import("./moments-file.js");
   const moments = await readMoments(given, config.symbols && expandSymbols(config.symbols));
   const { seed, periodsPerYear = 1 } = config;
@@ -83,7 +97,7 @@ async function loadMoments(
     window: {
       moments,
       context: { side, seed, periodsPerYear },
-      riskFree: config.riskFree / periodsPerYear,
+      riskFree: riskFree / periodsPerYear,
     },
     data: {
       symbols: moments.symbols,

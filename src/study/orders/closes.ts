@@ -10,13 +10,24 @@ import type { Market } from "../../engine/market.js";
 import type { StudyData } from "../load-data.js";
 
 /** Each asset's last unadjusted close up to the market's last bar, with its date; missing for one that never had any. */
-export async function lastCloses(market: Panel, { latestCloses }: StudyData, config: OrdersConfig) {
+export async function lastCloses(market: Panel, data: StudyData, config: OrdersConfig) {
+  const closes = await quotedCloses(market, data, config);
+  const { dates, symbols, prices, localPrices } = data.panel;
+  if (localPrices === undefined) return closes;
+  return closes.map((last, asset) => {
+    const row = dates.findLastIndex((_, at) => prices[at * symbols.length + asset] > 0);
+    const rate = prices[row * symbols.length + asset] / localPrices[row * symbols.length + asset];
+    return last && { ...last, close: last.close * rate };
+  });
+}
+
+async function quotedCloses(market: Panel, { latestCloses }: StudyData, config: OrdersConfig) {
   const { symbols, dates } = market;
   if (latestCloses !== undefined) {
     const currencies = new Set([...latestCloses.values()].flatMap(({ currency }) => currency ?? []));
-    if (currencies.size > 1) {
+    if (currencies.size > 1 && config.currency === undefined) {
       throw new InputError(
-        `Orders need one currency, and these prices are in ${[...currencies].join(", ")}. Choose symbols of one.`,
+        `Orders need one currency, and these prices are in ${[...currencies].join(", ")}. Pass --currency, or choose symbols of one.`,
       );
     }
     return symbols.map((symbol) => latestCloses.get(symbol));

@@ -64,6 +64,8 @@ export function listCandidates(
   const axes = Object.entries(grid);
   const isStudyKey = (key: string) => Object.hasOwn(studyFields, key);
   const base = Object.fromEntries(Object.entries(config).filter(([key]) => isStudyKey(key)));
+  if (grid.riskFree?.some((value) => typeof value === "string"))
+    throw new InputError("The grid's riskFree takes numbers, such as 0.02. Give a series of rates with --risk-free.");
   const cells = combine(axes.filter(([key]) => isStudyKey(key))).map((values) => ({
     values,
     settings: parseOptions(studySchema, { ...base, ...values }, (key) => `The grid's ${key}`),

@@ -8,6 +8,7 @@ import { resolveLookback } from "../../engine/lookback.js";
 import type { Market } from "../../engine/market.js";
 import type { Policy } from "../../engine/policy.js";
 import { barsIn, checkIntervals, firstDecision, type Prerequisites } from "../../engine/schedule.js";
+import { checkMoney } from "../backtest/money.js";
 import { benchmarkOf } from "../benchmark.js";
 import type { Candidate } from "./grid.js";
 import type { Repeat, Subset } from "./repeats.js";
@@ -120,7 +121,7 @@ export function planBatches(
     const { needs } = design;
     const { periods, assets, bars, lookback } = measure(
       { slice, walk, needs },
-      [...members.values()][0].trials[0].trading,
+      [...members.values()].flatMap(({ trials }) => trials.map(({ trading }) => trading)),
       runner,
     );
     const batches: PlannedBatch[] = [];
@@ -148,13 +149,16 @@ function sliceOf(own: DataSlice, subset: Subset | undefined): DataSlice {
   };
 }
 
-function measure(cell: Omit<Batch, "strategies">, rules: AccountRules, runner: TrialRunner) {
+function measure(cell: Omit<Batch, "strategies">, tradings: readonly AccountRules[], runner: TrialRunner) {
   const { walk } = cell;
   try {
     checkIntervals(walk);
     const { context, schedule } = runner.plan(cell);
     const { market } = context;
-    benchmarkOf({ context, schedule, rules });
+    for (const rules of new Map(tradings.map((one) => [JSON.stringify(one), one])).values()) {
+      benchmarkOf({ context, schedule, rules });
+      checkMoney({ context, schedule, rules });
+    }
     const [{ first, last }] = schedule.periods;
     return {
       lookback: last - first,

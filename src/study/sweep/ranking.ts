@@ -26,9 +26,9 @@ export function rankCandidates(
   const better = bestOf(rankBy) ?? "greatest";
   const rows = candidates.map(({ strategy, values }, index) => {
     const own = results.slice(index * repeats, (index + 1) * repeats);
-    const listed = own.map(({ id, status, from, to, metrics }) => {
+    const listed = own.map(({ id, status, from, to, metrics, extras }) => {
       const { subset, offset, seed } = trials[id];
-      return { subset, offset, seed, status, from, to, metrics: metrics ?? undefinedMetrics() };
+      return { subset, offset, seed, status, from, to, metrics: metrics ?? undefinedMetrics(), ...extras };
     });
     const score = summarize(
       listed.map(({ metrics }) => metrics[rankBy]),

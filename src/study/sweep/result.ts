@@ -1,10 +1,17 @@
 import type { MetricName, Metrics } from "../../evaluate/metrics.js";
 import type { Summary } from "../../evaluate/summary.js";
+import type { Money, StrategyStatistics, VolumeShare } from "../backtest/result.js";
 import type { ResultHeader } from "../result-header.js";
 import type { Subset } from "./repeats.js";
 
+/** As in a backtest, where they were asked for. */
+export interface TrialExtras extends Pick<StrategyStatistics, "horizon" | "factors"> {
+  money?: Omit<Money, "values" | "flows">;
+  largestVolumeShare?: VolumeShare;
+}
+
 /** One backtest. `subset` is a position in the result's `subsets`; `offset` and `seed` are as `backtest` takes them. */
-export interface SweepTrial {
+export interface SweepTrial extends TrialExtras {
   subset: number | null;
   offset: number;
   seed: number;

@@ -169,7 +169,7 @@ async function loadSweepData(
   const symbols = cells[0].symbols && expandSymbols([...new Set(cells.flatMap((cell) => cell.symbols ?? []))]);
   const longest = cells.reduce((most, cell) => (roughBars(cell.lookback) > roughBars(most.lookback) ? cell : most));
   const widest = { ...config, ...longest, from: outermost("from"), to: outermost("to"), symbols };
-  const { data: loaded, context, warnings } = await prepareStudy(widest, policies, control);
+  const { data: loaded, context, warnings } = await prepareStudy(widest, policies, control, cells);
   const data: SweepData = { panel: loaded.panel, side: loaded.side, timeLimit: config.timeLimit };
   return { data, market: context.market, summary: summarizeData(context, loaded.isSimulated), warnings };
 }

@@ -2,7 +2,8 @@
 import type { Warning } from "../../common/warning.js";
 import { type Panel, pickSymbols, sliceDates } from "../../data/panel.js";
 import type { SideData } from "../../data/side-data.js";
-import { Account, type AccountRules } from "../../engine/account.js";
+import { Account, type AccountRules, type BacktestPlan } from "../../engine/account.js";
+import type { Ledger } from "../../engine/ledger.js";
 import type { LookbackKeys } from "../../engine/lookback.js";
 import type { Market } from "../../engine/market.js";
 import type { Policy, StrategySpec } from "../../engine/policy.js";
@@ -11,13 +12,18 @@ import { walk } from "../../engine/walk.js";
 import { excessReturns } from "../../evaluate/excess.js";
 import { computeMetrics, type Metrics } from "../../evaluate/metrics.js";
 import { skewnessAndKurtosis } from "../../evaluate/statistics/deflated-sharpe.js";
+import type { Horizon } from "../../evaluate/statistics/horizon.js";
 import { type BlockMoments, blockMoments } from "../../evaluate/statistics/overfitting.js";
+import type { TrackRecord } from "../../evaluate/track-record.js";
 import { loadPolicy } from "../../plugins/resolve.js";
 import type { Drive, TaskRunner } from "../../threads/job.js";
+import { moneyOf, moneyWarnings, optionalStatistics, volumeShareOf } from "../backtest/money.js";
+import type { Money } from "../backtest/result.js";
 import { ledgerWarnings, simulate, timelineOf } from "../backtest/simulate.js";
 import { benchmarkOf } from "../benchmark.js";
 import { marketOf, openingRowsFor, type PlanConfig, planStudy, type StudyPlan, type WalkTiming } from "../prepare.js";
 import { failureWarning, WarningTally } from "../warnings.js";
+import type { TrialExtras } from "./result.js";
 
 /** The part of the data that a trial sees. */
 export interface DataSlice {
@@ -40,6 +46,7 @@ export interface TrialResult {
   id: number;
   status: "ok" | "bankrupt" | "failed";
   metrics: Metrics | null;
+  extras: TrialExtras;
   /** The dates of the first and the last return. */
   from: string;
   to: string;
@@ -117,7 +124,9 @@ export class TrialRunner {
         const { account, record, failure } = simulate(plan, timeline, decisions[i]);
         const status = failure ? "failed" : account.ledger.bankruptcy ? "bankrupt" : "ok";
         const excess = excessReturns(record.returns, record.riskFree);
+        const extras = failure ? {} : extrasOf(account.ledger, record, plan);
         results.push({
+          extras,
           id,
           status,
           metrics: failure ? null : computeMetrics({ ...record, benchmark: benchmarkOf(plan) }),
@@ -130,6 +139,8 @@ export class TrialRunner {
               : null,
           warnings: [
             ...raised,
+            ...account.ledger.flows.warnings,
+            ...moneyWarnings(spec.label, extras.money, extras.largestVolumeShare),
             ...ledgerWarnings([{ label: spec.label, account }], market, trading.delistAfter),
             ...(failure ? [failureWarning(spec.label, failure.date, failure.message)] : []),
           ],
@@ -139,6 +150,21 @@ export class TrialRunner {
     }
     return results;
   }
+}
+
+/** Without the series, which a sweep has no room for. */
+function extrasOf(ledger: Ledger, record: TrackRecord, plan: BacktestPlan): TrialExtras {
+  const { horizon, factors } = optionalStatistics(record.returns, plan, record);
+  const whole = moneyOf(ledger, record);
+  const { values: _values, flows: _flows, ...money } = whole ?? ({} as Money);
+  const { fan: _fan, ...outcomes } = horizon ?? ({} as Horizon);
+  const extras = {
+    money: whole && money,
+    horizon: horizon && outcomes,
+    factors,
+    largestVolumeShare: volumeShareOf(ledger, plan),
+  };
+  return Object.fromEntries(Object.entries(extras).filter(([, value]) => value !== undefined));
 }
 
 interface Payload {

@@ -5,10 +5,11 @@ import type { BacktestRun } from "../../../study/backtest/result.js";
 import { extentOf } from "../../figures/ticks.js";
 
 import { decimal, percent } from "../../format.js";
+import { costColumns } from "../../money-columns.js";
 import { holdingsTable } from "../holdings.js";
 import { html } from "../markup.js";
 import { cellScale, named, note, panel, panels, type Section } from "../parts.js";
-import { drawing, figure, table } from "../table.js";
+import { drawing, figure, figures, table } from "../table.js";
 import { weightCharts } from "../weights.js";
 import { metricColumn, nameColumn, type Row } from "./rows.js";
 import { toggles, trackChart, turnoverTrades } from "./tracks.js";
@@ -88,12 +89,13 @@ export function costsSection(all: readonly Row[]): Section | false {
       figure("Largest rebalance", largest, percent(1)),
       figure("Rebalances", (row) => row.rebalances.length, decimal(0)),
       { ...metricColumn("costs"), heading: "Costs in all" },
+      ...figures(costColumns(rows)),
     ],
     "sortable",
   );
   const legend = note(
     "Turnover is what was bought plus what was sold, as a share of wealth, without the first purchase.",
-    "Costs add up the shares of wealth paid for every trade and for borrowing.",
+    "Costs add up the shares of wealth paid for trades, borrowing and fees.",
   );
   const overTime =
     rows.some((row) => largest(row) > 0) &&

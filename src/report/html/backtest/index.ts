@@ -1,10 +1,11 @@
 import { count } from "../../../common/text.js";
 import { type BacktestRun, closesOf } from "../../../study/backtest/result.js";
-import { describeComparison, describeWalk } from "../../sentences.js";
+import { describeComparison, describeWalk, survivorshipCaution } from "../../sentences.js";
 import type { Page } from "../parts.js";
 import { costsSection, riskSection, weightsSection } from "./allocation.js";
 import { calendarSection } from "./calendar.js";
 import { distributionSection, drawdownsSection } from "./losses.js";
+import { factorsSection, horizonSection, moneySection } from "./money.js";
 import { headlineOf, metricsSection, promiseSection, rankingSection } from "./ranking.js";
 import { rowsOf } from "./rows.js";
 import { performanceSection } from "./tracks.js";
@@ -19,8 +20,11 @@ export function backtestPage(run: BacktestRun): Page {
   const strategies = count(all.filter(({ isBenchmark }) => !isBenchmark).length, "strategy", "strategies");
   const hasRules = RULE_KEYS.every((key) => config[key] !== undefined);
   const details = () => [
+    moneySection(run, rows),
+    horizonSection(rows),
     metricsSection(rows),
     performanceSection(run, rows, closes),
+    factorsSection(rows),
     promiseSection(rows),
     calendarSection(run, rows),
     drawdownsSection(rows, closes),
@@ -35,6 +39,7 @@ export function backtestPage(run: BacktestRun): Page {
     verdict: [
       headlineOf(all),
       describeComparison(run) ?? (rows.length > 1 ? "No difference could be tested, so any of them may be luck." : ""),
+      survivorshipCaution(run),
     ],
     sections: [rankingSection(run, all), ...(rows.length > 0 ? details() : [])],
   };

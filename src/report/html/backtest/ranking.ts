@@ -84,7 +84,10 @@ export function metricsSection(rows: readonly Row[]): Section {
   const benchmark = rows.find(({ isBenchmark }) => isBenchmark);
   const others = rows.filter((row) => row !== benchmark);
   const body = [
-    metricsTable(rows, OWN_METRICS),
+    metricsTable(
+      rows,
+      OWN_METRICS.filter((name) => name !== "realCagr" || rows.some(({ metrics }) => metrics.realCagr !== null)),
+    ),
     note(
       "CAGR is the growth a year. The mean return, volatility, turnover and the ratios other than Omega are yearly. VaR and CVaR are one bar's loss at 95%.",
       "Select a heading to sort.",

@@ -19,7 +19,8 @@ export function performanceSection(run: BacktestRun, rows: readonly Row[], close
     riskFree: riskFreeOf(row),
     traded: tradedByDay(row, closes),
   }));
-  const tracks: Tracks = { days, periodsPerYear, window, strategies };
+  const cashReturns = run.cashReturns?.map((value) => rounded(value, 4));
+  const tracks: Tracks = { days, periodsPerYear, window, cashReturns, strategies };
   const spans = [1, 3, 10].filter((years) => 365 * (years + 0.5) < days[days.length - 1] - days[0]);
   const rolling = (title: string, measure: Measure) =>
     panel(`${title} over ${count(window ?? 0, "bar")}`, trackChart(title, measure));

@@ -48,8 +48,9 @@ function progressOf({ runs, pen }: Row, axis: Axis, convert: (value: number) => 
   const ends = [pick(best), pick(worst)];
   const edge = (side: (a: number, b: number) => number) =>
     ends[0].map((value, i) => (value === null ? null : side(value, ends[1][i] ?? value)));
-  const band = runs.count > 1 ? { high: edge(Math.max), low: edge(Math.min) } : undefined;
-  const line = { colour: pen.colour, name: band ? "Median" : "Best so far", values: pick(median), band };
+  const bands: Line["bands"] =
+    runs.count > 1 ? [{ high: edge(Math.max), low: edge(Math.min), names: ["Highest", "Lowest"] }] : undefined;
+  const line = { colour: pen.colour, name: bands ? "Median" : "Best so far", values: pick(median), bands };
   return { kind: "lines", axes: [{ unit: "whole", title: "Iteration" }, axis], x, lines: [line] };
 }
 

@@ -24,13 +24,8 @@ export function drawLines(frame: HTMLElement, chart: LinesChart, extras: Extras 
     points: { show: x.length <= FEW, size: 5, fill: colour },
     ...(isStepped && { paths: uPlot.paths.stepped?.({ align: 1 }) }),
   });
-  const edges = lines.flatMap(({ band, colour }) =>
-    band
-      ? [
-          { name: "Highest", colour, values: band.high },
-          { name: "Lowest", colour, values: band.low },
-        ]
-      : [],
+  const edges = lines.flatMap(({ bands = [], colour }) =>
+    bands.flatMap(({ high, low, names }) => [high, low].map((values, edge) => ({ name: names[edge], colour, values }))),
   );
   const all = [...lines, ...edges];
   const bands = edges.flatMap(({ colour }, i): uPlot.Band[] =>

@@ -2,7 +2,7 @@
 import uPlot from "uplot";
 import { dateOfDay } from "../../../common/dates.js";
 import { logTicksOf, ticksOf } from "../../figures/ticks.js";
-import { percent, significant } from "../../format.js";
+import { money, percent, significant } from "../../format.js";
 import type { Axis, Level } from "../charts.js";
 import { INK } from "../palette.js";
 import { attachTooltip, type Tip } from "./tooltip.js";
@@ -87,6 +87,7 @@ export function padded([min, max]: readonly (number | null)[], margin = 0.06): [
 
 export function describeValue({ unit, isLog }: Axis, value: number): string {
   if (unit === "date") return dateOfDay(value);
+  if (unit === "money") return money(value);
   if (unit === "whole") return String(value);
   return unit === "percent" ? percent(2)(value) : significant(6)(isLog ? 10 ** value : value);
 }

@@ -49,12 +49,14 @@ export function drawTracks(frames: ReadonlyMap<Measure, HTMLElement>, tracks: Tr
 }
 
 function measure({ returns, riskFree, traded }: Tracks["strategies"][number], tracks: Tracks): Record<Measure, Values> {
-  const { window, periodsPerYear } = tracks;
+  const { window, periodsPerYear, cashReturns } = tracks;
+  const excess = cashReturns && returns.map((value, bar) => value - cashReturns[bar]);
   let total = 0;
   return {
     growth: wealthOf(returns),
     drawdown: underwaterOf(returns),
     ...(window ? rollingOf(returns, window, periodsPerYear, riskFree) : { sharpe: [], volatility: [] }),
+    ...(window && excess && { sharpe: rollingOf(excess, window, periodsPerYear, 0).sharpe }),
     traded: traded.map((amount) => {
       total += amount;
       return total;

@@ -3,11 +3,12 @@ import type { MetricName } from "../../../evaluate/metrics.js";
 import type { SweepCandidate, SweepResult } from "../../../study/sweep/result.js";
 import { hasFinished, labelOn } from "../../figures/grid-scores.js";
 import { METRIC_FORMATS } from "../../format.js";
+import { outcomeColumns } from "../../money-columns.js";
 import { describeLuck, describeSweep } from "../../sentences.js";
 import { html } from "../markup.js";
 import { type Pen, penOf } from "../palette.js";
 import { cellScale, named, note, type Page, type Section } from "../parts.js";
-import { type Column, drawing, figure, table, text } from "../table.js";
+import { type Column, drawing, figure, figures, table, text } from "../table.js";
 import { heatSection } from "./heat-map.js";
 import { profilesSection } from "./profiles.js";
 
@@ -79,6 +80,7 @@ function rankingSection(sweep: SweepResult, pens: ReadonlyMap<string, Pen>): Sec
           METRIC_FORMATS[metric].format,
         ),
       ),
+      ...figures(outcomeColumns(candidates)),
     ];
     return table(rows, columns, "sortable");
   };

@@ -1,0 +1,46 @@
+// The no-trade band: absolute, relative to each target, or both.
+import * as z from "zod";
+import { numberIn } from "../common/options.js";
+
+const RELATIVE = /^\d+(\.\d+)?%$/;
+const width = z.union([
+  z.number().min(0).max(1),
+  z.string().regex(RELATIVE, "must be a share of wealth such as 0.05, or of the target such as 25%"),
+]);
+
+export const bandField = z.preprocess(
+  (given: number | string | (number | string)[]) => {
+    const items = [given]
+      .flat()
+      .flatMap((item): unknown[] =>
+        typeof item === "string" ? item.split(/[+,]/).map((text) => numberIn(text.trim()) ?? text.trim()) : [item],
+      );
+    // Of two of a kind, the later counts.
+    const kept = [...new Map(items.map((item) => [typeof item, item])).values()];
+    return kept.length === 1 ? kept[0] : kept;
+  },
+  z.union([...width.options, z.array(width).min(1)]),
+);
+
+export type Band = z.output<typeof bandField>;
+
+/** Undefined for a band that always trades. */
+export function limitsOfBand(band: Band): { absolute: number; relative: number } | undefined {
+  const widths = [band].flat();
+  const absolute = Number(widths.find((one) => typeof one === "number") ?? 0);
+  const relative = Number.parseFloat(widths.find((one) => typeof one === "string") ?? "0") / 100;
+  if (absolute === 0 && relative === 0) return undefined;
+  return { absolute: absolute || Number.POSITIVE_INFINITY, relative: relative || Number.POSITIVE_INFINITY };
+}
+
+/** A weight that leaves either band sets off the trade. */
+export function isWithinBand(
+  { absolute, relative }: { absolute: number; relative: number },
+  changes: Float64Array,
+  target: Float64Array,
+): boolean {
+  return changes.every((change, i) => {
+    const room = relative === Number.POSITIVE_INFINITY ? absolute : Math.min(absolute, relative * Math.abs(target[i]));
+    return Math.abs(change) <= room;
+  });
+}

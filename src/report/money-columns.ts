@@ -1,0 +1,111 @@
+// The columns on money, costs, horizons and factors, for the terminal and the page alike.
+import { COST_KINDS, type CostKind } from "../engine/costs/cost-model.js";
+import { quantile } from "../numerics/descriptive.js";
+import type { StrategyRun } from "../study/backtest/result.js";
+import type { SweepCandidate, SweepTrial } from "../study/sweep/result.js";
+import { decimal, type Format, money, percent } from "./format.js";
+
+export interface FigureColumn<Row> {
+  heading: string;
+  /** Undefined in a row that it does not apply to. */
+  value(row: Row): number | null | undefined;
+  text(row: Row): string;
+}
+
+function column<Row = StrategyRun>(
+  heading: string,
+  format: Format,
+  value: FigureColumn<Row>["value"],
+): FigureColumn<Row> {
+  return { heading, value, text: (row) => format(value(row)) };
+}
+
+/** Without the columns that are empty or zero in every row. */
+function used<Row>(rows: readonly Row[], columns: FigureColumn<Row>[]): FigureColumn<Row>[] {
+  return columns.filter(({ value }) => rows.some((row) => value(row)));
+}
+
+export function moneyColumns(rows: readonly StrategyRun[]): FigureColumn<StrategyRun>[] {
+  const real = column("Real CAGR", percent(1), (row) => row.metrics.realCagr);
+  if (!rows.some((row) => row.money)) return used(rows, [real]);
+  const ranOut = column("Ran out", money, (row) => Date.parse(row.money?.depletedOn ?? "") || undefined);
+  return [
+    column("Paid in", money, ({ money: own }) => own && own.initial + own.contributed),
+    ...used(rows, [column("Paid out", money, (row) => row.money?.withdrawn)]),
+    column("Final value", money, (row) => row.money?.finalValue),
+    column("Money-weighted", percent(1), (row) => row.money?.irr),
+    ...used(rows, [real, { ...ranOut, text: (row) => row.money?.depletedOn ?? "no" }]),
+  ];
+}
+
+const COST_HEADINGS: Record<CostKind, string> = {
+  trading: "Trading",
+  impact: "Impact",
+  borrowing: "Borrowing",
+  fees: "Fees",
+};
+
+/** In money where there is any, and else as shares of wealth, added up. */
+export function costColumns(rows: readonly StrategyRun[]): FigureColumn<StrategyRun>[] {
+  const isMoney = rows.some((row) => row.money);
+  const kinds = COST_KINDS.map((kind) =>
+    column(
+      COST_HEADINGS[kind],
+      isMoney ? money : percent(2),
+      (row) => (isMoney ? row.money?.costs : row.costs)?.[kind],
+    ),
+  );
+  const share = column("Most of a day's volume", percent(2), (row) => row.largestVolumeShare?.share);
+  const shown = used(rows, [...kinds, share]);
+  // Alone, it would repeat the total.
+  return !isMoney && shown.length === 1 && shown[0] === kinds[0] ? [] : shown;
+}
+
+export function horizonColumns(rows: readonly StrategyRun[]): FigureColumn<StrategyRun>[] {
+  if (!rows.some((row) => row.statistics.horizon)) return [];
+  const ends = (["worst", "median", "best"] as const).map((which) =>
+    column(`${which[0].toUpperCase()}${which.slice(1)} end`, money, (row) => row.statistics.horizon?.finalValue[which]),
+  );
+  return [
+    column("Success rate", percent(1), (row) => row.statistics.horizon?.successRate),
+    column("Safe withdrawal", percent(2), (row) => row.statistics.horizon?.safeWithdrawalRate),
+    ...ends,
+    column("Median CAGR", percent(1), (row) => row.statistics.horizon?.cagr.median),
+  ];
+}
+
+export function factorColumns(rows: readonly StrategyRun[]): FigureColumn<StrategyRun>[] {
+  const names = [...new Set(rows.flatMap(({ statistics }) => Object.keys(statistics.factors?.loadings ?? {})))];
+  const tested = (name: string, plain: FigureColumn<StrategyRun>): FigureColumn<StrategyRun> => ({
+    ...plain,
+    text: (row) => `${plain.text(row)} (${decimal(1)(row.statistics.factors?.tStatistics[name])})`,
+  });
+  if (!rows.some(({ statistics }) => statistics.factors)) return [];
+  return [
+    tested(
+      "alpha",
+      column("Alpha", percent(1), (row) => row.statistics.factors?.alpha),
+    ),
+    ...names.map((name) =>
+      tested(
+        name,
+        column(name, decimal(2), (row) => row.statistics.factors?.loadings[name]),
+      ),
+    ),
+    column("R squared", decimal(2), (row) => row.statistics.factors?.rSquared),
+  ];
+}
+
+/** Medians over each candidate's trials. */
+export function outcomeColumns(candidates: readonly SweepCandidate[]): FigureColumn<SweepCandidate>[] {
+  const median = (heading: string, format: Format, of: (trial: SweepTrial) => number | null | undefined) =>
+    column<SweepCandidate>(heading, format, ({ trials }) => {
+      const values = trials.flatMap((trial) => of(trial) ?? []);
+      return values.length > 0 ? quantile(values, 0.5) : undefined;
+    });
+  return [
+    median("Final value", money, (trial) => trial.money?.finalValue),
+    median("Success rate", percent(1), (trial) => trial.horizon?.successRate),
+    median("Safe withdrawal", percent(2), (trial) => trial.horizon?.safeWithdrawalRate),
+  ].filter(({ value }) => candidates.some((candidate) => value(candidate) !== undefined));
+}
