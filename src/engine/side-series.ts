@@ -117,7 +117,7 @@ export function valuesAsOf(
     if (!isNeeded(row)) continue;
     if (at < 0)
       throw new InputError(
-        `${what} starts on ${stamps[0] ?? "no date"}, but is needed from ${dates[row]}. Start later with --from, or give a longer series.`,
+        `${what} starts on ${stamps[0] ?? "no date"}, but is needed from ${dates[row]}. Pass --from ${stamps[0] ?? "DATE"}, or give a longer series.`,
       );
     const age = dayNumber(dates[row]) - days[at];
     if (age > late) carried.push(stamps[at]);
@@ -125,7 +125,7 @@ export function valuesAsOf(
     const gap =
       at + 1 < stamps.length ? `has no value between ${stamps[at]} and ${stamps[at + 1]}` : `ends on ${stamps[at]}`;
     throw new InputError(
-      `${what} ${gap}, but is needed on ${dates[row]}. End earlier with --to, or give a fuller series.`,
+      `${what} ${gap}, but is needed on ${dates[row]}. Pass --to ${stamps[at]}, or give a fuller series.`,
     );
   }
   const message = `${what} has no value for a long while after ${listSome([...new Set(carried)], 3)}, so the last one stood in.`;

@@ -52,7 +52,7 @@ export function costColumns(rows: readonly StrategyRun[]): FigureColumn<Strategy
     column(
       COST_HEADINGS[kind],
       isMoney ? money : percent(2),
-      (row) => (isMoney ? row.money?.costs : row.costs)?.[kind],
+      (row) => row.costs && (isMoney ? row.money?.costs : row.costs)?.[kind],
     ),
   );
   const share = column("Most of a day's volume", percent(2), (row) => row.largestVolumeShare?.share);

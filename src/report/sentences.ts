@@ -76,7 +76,7 @@ export function describeComparison({ comparison, strategies }: BacktestRun): str
 export function survivorshipCaution({ hasOnlySurvivors, strategies, data }: BacktestRun): string | undefined {
   if (!hasOnlySurvivors || data.symbols.length < 2 || !strategies.some(({ isBenchmark }) => isBenchmark))
     return undefined;
-  return "Caution: every asset survives to the last date. If they were chosen in hindsight, any strategy is flattered against the benchmark (see --universe).";
+  return "Caution: every asset survives to the end, so hindsight may flatter the strategies. See --universe.";
 }
 
 export function describeFlows(config: BacktestRun["config"]): string {

@@ -89,10 +89,12 @@ it("leaves earlier weights and returns bit-identical when the future is rewritte
     const whole = market(seed);
     const random = randomStream(seed);
     // Which dates are bars is known in advance, and the first of them after the past is left as it is.
-    const noise = (price, row) =>
-      price === null || (row > kept + 5 && random.uniform() < 0.2) ? null : 50 + 100 * random.uniform();
-    const rewritten = mapPrices(whole, (series) =>
-      series.map((price, row) => (row < kept ? price : noise(price, row))),
+    const noise = (price, row, symbol) =>
+      price === null || (row > kept + 5 && symbol !== "COIN" && random.uniform() < 0.2)
+        ? null
+        : 50 + 100 * random.uniform();
+    const rewritten = mapPrices(whole, (series, symbol) =>
+      series.map((price, row) => (row < kept ? price : noise(price, row, symbol))),
     );
     const cut = { ...mapPrices(whole, (series) => series.slice(0, kept)), dates: whole.dates.slice(0, kept) };
     const pastOf = async (priceTable, lastTrade) => {

@@ -16,7 +16,10 @@ const MOST_POINTS = 1200;
 
 export function moneySection({ config, dates }: BacktestRun, all: readonly Row[]): Section | false {
   const rows = all.filter((row): row is Row & { money: Money } => row.money !== undefined);
-  if (rows.length === 0) return false;
+  if (rows.length === 0) {
+    const real = figures(moneyColumns(all));
+    return real.length > 0 && { id: "money", title: "After inflation", body: table(all, [nameColumn, ...real]) };
+  }
   // What could be taken out differs once a strategy has run dry, so the one that paid most shows the plan.
   const { initial, flows } = rows.map(({ money }) => money).reduce((a, b) => (b.withdrawn > a.withdrawn ? b : a));
   let paid = initial;

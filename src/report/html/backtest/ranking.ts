@@ -11,7 +11,7 @@ import { metricColumn, nameColumn, type Row } from "./rows.js";
 
 const two = decimal(2);
 const OWN_METRICS: MetricName[] = METRIC_NAMES.filter(
-  (name) => ![...RELATIVE_METRICS, "turnover", "costs"].includes(name),
+  (name) => ![...RELATIVE_METRICS, "turnover", "costs", "realCagr"].includes(name),
 );
 
 /** A bankrupt strategy's short record could flatter it, so it has no rank. */
@@ -84,10 +84,7 @@ export function metricsSection(rows: readonly Row[]): Section {
   const benchmark = rows.find(({ isBenchmark }) => isBenchmark);
   const others = rows.filter((row) => row !== benchmark);
   const body = [
-    metricsTable(
-      rows,
-      OWN_METRICS.filter((name) => name !== "realCagr" || rows.some(({ metrics }) => metrics.realCagr !== null)),
-    ),
+    metricsTable(rows, OWN_METRICS),
     note(
       "CAGR is the growth a year. The mean return, volatility, turnover and the ratios other than Omega are yearly. VaR and CVaR are one bar's loss at 95%.",
       "Select a heading to sort.",

@@ -2,7 +2,7 @@
 import type { OptimizedStrategy } from "../../../study/optimize/result.js";
 import { thin } from "../../figures/thin.js";
 import { decimal, scientific, significant } from "../../format.js";
-import type { Axis, LinesChart, Point, Values } from "../charts.js";
+import type { Axis, Line, LinesChart, Point, Values } from "../charts.js";
 import { html } from "../markup.js";
 import type { Pen } from "../palette.js";
 import { chart, named, note, panel, panels, rounded, type Section } from "../parts.js";

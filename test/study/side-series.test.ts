@@ -1,0 +1,264 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, it } from "vitest";
+import { backtest, optimize } from "../../src/index.js";
+import { randomStream } from "../../src/numerics/random.js";
+import { runCli, tempFile, tempFolder } from "../support/cli.js";
+import { codesOf, csvOf, pricesFrom, randomTable, tableOf } from "../support/markets.js";
+import { expectAll, returnsOf, sharpeOf } from "../support/textbook.js";
+import { stock, useYahoo } from "../support/yahoo-server.js";
+
+const priceTable = randomTable(3, { assets: 4, bars: 160 });
+const { dates } = priceTable;
+const STUDY = { priceTable, strategies: ["ew", "max-sharpe"], lookback: 30, rebalance: 10 };
+const HALF = { strategies: ["fixed:weights={A:0.5}"], rebalance: 1, start: "first", execution: "same-close" };
+const fileOf = (columns) => tempFile("series.csv", csvOf(tableOf(columns)));
+const series = (at) => dates.map((_, row) => at(row));
+const wobble = (seed, size) => {
+  const random = randomStream("side", seed);
+  return pricesFrom(dates.slice(1).map(() => size * random.normal()));
+};
+const returnsIn = ({ strategies }) => strategies.flatMap(({ returns }) => returns);
+
+describe("a series of rates", () => {
+  it("pays cash the last rate known before each bar, which may be negative or missing", async () => {
+    const riskFree = fileOf({ DTB3: [2.52, ".", -0.504, 0] });
+    const { strategies, cashReturns } = await backtest({
+      ...HALF,
+      priceTable: tableOf({ A: [1, 1, 1.1, 1.1] }),
+      riskFree,
+    });
+    expectAll(cashReturns, [1e-4, 1e-4, -2e-5]);
+    const [{ returns, metrics }] = strategies;
+    expectAll(returns, [5e-5, 0.05005, -1e-5]);
+    expect(metrics.sharpe).toBeCloseTo(Math.sqrt(252) * sharpeOf([-5e-5, 0.04995, 1e-5]), 9);
+  });
+
+  it("that is constant equals the plain number", async () => {
+    const [plain, dated] = await Promise.all(
+      [0.05, fileOf({ rate: series(() => 5) })].map((riskFree) => backtest({ ...STUDY, riskFree })),
+    );
+    expect(dated.strategies).toEqual(plain.strategies);
+    expect(dated.data.fingerprint).not.toBe(plain.data.fingerprint);
+  });
+
+  it.each([
+    [{ rate: series(() => 0.5) }, /could be a fraction or in percent. Pass --rate-unit/],
+    [{ rate: series((row) => (row > 50 ? 3 : null)) }, /starts on 2024-03-12, but is needed from 2024-02-09/],
+    [{ rate: series((row) => (row < 50 ? 3 : null)) }, /ends on 2024-03-08, but is needed on 2024-04-09/],
+    [{ rate: series((row) => (row < 50 || row > 99 ? 3 : null)) }, /no value between 2024-03-08 and 2024-05-20/],
+  ])("is refused when in doubt or short: %#", (columns, message) =>
+    expect(backtest({ ...STUDY, riskFree: fileOf(columns) })).rejects.toThrow(message),
+  );
+
+  it("is refused where there are no dates, and in a grid", async () => {
+    const moments = { symbols: ["A"], mean: [0.1], covariance: [[1]] };
+    await expect(optimize({ moments, riskFree: fileOf({ rate: [3, 3] }) })).rejects.toThrow(
+      "Give --risk-free a number",
+    );
+    const { stderr } = await runCli(["sweep", "--demo", "--grid", "riskFree=0,rates.csv"]);
+    expect(stderr).toContain("The grid's riskFree takes numbers");
+  });
+});
+
+describe("currencies", () => {
+  const fx = { fx: fileOf({ USD: [2, null, 3, 3], JPY: [200, 200, 150, 300] }), fxBase: "EUR" };
+  const WHOLE = { ...HALF, strategies: ["fixed:weights={A:1}"], priceTable: tableOf({ A: [100, 110, 110, 110] }) };
+
+  it.each([
+    ["EUR", "USD", [0.1, 0.5, 0]],
+    ["JPY", "USD", [0.1, 1, -0.5]],
+    ["USD", "EUR", [0.1, -1 / 3, 0]],
+  ])("convert %s to %s at the rate as of each date", async (own, currency, expected) =>
+    expectAll(returnsIn(await backtest({ ...WHOLE, ...fx, currency, currencies: { A: own } })), expected),
+  );
+
+  it.each([
+    [{ currency: "USD" }, "--currency needs the currency of each price"],
+    [{ currencies: { A: "EUR" } }, "--currencies needs --currency"],
+    [{ ...fx, currency: "USD", currencies: { A: "CHF" } }, "has no column for CHF"],
+    [{ ...fx, fxBase: "USD", currency: "USD", currencies: { A: "JPY" } }, "Correct --fx-base"],
+    [{ ...fx, currency: "USD", currencies: { AA: "EUR" } }, "names AA, which is not in the data"],
+  ])("are refused when unclear: %#", (keys, message) =>
+    expect(backtest({ ...WHOLE, ...keys })).rejects.toThrow(message),
+  );
+
+  it.each([1, 2, 3])("and back change nothing (seed %i)", async (seed) => {
+    const rates = wobble(seed, 0.01);
+    const abroad = { ...priceTable.prices, B: priceTable.prices.B.map((price, row) => price * rates[row]) };
+    const keys = { currency: "USD", currencies: { B: "JPY" }, fx: fileOf({ JPY: rates }), fxBase: "USD" };
+    expectAll(
+      returnsIn(await backtest({ ...STUDY, priceTable: tableOf(abroad), ...keys })),
+      returnsIn(await backtest(STUDY)),
+      10,
+    );
+  });
+
+  it("do not make a price that stands still look alive", async () => {
+    const keys = { currency: "USD", currencies: { B: "JPY" }, fx: fileOf({ JPY: wobble(1, 0.01) }), fxBase: "USD" };
+    const { excluded } = await backtest({
+      ...STUDY,
+      priceTable: tableOf({ ...priceTable.prices, B: series(() => 5) }),
+      ...keys,
+    });
+    expect(excluded).toMatchObject([{ symbol: "B", reason: "stale" }]);
+  });
+
+  it("size orders in the one currency, pence included", async () => {
+    const args = [
+      "--prices",
+      fileOf({ A: [490, 500, 500], B: [9, 10, 10] }),
+      "--strategy",
+      "fixed:weights={A:0.5,B:0.5}",
+      "--cash",
+      "1000",
+    ];
+    const conversion = [
+      "--currency",
+      "USD",
+      "--currencies",
+      "A=GBp,B=USD",
+      "--fx",
+      fileOf({ USD: [1, 1, 1.25] }),
+      "--fx-base",
+      "GBP",
+    ];
+    const { stdout } = await runCli(["orders", ...args, ...conversion, "--json"]);
+    expect(JSON.parse(stdout).positions).toMatchObject([
+      { price: 6.25, shares: 80 },
+      { price: 10, shares: 50 },
+    ]);
+  });
+});
+
+describe("from Yahoo", () => {
+  let [yahoo] = [];
+  useYahoo((started) => {
+    yahoo = started;
+  });
+
+  it("rates and exchange rates are fetched, and then served from the cache", async () => {
+    const list = (symbol, closes, rest) => yahoo.stocks.set(symbol, stock({ length: 4, closes, ...rest }));
+    list("A", [100, 110, 110, 110], { currency: "GBp" });
+    list("B", [5, 5, 6, 5]);
+    list("GBPUSD=X", [1, 1, 1.5, 1.5]);
+    list("^IRX", [2.52, -0.252, 0, 0]);
+    const study = { ...HALF, symbols: ["A", "B"], db: join(tempFolder(), "w.db"), to: "2021-01-07" };
+    expect((await backtest(study)).warnings.find(({ code }) => code === "mixed-currencies").message).toContain(
+      "--currency",
+    );
+    for (const offline of [false, true]) {
+      const result = await backtest({ ...study, offline, currency: "USD", riskFree: "^IRX" });
+      expectAll(returnsIn(result), [0.05005, 0.249995, 0], 7);
+      expect(codesOf(result)).not.toContain("mixed-currencies");
+    }
+  });
+});
+
+const universeOf = (...rows) => tempFile("members.csv", `symbol,start,end\n${rows.join("\n")}\n`);
+
+describe("a universe", () => {
+  it("admits an asset from its start up to the day before its end, and counts members without prices", async () => {
+    const universe = universeOf(
+      `A,${dates[0]},`,
+      `B,${dates[39]},${dates[59]}`,
+      "GONE,2020-01-01,",
+      "OLD,2001-01-01,2002-01-01",
+    );
+    const result = await backtest({ ...STUDY, strategies: ["ew"], universe });
+    const held = result.strategies[0].rebalances
+      .slice(0, 4)
+      .map(({ decided, weights }) => [decided, Object.keys(weights).join()]);
+    expect(held).toEqual([
+      [dates[29], "A"],
+      [dates[39], "A,B"],
+      [dates[49], "A,B"],
+      [dates[59], "A"],
+    ]);
+    const { message } = result.warnings.find(({ code }) => code === "members-without-prices");
+    expect(message).toContain("1 of the 3 members of --universe had no prices: GONE");
+  });
+
+  it("lifts the caution on survivors", async () => {
+    const args = [
+      "backtest",
+      "--prices",
+      fileOf(priceTable.prices),
+      "--lookback",
+      "30",
+      "--strategy",
+      "ew",
+      "--benchmark",
+      "A",
+    ];
+    expect((await runCli(args)).stdout).toContain("every asset survives");
+    expect((await runCli([...args, "--universe", universeOf("B,2020-01-01,")])).stdout).not.toContain(
+      "every asset survives",
+    );
+  });
+});
+
+describe("factors", () => {
+  it("give back the loadings that made the returns, net of RF", async () => {
+    const [market, size] = [1, 2].map((seed) => returnsOf(wobble(seed, 0.01)));
+    const returns = market.map((value, i) => 2e-4 + 1e-4 + 1.2 * value - 0.4 * size[i]);
+    const inPercent = (values) => [0, ...values.map((value) => 100 * value)];
+    const factors = fileOf({ MKT: inPercent(market), SMB: inPercent(size), RF: series(() => 0.02) });
+    const keys = {
+      ...HALF,
+      strategies: ["fixed:weights={A:1}"],
+      priceTable: tableOf({ A: pricesFrom(returns) }),
+      factors,
+    };
+    const { alpha, loadings, rSquared } = (await backtest(keys)).strategies[0].statistics.factors;
+    expect(Object.keys(loadings)).toEqual(["MKT", "SMB"]);
+    expectAll([alpha, loadings.MKT, loadings.SMB, rSquared], [0.0252, 1.2, -0.4, 1], 9);
+  });
+});
+
+describe("later values of side series", () => {
+  const sideOf = (seed) => {
+    const from = (own, size) =>
+      wobble(own, size).map((value, row) => (row < 100 ? value : wobble(own + seed, size)[row]));
+    return {
+      riskFree: fileOf({ rate: from(10, 0.02).map((value) => value / 30) }),
+      inflation: fileOf({ CPI: from(20, 0.002) }),
+      fx: fileOf({ JPY: from(30, 0.01) }),
+      universe: universeOf("A,2020-01-01,", "B,2020-01-01,", `C,2020-01-01,${dates[100 + 10 * seed]}`),
+      flows: tempFile("flows.csv", `date,amount\n${dates[50]},300\n${dates[100]},${100 * seed}\n`),
+    };
+  };
+  const KEYS = {
+    ...STUDY,
+    currency: "USD",
+    currencies: { B: "JPY" },
+    fxBase: "USD",
+    initial: 1000,
+    withdraw: 20,
+    indexFlows: true,
+    costBps: 10,
+  };
+
+  it.each([1, 2, 3])("never change the past (seed %i)", async (seed) => {
+    const [one, other] = await Promise.all([0, seed].map((own) => backtest({ ...KEYS, ...sideOf(own) })));
+    const past = one.dates.indexOf(dates[100]);
+    const upTo = ({ strategies }, bar) =>
+      strategies.map(({ returns, money }) => [returns.slice(0, bar), money.values.slice(0, bar)]);
+    expect(upTo(other, past)).toEqual(upTo(one, past));
+    expect(upTo(other, past + 1)).not.toEqual(upTo(one, past + 1));
+  });
+
+  it("are in the files and the saved run, like all the money", async () => {
+    const [out, later, db] = [tempFolder(), tempFolder(), join(tempFolder(), "w.db")];
+    const factors = fileOf({ MKT: [0, ...returnsOf(wobble(1, 0.01))] });
+    const result = await backtest({ ...KEYS, ...sideOf(0), factors, horizon: 0.25, out, db, save: true });
+    await runCli(["report", "1", "--db", db, "--out", later, "--report", join(later, "run.html")]);
+    const read = (folder, name) => readFileSync(join(folder, name), "utf8");
+    const [{ money, statistics }] = result.strategies;
+    expect(read(out, "money.csv")).toContain(`ew,${dates.at(-1)},0,${money.finalValue}`);
+    expect(read(out, "factors.csv")).toContain(`ew,MKT,${statistics.factors.loadings.MKT}`);
+    for (const name of ["money.csv", "horizon.csv", "factors.csv", "metrics.csv"])
+      expect(read(later, name)).toBe(read(out, name));
+    expect(read(later, "run.html")).toMatch(/Value over time.*The starts overlap.*R squared/s);
+  });
+});
