@@ -1,14 +1,17 @@
-// Bundles the report's browser code and styles, with uPlot, into the two files that every page inlines.
+// Bundles the browser code and styles of the report and of `walkfolio ui`, each into two files that its page inlines.
 import { readFileSync } from "node:fs";
 import { build } from "esbuild";
 
-export async function buildPage() {
-  const notice = `/*! This page includes uPlot.\n\n${readFileSync("node_modules/uplot/LICENSE", "utf8").trim()}\n*/`;
+export async function buildPages() {
+  await buildPage("page", ["src/report/html/page/main.ts", "src/report/html/page/page.css"], ["uPlot"]);
+  await buildPage("ui", ["src/ui/page/main.tsx", "src/ui/page/ui.css"], ["uPlot", "Preact"]);
+}
+
+async function buildPage(out, entries, libraries) {
+  const licences = libraries.map((name) => `${name}\n\n${readFileSync(`node_modules/${name.toLowerCase()}/LICENSE`, "utf8").trim()}`);
+  const notice = `/*! This page includes:\n\n${licences.join("\n\n")}\n*/`;
   await build({
-    entryPoints: [
-      { in: "src/report/html/page/main.ts", out: "page" },
-      { in: "src/report/html/page/page.css", out: "page" },
-    ],
+    entryPoints: entries.map((entry) => ({ in: entry, out })),
     outdir: "dist",
     bundle: true,
     minify: true,

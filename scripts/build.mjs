@@ -5,7 +5,7 @@ import { createHash } from "node:crypto";
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import asc from "assemblyscript/asc";
-import { buildPage } from "./build-page.mjs";
+import { buildPages } from "./build-page.mjs";
 import { bundleLibrary, bundleProgram, saveBytecode } from "./bundle.mjs";
 import { configSchema } from "./config-schema.mjs";
 
@@ -46,7 +46,7 @@ rmSync("dist", { recursive: true, force: true });
 await compileKernels();
 await bundleLibrary();
 await bundleProgram();
-await buildPage();
+await buildPages();
 writeBuildId();
 saveBytecode();
 if (!process.argv.includes("--quick")) {

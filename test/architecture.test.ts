@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { posix } from "node:path";
 import { expect, it } from "vitest";
 
@@ -20,19 +20,22 @@ const LAYERS = [
   "saved",
   "report",
   "api",
+  "ui",
   "cli",
 ];
 const PURE = ["numerics", "estimate", "select", "optimize", "engine", "evaluate"];
 
+const sourceOf = (path) => path.replace(/\.js$/, existsSync(path.replace(/\.js$/, ".tsx")) ? ".tsx" : ".ts");
+
 function filesIn(folder) {
   const names = readdirSync(folder, { recursive: true }).map((name) => `${folder}/${name.replaceAll("\\", "/")}`);
   return names
-    .filter((path) => /\.(ts|mjs)$/.test(path))
+    .filter((path) => /\.(tsx?|mjs)$/.test(path))
     .map((path) => {
       const text = readFileSync(path, "utf8");
       const specifiers = [...text.matchAll(/(?:from |import\()"([^"]+)"/g)].map(([, specifier]) => specifier);
       const imports = specifiers.map((one) =>
-        one.startsWith(".") ? posix.join(posix.dirname(path), one).replace(/\.js$/, ".ts") : one,
+        one.startsWith(".") ? sourceOf(posix.join(posix.dirname(path), one)) : one,
       );
       return { path, text, imports };
     });

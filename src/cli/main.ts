@@ -5,6 +5,7 @@ import { addCommands, type CommandEntry } from "./commands.js";
 import { printNote } from "./output.js";
 
 const COMMANDS: CommandEntry[] = [
+  { name: "ui", summary: "compare policies in a browser", load: () => import("./ui.js") },
   { name: "backtest", summary: "walk strategies forward and compare them", load: () => import("./backtest.js") },
   {
     name: "optimize",

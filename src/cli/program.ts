@@ -3,6 +3,8 @@ import type { Assignment } from "../threads/worker.js";
 
 export const runCommand = async () => (await import("./main.js")).main();
 
+export const serveStudies = async () => (await import("../ui/thread.js")).serveStudies();
+
 /** The entry of a worker thread, with every kind of job that one may be given. */
 export async function loadWorker(): Promise<(assignment: Assignment) => Promise<void>> {
   const { work } = await import("../threads/worker.js");

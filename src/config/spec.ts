@@ -79,6 +79,17 @@ export function formatValue(value: unknown): string {
   return `{${entries.join(",")}}`;
 }
 
+/** As `formatValue`, with quotes around any text that `parseValue` would otherwise not give back. */
+export function quoteValue(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.map(quoteValue).join(",")}]`;
+  if (typeof value === "object" && value !== null)
+    return `{${Object.entries(value)
+      .map(([key, inner]) => `${quoteValue(key)}:${quoteValue(inner)}`)
+      .join(",")}}`;
+  if (typeof value !== "string" || (/^[\w^./-]+$/.test(value) && parseValue(value) === value)) return String(value);
+  return value.includes('"') ? `'${value.replaceAll("'", "’")}'` : `"${value}"`;
+}
+
 const MOST_VALUES = 10_000;
 
 /** Spells out the ranges in a list: `0..1:0.5` is 0, 0.5 and 1, and `2..4` is 2, 3 and 4. */

@@ -79,6 +79,20 @@ export function survivorshipCaution({ hasOnlySurvivors, strategies, data }: Back
   return "Caution: every asset survives to the end, so hindsight may flatter the strategies. See --universe.";
 }
 
+/** Below this yearly volatility a portfolio is mostly bills, and their interest would pass for skill. */
+const CASH_LIKE_VOLATILITY = 0.03;
+
+export function zeroRateCaution({ config, strategies }: BacktestRun): string | undefined {
+  const calm = strategies.filter(
+    ({ metrics: { volatility, sharpe } }) => Number(volatility) < CASH_LIKE_VOLATILITY && Number(sharpe) > 0,
+  );
+  if (config.riskFree !== 0 || calm.length === 0) return undefined;
+  return `Caution: ${listSome(
+    calm.map(({ name }) => name),
+    3,
+  )} moved little more than cash, and a risk-free rate of 0 inflates such a Sharpe ratio. Give --risk-free.`;
+}
+
 export function describeFlows(config: BacktestRun["config"]): string {
   const every = `each ${config.flowEvery ?? "month"}`;
   const parts = [

@@ -1,13 +1,16 @@
 // Joins saved backtests into one, to compare their strategies over the dates that they share.
 
+import { InputError } from "../common/errors.js";
 import { digestOf } from "../common/exact-json.js";
 import { packageVersion } from "../common/package.js";
 import { count } from "../common/text.js";
 import type { Warning } from "../common/warning.js";
 import type { RecordedConfig } from "../config/recorded.js";
 import { formatValue } from "../config/spec.js";
+import type { Store } from "../data/store/database.js";
 import type { BacktestRun, StrategyRun } from "../study/backtest/result.js";
 import { compareStrategies } from "../study/backtest/statistics.js";
+import type { Run } from "../study/run.js";
 import {
   type CommonBasis,
   cashReturnsOver,
@@ -18,8 +21,21 @@ import {
   type SavedBacktest,
   seriesOver,
 } from "./common-period.js";
+import { loadRun } from "./saved-runs.js";
 
 const nameIn = (id: number, name: string) => `${name} #${id}`;
+
+/** One run as it was saved, or several backtests as one. */
+export function loadRuns(store: Store, ids: readonly number[]): Run {
+  const runs = ids.map((id) => loadRun(store, id));
+  if (runs.length === 1) return runs[0];
+  return mergeBacktests(
+    runs.map((run, i) => {
+      if (run.kind === "backtest") return { id: ids[i], run };
+      throw new InputError(`Only backtests can be compared, and run ${ids[i]} came from ${run.kind}. Report it alone.`);
+    }),
+  );
+}
 
 /** The first run gives the baseline, the risk-free rate and the seed. */
 export function mergeBacktests(saved: readonly SavedBacktest[]): BacktestRun {

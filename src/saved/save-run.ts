@@ -10,9 +10,9 @@ import { canRunAgain, type StudyInputs, withAbsolutePaths } from "./runnable-con
 /** A finished result should not wait long for another program's lock. */
 export const SAVING = { busyMs: 2000 };
 
-/** Keeps the run, and returns its id. The run gains a warning if the same config has run on other data. */
-export function saveRun(run: Run, config: StudyInputs & { db?: string }): Promise<number> {
-  return withDatabase(config.db, SAVING, (store) => insertInto(store, run, canRunAgain(config)));
+/** Keeps the run, and returns its id. The run gains a warning if the same config has run on other data. The inputs of one that `isFleeting` cannot be read again. */
+export function saveRun(run: Run, config: StudyInputs & { db?: string }, isFleeting = false): Promise<number> {
+  return withDatabase(config.db, SAVING, (store) => insertInto(store, run, !isFleeting && canRunAgain(config)));
 }
 
 function insertInto(store: Store, run: Run, isRepeatable: boolean): number {

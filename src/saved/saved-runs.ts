@@ -45,7 +45,7 @@ export function loadConfig(store: Store, id: number): { kind: string; config: Re
   const { kind, study, config } = store.read((db) => requireEntry(db, id, store.path));
   if (study !== null) return { kind, config: { ...JSON.parse(config), db: store.path } };
   throw new InputError(
-    `No config file can repeat run ${id}: its data or a strategy came from a pipe or from memory. Use --json to see its settings.`,
+    `No config file can repeat run ${id}: its data or a strategy came from a pipe, an upload or memory. Use --json to see its settings.`,
   );
 }
 

@@ -99,7 +99,7 @@ export async function loadStudyData(
 }
 
 /** The study's dates of the given symbols, or of all that the source has. */
-async function loadPrices(
+export async function loadPrices(
   config: DataConfig,
   symbols: readonly string[] | undefined,
   { onNote }: RunContext,

@@ -10,16 +10,12 @@ import { backtestPage } from "./backtest/index.js";
 import { frontierPage } from "./frontier.js";
 import { html, Markup } from "./markup.js";
 import { optimizePage } from "./optimize/index.js";
-import type { Page } from "./parts.js";
+import type { Page, Section } from "./parts.js";
 import { sweepPage } from "./sweep/index.js";
 
 export function renderPage(run: Run): string {
-  const { title, summary, verdict, sections: own } = pageOf(run);
-  const [headline, ...sentences] = verdict.filter(Boolean);
-  const sections = [...own, warningsSection(run), aboutSection(run)].filter((section) => section !== false);
+  const { title, finding, sections } = partsOf(run);
   const [script, style] = ["page.js", "page.css"].map((name) => readTextFile(packagePath("dist", name)));
-  const { isSimulated } = run.data;
-  const warnings = run.warnings.length > 0 && count(run.warnings.length, "warning");
   return html`<!doctype html>
     <html lang="en">
     <head>
@@ -27,30 +23,50 @@ export function renderPage(run: Run): string {
     <meta http-equiv="Content-Security-Policy" content="${new Markup(policyFor(script, style))}">
     <meta name="viewport" content="width=device-width, initial-scale=1">
     <link rel="icon" href="data:,">
-    <title>${title}${isSimulated && " (simulated data)"} · walkfolio</title>
+    <title>${title}${run.data.isSimulated && " (simulated data)"} · walkfolio</title>
     <style>${new Markup(style)}</style>
     </head>
     <body>
     <header>
       <p class="brand">walkfolio <span>${run.kind}</span></p>
       <h1>${title}</h1>
-      <p class="summary">${summary}</p>
-      ${isSimulated && html`<p class="notice">${SIMULATED_NOTICE}</p>`}
-      <div class="verdict">
-        <p class="headline">${headline}</p>
-        ${sentences.map((sentence) => html`<p>${sentence}</p>`)}
-        ${warnings && html`<p class="caution">This run has <a href="#warnings">${warnings}</a>.</p>`}
-      </div>
+      ${finding}
       <nav aria-label="Sections">${sections.map(({ id, title: name }) => html`<a href="#${id}">${name}</a>`)}</nav>
       <noscript><p class="notice">The charts need JavaScript. The tables are complete without it.</p></noscript>
     </header>
     <main>
-      ${sections.map(({ id, title: name, body }) => html`<section id="${id}"><h2>${name}</h2>${body}</section>\n`)}
+      ${sections.map(renderSection)}
     </main>
     <footer>Made by walkfolio ${run.version}. Past results do not promise future ones.</footer>
     <script>${new Markup(script)}</script>
     </body>
     </html>\n`.text;
+}
+
+/** The finding and the sections alone, for another page to hold. Those with the `leading` ids come first. */
+export function renderResult(run: Run, leading: readonly string[]): string {
+  const { finding, sections } = partsOf(run);
+  const place = ({ id }: Section) => (leading.includes(id) ? leading.indexOf(id) : leading.length);
+  return html`${finding}${sections.sort((a, b) => place(a) - place(b)).map(renderSection)}`.text;
+}
+
+function partsOf(run: Run): { title: string; finding: Markup; sections: Section[] } {
+  const { title, summary, verdict, sections } = pageOf(run);
+  const [headline, ...sentences] = verdict.filter(Boolean);
+  const warnings = run.warnings.length > 0 && count(run.warnings.length, "warning");
+  const finding = html`<p class="summary">${summary}</p>
+    ${run.data.isSimulated && html`<p class="notice">${SIMULATED_NOTICE}</p>`}
+    <div class="verdict">
+      <p class="headline">${headline}</p>
+      ${sentences.map((sentence) => html`<p>${sentence}</p>`)}
+      ${warnings && html`<p class="caution">This run has <a href="#warnings">${warnings}</a>.</p>`}
+    </div>`;
+  const all = [...sections, warningsSection(run), aboutSection(run)];
+  return { title, finding, sections: all.filter((section) => section !== false) };
+}
+
+function renderSection({ id, title, body }: Section): Markup {
+  return html`<section id="${id}"><h2>${title}</h2>${body}</section>\n`;
 }
 
 function pageOf(run: Run): Page {
@@ -67,7 +83,7 @@ function pageOf(run: Run): Page {
 }
 
 /** Nothing may be fetched, and only the page's own script and style apply. The empty icon saves a request for one. */
-function policyFor(script: string, style: string): string {
+export function policyFor(script: string, style: string): string {
   const hashOf = (text: string) => `'sha256-${createHash("sha256").update(text).digest("base64")}'`;
   const allowed = `script-src ${hashOf(script)}; style-src ${hashOf(style)}; img-src data:`;
   return `default-src 'none'; ${allowed}; base-uri 'none'; form-action 'none'`;

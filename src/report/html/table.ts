@@ -55,6 +55,6 @@ export function table<Row>(
       : html`<td${attributes}>${content(row)}</td>`;
   };
   const body = rows.map((row) => html`<tr>${columns.map((column, position) => cell(row, column, position))}</tr>`);
-  return html`<div class="scroll"><table class="${style}${columns.length > 11 && " wide"}">
+  return html`<div class="scroll" tabindex="0"><table class="${style}${columns.length > 11 && " wide"}">
     <thead><tr>${headings}</tr></thead><tbody>${body}</tbody></table></div>`;
 }

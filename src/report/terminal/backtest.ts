@@ -12,6 +12,7 @@ import {
   describeWalk,
   FACTOR_LEGEND,
   survivorshipCaution,
+  zeroRateCaution,
 } from "../sentences.js";
 import { renderTable, wrap } from "../table.js";
 
@@ -77,7 +78,7 @@ export function backtestParagraphs(run: BacktestRun, width: number): string[] {
     ...figures("Horizon", horizonColumns, horizon && describeHorizon(horizon)),
     ...figures("Factors", factorColumns, FACTOR_LEGEND),
     ...(comparison ? [luckTable(run, width), wrap(comparison, width)] : []),
-    wrap(survivorshipCaution(run) ?? "", width),
+    ...[survivorshipCaution(run), zeroRateCaution(run)].map((caution = "") => wrap(caution, width)),
     leftOut(run.excluded, run.windows, Number(run.config.maxStale), width),
     strategies
       .flatMap(({ name, error }) => (error ? [wrap(`Failed: ${name}, on ${error.date}.`, width)] : []))

@@ -1,6 +1,6 @@
 import { count } from "../../../common/text.js";
 import { type BacktestRun, closesOf } from "../../../study/backtest/result.js";
-import { describeComparison, describeWalk, survivorshipCaution } from "../../sentences.js";
+import { describeComparison, describeWalk, survivorshipCaution, zeroRateCaution } from "../../sentences.js";
 import type { Page } from "../parts.js";
 import { costsSection, riskSection, weightsSection } from "./allocation.js";
 import { calendarSection } from "./calendar.js";
@@ -8,7 +8,7 @@ import { distributionSection, drawdownsSection } from "./losses.js";
 import { factorsSection, horizonSection, moneySection } from "./money.js";
 import { headlineOf, metricsSection, promiseSection, rankingSection } from "./ranking.js";
 import { rowsOf } from "./rows.js";
-import { performanceSection } from "./tracks.js";
+import { trackSections } from "./tracks.js";
 
 const RULE_KEYS = ["lookback", "rebalance", "band", "execution", "costBps", "riskFree"];
 
@@ -23,7 +23,7 @@ export function backtestPage(run: BacktestRun): Page {
     moneySection(run, rows),
     horizonSection(rows),
     metricsSection(rows),
-    performanceSection(run, rows, closes),
+    ...trackSections(run, rows, closes),
     factorsSection(rows),
     promiseSection(rows),
     calendarSection(run, rows),
@@ -40,6 +40,7 @@ export function backtestPage(run: BacktestRun): Page {
       headlineOf(all),
       describeComparison(run) ?? (rows.length > 1 ? "No difference could be tested, so any of them may be luck." : ""),
       survivorshipCaution(run),
+      zeroRateCaution(run),
     ],
     sections: [rankingSection(run, all), ...(rows.length > 0 ? details() : [])],
   };

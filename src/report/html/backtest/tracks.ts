@@ -8,7 +8,7 @@ import { dataScript, html, type Markup } from "../markup.js";
 import { chart, named, note, panel, panels, rounded, type Section } from "../parts.js";
 import type { Row } from "./rows.js";
 
-export function performanceSection(run: BacktestRun, rows: readonly Row[], closes: readonly string[]): Section {
+export function trackSections(run: BacktestRun, rows: readonly Row[], closes: readonly string[]): Section[] {
   const { periodsPerYear } = run.data;
   const window = rollingWindow(run.dates.length, periodsPerYear);
   const days = closes.map(dayNumber);
@@ -33,10 +33,15 @@ export function performanceSection(run: BacktestRun, rows: readonly Row[], close
       </div>
     </div>
     ${panel("Growth of 1, after costs", trackChart("Growth", "growth", "tall"))}
-    ${panel("Drawdown from the last peak", trackChart("Drawdown", "drawdown"))}
-    ${window && panels([rolling("Sharpe ratio", "sharpe"), rolling("Volatility", "volatility")])}
     <div class="on-screen">${note("Drag across a chart to zoom, and double-click to undo. Select a name to hide it.")}</div>`;
-  return { id: "growth", title: "Growth and risk", body };
+  const risk = [
+    panel("Drawdown from the last peak", trackChart("Drawdown", "drawdown")),
+    window && panels([rolling("Sharpe ratio", "sharpe"), rolling("Volatility", "volatility")]),
+  ];
+  return [
+    { id: "growth", title: "Growth", body },
+    { id: "rolling", title: "Risk over time", body: risk },
+  ];
 }
 
 export function trackChart(label: string, measure: Measure, height?: "tall"): Markup {

@@ -19,6 +19,14 @@ interface Drawing extends Pick<uPlot.Options, "series" | "bands" | "cursor" | "s
   tip: (plot: uPlot) => Tip | undefined;
 }
 
+let lifetime = new AbortController();
+
+/** For a page that is about to show another result. */
+export function destroyPlots(): void {
+  lifetime.abort();
+  lifetime = new AbortController();
+}
+
 export function createPlot(frame: HTMLElement, { axes, data, tip, ...options }: Drawing): uPlot {
   const onScreen = () => ({ width: frame.clientWidth, height: frame.clientHeight });
   const plot = new uPlot(
@@ -40,17 +48,31 @@ export function createPlot(frame: HTMLElement, { axes, data, tip, ...options }: 
     if (size.width > 0 && (size.width !== plot.width || size.height !== plot.height))
       plot.batch(() => plot.setSize(size));
   };
-  new ResizeObserver(() => isPrinting || resize(onScreen())).observe(frame);
+  const observer = new ResizeObserver(() => isPrinting || resize(onScreen()));
+  observer.observe(frame);
+  const { signal } = lifetime;
+  signal.addEventListener("abort", () => {
+    observer.disconnect();
+    plot.destroy();
+  });
   // The page is not laid out for paper yet, and no script runs once it is.
-  addEventListener("beforeprint", () => {
-    isPrinting = true;
-    const height = frame.classList.contains("tall") ? PAPER.tall : PAPER.short;
-    resize({ width: frame.closest(".panels") ? PAPER.half : PAPER.whole, height });
-  });
-  addEventListener("afterprint", () => {
-    isPrinting = false;
-    resize(onScreen());
-  });
+  addEventListener(
+    "beforeprint",
+    () => {
+      isPrinting = true;
+      const height = frame.classList.contains("tall") ? PAPER.tall : PAPER.short;
+      resize({ width: frame.closest(".panels") ? PAPER.half : PAPER.whole, height });
+    },
+    { signal },
+  );
+  addEventListener(
+    "afterprint",
+    () => {
+      isPrinting = false;
+      resize(onScreen());
+    },
+    { signal },
+  );
   return plot;
 }
 

@@ -1,0 +1,28 @@
+import { flagOf, metaOf } from "../common/options.js";
+import { backtestSchema } from "../config/schema.js";
+import { quoteValue } from "../config/spec.js";
+import type { StudyKeys } from "./drafts.js";
+
+/** The command that runs the same study, for a POSIX shell. */
+export function commandFor({ strategies, ...study }: StudyKeys): string {
+  const flags = Object.entries(study).flatMap(([key, value]) => {
+    const field = backtestSchema.shape[key as keyof typeof backtestSchema.shape];
+    const flag = flagOf(key, field) as string;
+    const { list, value: argument } = metaOf(field);
+    const items = [value].flat().map(String);
+    if (argument === undefined) return value ? [flag] : [];
+    return list === "repeat"
+      ? items.flatMap((item) => [flag, item])
+      : [flag, ...(list === "comma" ? [items.join()] : items)];
+  });
+  const specs = strategies.flatMap(({ name, plugin, ...keys }) => {
+    const pairs = Object.entries(keys).filter(([key, value]) => key !== "label" || value !== name);
+    const tail = pairs.map(([key, value]) => `${key}=${quoteValue(value)}`).join();
+    return ["--strategy", `${plugin ?? name}${tail && `:${tail}`}`];
+  });
+  return ["walkfolio", "backtest", ...flags, ...specs].map(quoteWord).join(" ");
+}
+
+function quoteWord(word: string): string {
+  return /^[\w@%+:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}

@@ -1,0 +1,146 @@
+import { useEffect, useState } from "preact/hooks";
+import { count, listSome, withThousands } from "../../common/text.js";
+import { FINDING_NAMES } from "../../data/checks/finding.js";
+import type { DataOverview, Draft, Fault, Field } from "../protocol.js";
+import { Fields, FilePicker, Problem, TextInput } from "./fields.js";
+import { lateStart } from "./starting-points.js";
+import type { Edit } from "./use-draft.js";
+import { type TaskState, useTask } from "./use-task.js";
+
+interface Props {
+  draft: Draft;
+  fields: readonly Field[];
+  data: TaskState<DataOverview>;
+  uploadFault?: Fault;
+  edit: Edit;
+  /** Like `edit`, and the policies are then fitted to the new data. */
+  changeSource(change: Partial<Draft>): void;
+}
+
+const SOURCES: [Draft["source"], string][] = [
+  ["demo", "Demo"],
+  ["tickers", "Tickers"],
+  ["prices", "Price file"],
+  ["returns", "Returns file"],
+];
+
+export function DataPanel({ draft, fields, data, uploadFault, edit, changeSource }: Props) {
+  const { source, files, keys } = draft;
+  const isFile = source === "prices" || source === "returns";
+  // A question stays once it is answered, so that the answer can be changed.
+  const [asked, setAsked] = useState<string[]>([]);
+  useEffect(() => setAsked([]), [source, files.join()]);
+  useEffect(() => setAsked((before) => [...before, ...(data.fault?.keys ?? [])]), [data.fault]);
+  const shown = fields.flatMap((field) => {
+    if (field.key !== "symbols") return field.isData && asked.includes(field.key) ? [field] : [];
+    return source === "tickers" ? [] : [{ ...field, help: "use only these, with commas between", fallback: "all" }];
+  });
+  return (
+    <section aria-labelledby="data-title">
+      <h2 id="data-title">Data</h2>
+      <fieldset class="tabs" aria-label="Source">
+        {SOURCES.map(([name, title]) => (
+          <button
+            key={name}
+            type="button"
+            aria-pressed={name === source}
+            onClick={() => changeSource({ source: name })}
+          >
+            {title}
+          </button>
+        ))}
+      </fieldset>
+      {source === "tickers" ? (
+        <Tickers tickers={draft.tickers} onTickers={(tickers) => changeSource({ tickers })} />
+      ) : (
+        <p class="drop">
+          <FilePicker
+            label="Choose data files"
+            multiple
+            onNames={(names) => changeSource({ source: isFile ? source : "prices", files: names })}
+          >
+            Choose a file
+          </FilePicker>
+          <span>{isFile && files.length > 0 ? listSome(files, 3) : "or drop CSV or Excel here"}</span>
+        </p>
+      )}
+      <div role="alert">
+        <Problem fault={uploadFault} />
+        <Problem fault={data.fault} />
+      </div>
+      {data.isCurrent && data.reply && (
+        <WhatWasRead data={data.reply} onFrom={(from) => edit({ keys: { ...keys, from } })} />
+      )}
+      <Fields fields={shown} keys={keys} onKeys={(changed) => edit({ keys: changed })} />
+      <datalist id="symbols">
+        {data.reply?.assets.map(({ symbol }) => (
+          <option key={symbol} value={symbol} />
+        ))}
+      </datalist>
+    </section>
+  );
+}
+
+function Tickers({ tickers, onTickers }: { tickers: string; onTickers(tickers: string): void }) {
+  const { reply: cached = [] } = useTask("cache", {}, 0);
+  return (
+    <div class="field">
+      <label for="tickers">Tickers</label>
+      <TextInput id="tickers" value={tickers} onText={onTickers} placeholder="SPY, AGG, GLD" waits />
+      <small>Press Enter. What the cache lacks is fetched from Yahoo.</small>
+      {cached.length > 0 && (
+        <select
+          aria-label="Add from the cache"
+          value=""
+          onChange={({ currentTarget }) => onTickers([tickers.trim(), currentTarget.value].filter(Boolean).join(", "))}
+        >
+          <option value="">Add from the cache ({cached.length})</option>
+          {cached.map(({ symbol, from, to }) => (
+            <option key={symbol} value={symbol}>{`${symbol}, ${from} to ${to}`}</option>
+          ))}
+        </select>
+      )}
+    </div>
+  );
+}
+
+function WhatWasRead({ data, onFrom }: { data: DataOverview; onFrom(date: string): void }) {
+  const { assets, from, to, dates, frequency, notes, findings, moreFindings } = data;
+  const currencies = [...new Set(assets.flatMap(({ currency }) => currency ?? []))];
+  const common = lateStart(
+    assets.map(({ symbol }) => symbol),
+    data,
+  );
+  const found = findings.length + moreFindings;
+  return (
+    <div class="read">
+      <p>
+        {count(assets.length, "asset")}, {from} to {to}: {withThousands(dates)} {frequency} dates,{" "}
+        {currencies.length > 0 ? `in ${currencies.join(" and ")}` : "currency not stated"}.{" "}
+        {common && (
+          <button type="button" class="link" onClick={() => onFrom(common)}>
+            Start on {common}, when all have prices
+          </button>
+        )}
+      </p>
+      {notes.map((note) => (
+        <p key={note}>{note}</p>
+      ))}
+      <details>
+        <summary>
+          {found > 0 ? `The checks have ${count(found, "finding")}` : "The checks found nothing suspect"}
+        </summary>
+        <ul>
+          {findings.map(({ code, symbol, date, detail }) => (
+            <li key={code + symbol + date}>{`${FINDING_NAMES[code]}: ${symbol ?? "all"}, ${date}, ${detail}`}</li>
+          ))}
+          {moreFindings > 0 && <li>And {moreFindings} more: run "walkfolio data check".</li>}
+        </ul>
+      </details>
+      <details>
+        <summary>Assets</summary>
+        <p>{assets.map((asset) => asset.symbol + (asset.from > from ? ` (from ${asset.from})` : "")).join(", ")}</p>
+      </details>
+    </div>
+  );
+}

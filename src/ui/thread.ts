@@ -1,0 +1,94 @@
+// Studies run on a thread of their own, one at a time, so that the server can always answer and can stop any of them.
+import { parentPort, Worker, workerData } from "node:worker_threads";
+import { messageOf } from "../common/errors.js";
+import { packagePath } from "../common/package.js";
+import type { Permissions } from "./permitted.js";
+import type { Draft, TaskEvent, Tasks } from "./protocol.js";
+
+export interface Task {
+  name: keyof Tasks;
+  request: { draft?: Draft };
+}
+
+/** A study looks for a cancellation far more often than this. One that does not is stuck, and loses its thread. */
+const GRACE_MS = 700;
+
+export class StudyThread {
+  #worker: Worker;
+  #last: Promise<void> = Promise.resolve();
+
+  constructor(private readonly permissions: Permissions) {
+    this.#worker = this.#start();
+  }
+
+  #start(): Worker {
+    const source = `require(${JSON.stringify(packagePath("dist", "launch.cjs"))}).program.serveStudies()`;
+    const worker = new Worker(source, { eval: true, workerData: this.permissions, execArgv: [] });
+    // A task that is running hears of it too; between tasks there is nobody to tell.
+    worker.on("error", () => {}).once("exit", () => this.#replace(worker));
+    return worker;
+  }
+
+  #replace(worker: Worker): void {
+    if (this.#worker !== worker) return;
+    this.#worker = this.#start();
+    worker.terminate();
+  }
+
+  run(task: Task, signal: AbortSignal, onEvent: (event: TaskEvent) => void): Promise<void> {
+    this.#last = this.#last.then(() => (signal.aborted ? undefined : this.#runNow(task, signal, onEvent)));
+    return this.#last;
+  }
+
+  #runNow(task: Task, signal: AbortSignal, onEvent: (event: TaskEvent) => void): Promise<void> {
+    const worker = this.#worker;
+    return new Promise((resolve) => {
+      let timer: NodeJS.Timeout | undefined;
+      const hear = (event: TaskEvent) => {
+        onEvent(event);
+        if (!("reply" in event || "fault" in event)) return;
+        clearTimeout(timer);
+        signal.removeEventListener("abort", cancel);
+        worker.off("message", hear).off("error", die).off("exit", die);
+        resolve();
+      };
+      const die = (reason: unknown) => {
+        this.#replace(worker);
+        const why = reason instanceof Error ? messageOf(reason) : "a plugin may have called process.exit";
+        hear({ fault: { message: `The study ended early: ${why}.` } });
+      };
+      const cancel = () => {
+        worker.postMessage("cancel");
+        timer = setTimeout(die, GRACE_MS);
+      };
+      signal.addEventListener("abort", cancel);
+      worker.on("message", hear).on("error", die).on("exit", die).postMessage(task);
+    });
+  }
+}
+
+/** The thread's side. */
+export async function serveStudies(): Promise<void> {
+  const [{ createTasks, withoutUploadFolder }, { faultOf }] = await Promise.all([
+    import("./tasks.js"),
+    import("./faults.js"),
+  ]);
+  const permissions = workerData as Permissions;
+  const tasks = createTasks(permissions);
+  const send = (event: TaskEvent) => parentPort?.postMessage(event);
+  let controller = new AbortController();
+  parentPort?.on("message", async (message: Task | "cancel") => {
+    if (message === "cancel") return controller.abort();
+    controller = new AbortController();
+    const control = {
+      signal: controller.signal,
+      onProgress: (progress: number) => send({ progress }),
+      onNote: (note: string) => send(withoutUploadFolder({ note }, permissions)),
+    };
+    try {
+      send({ reply: await tasks[message.name](message.request as never, control) });
+    } catch (error) {
+      send(withoutUploadFolder({ fault: faultOf(error, message.request.draft) }, permissions));
+    }
+  });
+}
