@@ -1,7 +1,8 @@
 // Installs the package outside the checkout and uses it as a user would: node .ci/check-package.mjs [SOURCE]
 // SOURCE is anything that npm can install, such as a git URL; the default is the tarball of `npm pack`.
 import assert from "node:assert/strict";
-import { execFileSync, execSync } from "node:child_process";
+import { execFileSync, execSync, spawn } from "node:child_process";
+import { once } from "node:events";
 import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
@@ -39,6 +40,20 @@ assert.deepEqual(
 assert.deepEqual(cached.strategies, direct.strategies);
 assert.match(readFileSync(join(folder, "report.html"), "utf8"), /de-mpt/);
 assert.match(shell("npx walkfolio optimize config/papers/sihotang-2026.yaml"), /0\.19461/);
+
+const server = spawn(process.execPath, ["node_modules/walkfolio/dist/cli.cjs", "ui", "--port", "0", "--no-open"], {
+  cwd: folder,
+  env,
+});
+try {
+  const address = new URL(String((await once(server.stdout, "data"))[0]).trim());
+  const api = (path, init) => fetch(`${address.origin}/api/${path}${address.search}`, init);
+  assert.match(await (await fetch(address)).text(), /<div id="app">/);
+  const { draft } = await (await api("setup")).json();
+  assert.match(await (await api("run", { method: "POST", body: JSON.stringify({ draft }) })).text(), /Growth of 1/);
+} finally {
+  server.kill();
+}
 
 write(
   "program.ts",

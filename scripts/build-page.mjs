@@ -8,7 +8,9 @@ export async function buildPages() {
 }
 
 async function buildPage(out, entries, libraries) {
-  const licences = libraries.map((name) => `${name}\n\n${readFileSync(`node_modules/${name.toLowerCase()}/LICENSE`, "utf8").trim()}`);
+  const licences = libraries.map(
+    (name) => `${name}\n\n${readFileSync(`node_modules/${name.toLowerCase()}/LICENSE`, "utf8").trim()}`,
+  );
   const notice = `/*! This page includes:\n\n${licences.join("\n\n")}\n*/`;
   await build({
     entryPoints: entries.map((entry) => ({ in: entry, out })),

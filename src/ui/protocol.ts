@@ -75,6 +75,7 @@ export interface Variant extends Pick<DeflatedSharpeInput, "sharpe" | "observati
   id: string;
   name: string;
   periodsPerYear: number;
+  riskFree: string;
 }
 
 export interface RunView {

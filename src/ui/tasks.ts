@@ -145,12 +145,21 @@ export function createTasks(permissions: Permissions): TaskHandlers {
 /** Two policies with the same returns are one variant, whatever their names or their money. */
 function variantsOf(run: BacktestRun): Variant[] {
   const { periodsPerYear } = run.data;
+  const riskFree = String(run.config.riskFree);
   const cash = cashReturnsOver({ closes: closesOf(run), periodsPerYear }, run);
   return run.strategies.flatMap(({ name, isBenchmark, status, metrics: { sharpe }, returns }) => {
     const shape = skewnessAndKurtosis(excessReturns(returns, cash));
     if (isBenchmark || status !== "ok" || sharpe === null || shape === undefined) return [];
     return [
-      { id: digestOf([sharpe, returns.length]), name, sharpe, observations: returns.length, periodsPerYear, ...shape },
+      {
+        id: digestOf([sharpe, returns.length]),
+        name,
+        sharpe,
+        observations: returns.length,
+        periodsPerYear,
+        riskFree,
+        ...shape,
+      },
     ];
   });
 }

@@ -107,11 +107,12 @@ it("deflates the best of the variants as Bailey and Lopez de Prado's example doe
   const variants = sharpes.map((sharpe) => ({
     id: "",
     name: "x",
+    riskFree: "0",
     sharpe,
     observations: 1250,
     periodsPerYear: 250,
     skewness: -3,
     kurtosis: 10,
   }));
-  expect(describeTried(variants)).toMatch(/^100 variants tried.* of 90\.0%/);
+  expect(describeTried(variants, "0")).toMatch(/^100 variants tried.* of 90\.0%/);
 });

@@ -22,6 +22,7 @@ const PORTFOLIOS: Record<string, Partial<Record<keyof typeof FUNDS, number>>> = 
 
 const OPTIMISERS = { "Risk parity": "rp", "Minimum variance": "gmv", "Equal weights": "ew" };
 
+export const tickersIn = ({ tickers }: Draft) => tickers.split(/[\s,;]+/).filter(Boolean);
 export const symbolsIn = ({ weights }: PolicyDraft) => weights.map(([symbol]) => symbol.trim()).filter(Boolean);
 
 /** Those that the data allow. With tickers, any fund can be had. */
