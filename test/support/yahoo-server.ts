@@ -156,6 +156,8 @@ export function useYahoo(receive) {
   beforeEach(async () => {
     yahoo = await startYahoo();
     vi.stubEnv("WALKFOLIO_YAHOO_URL", yahoo.url);
+    // The stand-in is reached directly, whatever proxy this machine has.
+    vi.stubEnv("no_proxy", "127.0.0.1");
     receive(yahoo);
   });
   afterEach(async () => {

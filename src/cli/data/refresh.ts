@@ -5,7 +5,7 @@ import { requireCached } from "../../data/cache/lookup.js";
 import { refreshCache } from "../../data/cache/refresh.js";
 import { withDatabase } from "../../data/store/database.js";
 import { readAllNames } from "../../data/store/symbols.js";
-import { yahooAddress } from "../../data/yahoo/address.js";
+import { checkYahooSettings } from "../../data/yahoo/address.js";
 import { summariseFetch } from "../../report/cache-text.js";
 import { addFlags, parseFlags } from "../flags.js";
 import { printNote } from "../output.js";
@@ -46,7 +46,7 @@ async function refreshOnSchedule(pattern: string, symbols: readonly string[], op
   const { parseSchedule, runOnSchedule } = await import("../../data/cache/schedule.js");
   const schedule = parseSchedule(pattern, options.timezone);
   // A wrong setting should stop the service as it starts, not fail every night.
-  yahooAddress();
+  checkYahooSettings();
   await withDatabase(options.db, { create: false }, (store) => {
     requireCached(symbols, store.read(readAllNames), store.path);
   });

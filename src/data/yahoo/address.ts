@@ -1,4 +1,5 @@
 import { InputError } from "../../common/errors.js";
+import { proxyFor } from "./proxy.js";
 
 /** Where requests go: Yahoo itself, or whatever WALKFOLIO_YAHOO_URL names. An unusable value never means Yahoo. */
 export function yahooAddress(): (url: URL) => URL {
@@ -14,4 +15,9 @@ export function yahooAddress(): (url: URL) => URL {
   }
   const prefix = base.origin + base.pathname.replace(/\/+$/, "");
   return (url) => new URL(prefix + url.pathname + url.search);
+}
+
+/** Refuses an address or a proxy that no request could use. */
+export function checkYahooSettings(): void {
+  proxyFor(yahooAddress()(new URL("https://query2.finance.yahoo.com")));
 }

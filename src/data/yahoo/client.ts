@@ -1,5 +1,5 @@
 import { addDays, utcDate } from "../../common/dates.js";
-import { messageOf } from "../../common/errors.js";
+import { InputError, messageOf } from "../../common/errors.js";
 import type { Fundamentals } from "../fundamentals.js";
 import type { DateRange } from "../store/snapshot.js";
 import { type Chart, parseChart, reachesBefore, tidyChart } from "./chart-reply.js";
@@ -98,7 +98,7 @@ async function asFetch(call: () => Promise<unknown>): Promise<unknown> {
   try {
     return await call();
   } catch (error) {
-    if (error instanceof FetchFailure) throw error;
+    if (error instanceof FetchFailure || error instanceof InputError) throw error;
     const message = messageOf(error);
     if (message.startsWith("No timestamp")) throw new FetchFailure("Yahoo sent prices without dates");
     const detail = error instanceof TypeError ? "" : ` (${message.slice(0, 120)})`;

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { codeOf, messageOf } from "../../common/errors.js";
 import { yahooAddress } from "./address.js";
 import { FetchFailure, NO_PRICES, RANGE_TOO_LONG } from "./reply.js";
+import { explainNoReply, type Reply, type Route, routeTo } from "./route.js";
 
 export const RETRY_POLICY = {
   attempts: 4,
@@ -17,15 +17,18 @@ export const RETRY_POLICY = {
 };
 export type RetryPolicy = typeof RETRY_POLICY;
 
-/** A failed attempt that is worth repeating. */
+/** A failed attempt that is no fault of the symbol's. */
 interface Setback {
   reason: string;
   pauseMs?: number;
+  /** The way out of a fault that no further attempt can get past. */
+  advice?: string;
 }
 
 /** Sends one run's requests: retries them, and gives up on all of them once the server is plainly not serving. */
 export class Transport {
   private readonly address = yahooAddress();
+  private readonly routes = new Map<string, Promise<Route>>();
   private everAnswered = false;
   private failuresInARow = 0;
   private lostMs = 0;
@@ -38,25 +41,30 @@ export class Transport {
   async getJson(yahooUrl: URL, headers: HeadersInit | undefined): Promise<unknown> {
     const { attempts, backoffMs, longestPauseMs, budgetMs, failuresInARow } = this.policy;
     const url = this.address(yahooUrl);
+    const routing = this.routes.get(url.origin) ?? routeTo(url);
+    this.routes.set(url.origin, routing);
+    const route = await routing;
     for (let attempt = 1; ; attempt++) {
       while (!this.gaveUp && Date.now() < this.pausedUntil) await sleep(this.pausedUntil - Date.now());
       if (this.gaveUp) throw new FetchFailure(this.gaveUp);
       const started = Date.now();
-      const outcome = await this.send(url, headers);
+      const outcome = await this.send(route, url, headers);
       if (!("reason" in outcome)) {
         this.failuresInARow = 0;
         if (outcome.refusal !== undefined) throw new FetchFailure(outcome.refusal);
         return outcome.body;
       }
 
-      const { reason, pauseMs = 0 } = outcome;
+      const { reason, pauseMs = 0, advice } = outcome;
       const backoff = backoffMs * 2 ** (attempt - 1) * (0.5 + Math.random());
       this.lostMs += Date.now() - started + Math.max(backoff, pauseMs);
       if (attempt === attempts) this.failuresInARow++;
-      if (pauseMs > longestPauseMs) {
+      if (advice !== undefined) {
+        this.gaveUp = `${reason}. ${advice}`;
+      } else if (pauseMs > longestPauseMs) {
         this.gaveUp = `${reason} and asks for a pause of ${Math.ceil(pauseMs / 1000)} s; try again after that`;
       } else if (!this.everAnswered && attempt >= 2) {
-        this.gaveUp = `${reason}; check the network`;
+        this.gaveUp = `${reason}; check ${route.variable ? `${route.variable} and NO_PROXY` : "the network"}`;
       } else if (this.lostMs > budgetMs || this.failuresInARow >= failuresInARow) {
         this.gaveUp = `${reason}; try again later`;
       }
@@ -68,18 +76,20 @@ export class Transport {
     }
   }
 
-  private async send(url: URL, headers?: HeadersInit): Promise<Setback | { body?: unknown; refusal?: string }> {
-    let response: Response;
+  private async send(
+    route: Route,
+    url: URL,
+    headers?: HeadersInit,
+  ): Promise<Setback | { body?: unknown; refusal?: string }> {
+    let response: Reply;
     let text: string;
     try {
-      // A redirect could lead to a host that the user did not name.
-      response = await fetch(url, { headers, redirect: "manual", signal: AbortSignal.timeout(this.policy.timeoutMs) });
+      response = await route.get(url, headers, AbortSignal.timeout(this.policy.timeoutMs));
       this.everAnswered = true;
       text = await response.text();
     } catch (error) {
-      const { name, cause = error } = error as Error;
-      if (name === "TimeoutError") return { reason: `${url.host} did not answer in ${this.policy.timeoutMs / 1000} s` };
-      return { reason: `${url.host} cannot be reached (${codeOf(cause) ?? messageOf(cause)})` };
+      if ((error as Error).name !== "TimeoutError") return explainNoReply(route, error);
+      return { reason: `${route.name} did not answer in ${this.policy.timeoutMs / 1000} s` };
     }
     const { status } = response;
     if (status === 429 || status === 408 || status >= 500) {
