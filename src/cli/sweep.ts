@@ -4,6 +4,7 @@ import type { RunContext } from "../common/run-options.js";
 import { sweepSchema } from "../config/schema.js";
 import { runSweep } from "../study/sweep/run-sweep.js";
 import { present } from "./present.js";
+import { cleanUpOnSignal } from "./stopping.js";
 import { addStudyFlags, readStudyConfig, runAttended } from "./study-command.js";
 
 const EXAMPLES = [
@@ -17,8 +18,14 @@ export function configure(command: Command): void {
     .action(async () => {
       const config = await readStudyConfig(command, sweepSchema);
       config.queue ??= process.env.WALKFOLIO_QUEUE || undefined;
-      const run = (control: RunContext) =>
-        runSweep(config, control, sweepServices(config.save !== false, config.db, control));
+      const run = (control: RunContext) => {
+        const services = sweepServices(config.save !== false, config.db, control);
+        return runSweep(config, control, {
+          ...services,
+          runOnQueue: (url, sweep, context, accept) =>
+            cleanUpOnSignal((signal) => services.runOnQueue(url, sweep, { ...context, signal }, accept)),
+        });
+      };
       await present(await runAttended(run), config, command);
     });
 }

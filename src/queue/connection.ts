@@ -1,5 +1,6 @@
 // The connection to Redis, with errors that say what to do and never hold the password.
 import { Redis } from "ioredis";
+import { certificateAdvice } from "../common/certificates.js";
 import { codeOf, messageOf, RunError } from "../common/errors.js";
 import { type Address, parseAddress, placeOf } from "./address.js";
 
@@ -15,15 +16,20 @@ export interface Connection {
   describe(error: unknown): string;
 }
 
-export async function within<Result>(ms: number, work: Promise<Result>): Promise<Result> {
+export async function within<Result>(ms: number, work: Promise<Result>, signal?: AbortSignal): Promise<Result> {
   let timer: NodeJS.Timeout | undefined;
+  let abort = () => {};
   const timeout = new Promise<never>((_, reject) => {
     timer = setTimeout(() => reject(new Error(`no answer within ${ms / 1000} s`)), ms);
+    abort = () => reject(signal?.reason);
+    if (signal?.aborted) abort();
+    signal?.addEventListener("abort", abort);
   });
   try {
     return await Promise.race([work, timeout]);
   } finally {
     clearTimeout(timer);
+    signal?.removeEventListener("abort", abort);
   }
 }
 
@@ -50,14 +56,22 @@ export async function connect(url: string): Promise<Connection> {
   const describe = (error: unknown) => describeFor(address, error);
   if (cause !== undefined) {
     redis.disconnect();
-    const isLogin = /NOAUTH|WRONGPASS|password/.test(messageOf(cause));
-    const [what, wayOut] = isLogin
-      ? ["the login was refused", "Check the user and the password in the URL"]
-      : [describe(cause), "Check the URL and that redis-server is running"];
+    const [what, wayOut] = explainFailedStart(address, cause);
     throw new RunError(`Cannot use Redis at ${place}: ${what}. ${wayOut}.`);
   }
   wasReady = true;
   return { redis, place, describe };
+}
+
+function explainFailedStart(address: Address, cause: unknown): [what: string, wayOut: string] {
+  if (/NOAUTH|WRONGPASS|password/.test(messageOf(cause))) {
+    return ["the login was refused", "Check the user and the password in the URL"];
+  }
+  const what = describeFor(address, cause);
+  const advice = certificateAdvice(cause);
+  if (advice) return [`its certificate is not accepted (${what})`, advice];
+  if (codeOf(cause) === "ECONNREFUSED") return [what, "Check the URL and that redis-server is running"];
+  return [what, "Check the URL, with rediss:// if and only if the server uses TLS, and that redis-server is running"];
 }
 
 function describeFor({ password }: Address, error: unknown): string {

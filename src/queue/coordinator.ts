@@ -17,6 +17,9 @@ const CLEAN_UP_MS = 1000;
 /** How long the sweep waits for a worker that can run its jobs: at the start, and after the last one has left. */
 const FIRST_WORKER_MS = 5000;
 const NEXT_WORKER_MS = 15_000;
+/** How long the sweep goes without a result before it says why: behind other sweeps, and otherwise. */
+const BLOCKED_MS = 3000;
+const QUIET_MS = 30_000;
 
 export async function runOnQueue(
   url: string,
@@ -65,22 +68,26 @@ async function supervise(
   accept: AcceptTrials,
 ) {
   const ask = <Reply>(command: Promise<Reply>) =>
-    within(ANSWER_MS, command).catch((error) => {
+    within(ANSWER_MS, command, context.signal).catch((error) => {
+      context.signal?.throwIfAborted();
       if (error instanceof RunError) throw error;
       throw new RunError(
         `Redis at ${connection.place} failed: ${connection.describe(error)}. Check it, then run the sweep again.`,
       );
     });
   const watch = watchWorkers(connection, sweep, context);
+  const explainWait = waitExplainer(context);
   const trials = sweep.batches.flatMap(({ strategies }) => strategies).reduce((sum, one) => sum + one.trials.length, 0);
   let done = 0;
   let workers: WorkerInfo[] = [];
   let heartbeatAt = 0;
+  let resultAt = performance.now();
   for (let open = producers; open.length > 0; open = open.filter((producer) => !producer.isDone)) {
     context.signal?.throwIfAborted();
     if (performance.now() >= heartbeatAt) {
       workers = await ask(listWorkers(connection.redis));
       watch(open, workers);
+      explainWait(open, workers, performance.now() - resultAt);
       await offerData(connection.redis, open[0].header.data, sweep.data, ask);
       for (const producer of open) await ask(producer.restore());
       heartbeatAt = performance.now() + HEARTBEAT_MS;
@@ -95,6 +102,7 @@ async function supervise(
     }
     context.onProgress?.(done / trials);
     if (done === before) await sleep(POLL_MS);
+    else resultAt = performance.now();
   }
 }
 
@@ -123,6 +131,24 @@ function watchWorkers({ place }: Connection, { plugins }: QueuedSweep, { onNote 
       throw new RunError(explainShortage(idle, workers, plugins, place));
     }
     hadWorkers = idle === undefined;
+  };
+}
+
+/** Says what a sweep that has workers, but gets no results, is waiting for. It says each reason once in a row. */
+function waitExplainer({ onNote }: RunContext) {
+  let said: "others" | "own" | undefined;
+  return (producers: readonly QueueProducer[], workers: readonly WorkerInfo[], waitedMs: number) => {
+    const useful = new Set(producers.flatMap((producer) => workersFor(producer, workers)));
+    const jobs = [...useful].flatMap((worker) => worker.jobs ?? []);
+    const own = jobs.filter((id) => producers.some((producer) => producer.waitsFor(id))).length;
+    const reason = own < jobs.length ? "others" : "own";
+    if (jobs.length === 0 || reason === said || waitedMs < (reason === "others" ? BLOCKED_MS : QUIET_MS)) return;
+    said = reason;
+    const what =
+      reason === "others"
+        ? `free threads: the workers are busy with ${count(jobs.length - own, "job")} of other sweeps`
+        : `${count(own, "job")} that the workers are running`;
+    onNote?.(`Waiting for ${what}. No result has come for ${Math.round(waitedMs / 1000)} s.`);
   };
 }
 

@@ -3,6 +3,7 @@ import { Queue } from "bullmq";
 import { RunError } from "../common/errors.js";
 import { digestOf, fromExactJson } from "../common/exact-json.js";
 import type { Batch, TrialResult } from "../study/sweep/trials.js";
+import { claim, deleteClaim, release, UNCLAIMED } from "./claims.js";
 import type { Connection } from "./connection.js";
 import { type JobHeader, writeJob } from "./job.js";
 import { LIFETIME_SECONDS, PREFIX, queueName, renewKeys } from "./redis-keys.js";
@@ -51,6 +52,10 @@ export class QueueProducer {
     return this.#sent === this.batches.length && this.#pending.size === 0;
   }
 
+  waitsFor(jobId: string): boolean {
+    return this.#pending.has(jobId);
+  }
+
   async feed(threads: number): Promise<void> {
     let seconds = [...this.#pending.values()].reduce((total, { batch }) => total + batch.seconds, 0);
     const needsMore = () => this.#pending.size < JOBS_PER_THREAD * threads || seconds < SECONDS_PER_THREAD * threads;
@@ -77,20 +82,23 @@ export class QueueProducer {
   async restore(): Promise<void> {
     const ids = [...this.#pending.keys()];
     const { redis } = this.connection;
+    await claim(redis, ids);
     const exists = await Promise.all(ids.map((id) => redis.exists(this.#queue.toKey(id))));
     const lost = ids.filter((_, i) => !exists[i]);
     if (lost.length > 0) await this.#add(lost);
     await renewKeys(redis, this.#queue, ids);
   }
 
-  /** Takes back the jobs that no worker has started. */
+  /** Takes back the jobs that no worker has started, and lets the workers drop the others. */
   async withdraw(): Promise<void> {
-    await Promise.all([...this.#pending.keys()].map((id) => this.#queue.remove(id)));
+    const ids = [...this.#pending.keys()];
+    await Promise.all([release(this.connection.redis, ids), ...ids.map((id) => this.#queue.remove(id))]);
     await renewKeys(this.connection.redis, this.#queue, []);
   }
 
   async #add(ids: readonly string[]): Promise<void> {
     const textOf = (id: string) => (this.#pending.get(id) as Pending).text;
+    await claim(this.connection.redis, ids);
     await this.#queue.addBulk(ids.map((jobId) => ({ name: "batch", data: textOf(jobId), opts: { jobId } })));
     await renewKeys(this.connection.redis, this.#queue, ids);
   }
@@ -100,8 +108,8 @@ export class QueueProducer {
     const job = await this.#queue.getJob(id);
     // An equal sweep has taken it, and may have added it again.
     if (job !== undefined && !job.finishedOn) return undefined;
-    await this.#queue.remove(id);
-    if (job === undefined) return undefined;
+    await Promise.all([deleteClaim(this.connection.redis, id), this.#queue.remove(id)]);
+    if (job === undefined || job.failedReason === UNCLAIMED) return undefined;
 
     const results = resultsIn(job.returnvalue, pending.batch);
     if (results !== undefined) this.#pending.delete(id);

@@ -1,8 +1,9 @@
 // A worker's side of one BullMQ queue: that of the built-in strategies, or of one plugin.
 import { type Job, WaitingError, Worker } from "bullmq";
-import { messageOf } from "../common/errors.js";
+import { messageOf, RunError } from "../common/errors.js";
 import { toExactJson } from "../common/exact-json.js";
 import { pluginHash } from "../plugins/hash.js";
+import { isClaimed, UNCLAIMED } from "./claims.js";
 import type { Connection } from "./connection.js";
 import { type Capability, readJob } from "./job.js";
 import { PREFIX, queueName, renewKeys } from "./redis-keys.js";
@@ -24,8 +25,8 @@ export interface WorkerResources {
 export class QueueWorker {
   isOpen = true;
   readonly #worker: Worker<unknown, string>;
-  /** For each job in hand, the call that stops waiting for it. */
-  readonly #inHand = new Map<Job, () => void>();
+  /** For each job in hand, the call that stops waiting for it, and what ends its thread. */
+  readonly #inHand = new Map<Job, { giveUp(): void; drop: AbortController }>();
   /** Ids of the jobs that were in hand since their keys were last renewed. */
   readonly #touched = new Set<string>();
 
@@ -43,7 +44,12 @@ export class QueueWorker {
       ...LOCKS,
     };
     this.#worker = new Worker(name, (job: Job, token) => this.#process(job, token), options);
-    this.#worker.on("failed", (_, error) => onNote(`A job failed: ${messageOf(error).replace(/\.$/, "")}.`));
+    this.#worker.on("failed", (job, error) => {
+      if (error.message !== UNCLAIMED) return onNote(`A job failed: ${messageOf(error).replace(/\.$/, "")}.`);
+      onNote(`Dropped a job: ${UNCLAIMED}.`);
+      // If it cannot be removed now, it expires.
+      job?.remove().catch(() => {});
+    });
     // An outage has a note of its own.
     this.#worker.on(
       "error",
@@ -51,8 +57,20 @@ export class QueueWorker {
     );
   }
 
+  get jobIds(): string[] {
+    return [...this.#inHand.keys()].map(({ id }) => String(id));
+  }
+
+  /** Ends the jobs in hand that no sweep waits for any more. */
+  async dropUnclaimed(): Promise<void> {
+    const { redis } = this.resources.connection;
+    await Promise.all(
+      [...this.#inHand].map(async ([{ id }, { drop }]) => (await isClaimed(redis, String(id))) || drop.abort()),
+    );
+  }
+
   renew(): Promise<void> {
-    const ids = [...this.#touched, ...[...this.#inHand.keys()].map(({ id }) => String(id))];
+    const ids = [...this.#touched, ...this.jobIds];
     this.#touched.clear();
     return renewKeys(this.resources.connection.redis, this.#worker, ids);
   }
@@ -61,19 +79,22 @@ export class QueueWorker {
   async close(): Promise<void> {
     this.isOpen = false;
     const closing = this.#worker.close();
-    for (const giveUp of this.#inHand.values()) giveUp();
+    for (const { giveUp } of this.#inHand.values()) giveUp();
     await closing;
     await this.renew();
   }
 
   async #process(job: Job, token?: string): Promise<string> {
-    const givenUp = new Promise<undefined>((resolve) => this.#inHand.set(job, () => resolve(undefined)));
+    const drop = new AbortController();
+    const givenUp = new Promise<undefined>((resolve) =>
+      this.#inHand.set(job, { giveUp: () => resolve(undefined), drop }),
+    );
     try {
-      const reply = this.#canWork() ? await Promise.race([this.#run(job.data), givenUp]) : undefined;
+      const reply = this.#canWork() ? await Promise.race([this.#run(job, drop.signal), givenUp]) : undefined;
       // Asked again, since a thread reads the plugin's file for itself.
       if (reply !== undefined && this.#canWork()) return reply;
     } catch (error) {
-      if (this.#canWork()) throw error;
+      if (this.#canWork()) throw drop.signal.aborted ? new RunError(UNCLAIMED) : error;
     } finally {
       this.#inHand.delete(job);
       this.#touched.add(String(job.id));
@@ -82,11 +103,11 @@ export class QueueWorker {
     throw new WaitingError();
   }
 
-  async #run(text: unknown): Promise<string> {
-    const { data, timeLimit, batch } = readJob(text, this.capability);
-    return toExactJson(
-      await this.resources.runBatch({ ...(await this.resources.dataOf(data)), timeLimit }, data, batch),
-    );
+  async #run(job: Job, signal: AbortSignal): Promise<string> {
+    const { connection, runBatch, dataOf } = this.resources;
+    if (!(await isClaimed(connection.redis, String(job.id)))) throw new RunError(UNCLAIMED);
+    const { data, timeLimit, batch } = readJob(job.data, this.capability);
+    return toExactJson(await runBatch({ ...(await dataOf(data)), timeLimit }, data, batch, signal));
   }
 
   /** Closes itself if its plugin's file is no longer what the process was started with. */

@@ -11,6 +11,8 @@ const entrySchema = z.object({
   version: z.string(),
   plugins: z.array(z.string()),
   threads: z.int().min(1),
+  /** The ids of the jobs in hand. */
+  jobs: z.array(z.string()).optional(),
   seenAt: z.number(),
 });
 

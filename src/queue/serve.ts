@@ -56,8 +56,8 @@ export async function serveQueue(settings: WorkerSettings): Promise<void> {
 
   const beat = async () => {
     const plugins = workers.flatMap(({ isOpen, capability }) => (isOpen && capability.plugin?.hash) || []);
-    await register(redis, id, { version, plugins, threads });
-    await Promise.all(workers.map((worker) => worker.renew()));
+    await register(redis, id, { version, plugins, threads, jobs: workers.flatMap(({ jobIds }) => jobIds) });
+    await Promise.all(workers.flatMap((worker) => [worker.renew(), worker.dropUnclaimed()]));
   };
   onNote(`Working for ${place} with ${count(threads, "thread")} and ${count(paths.size, "plugin")}.`);
   // A beat that fails is made up for by the next.

@@ -6,13 +6,15 @@ import { NEXT_TASK } from "../threads/job.js";
 import { createPool } from "../threads/pool.js";
 import type { Assignment } from "../threads/worker.js";
 
-export type RunBatch = (data: SweepData, dataId: string, batch: Batch) => Promise<TrialResult[]>;
+/** `signal` ends the thread that runs the batch, and the pool starts another. */
+export type RunBatch = (data: SweepData, dataId: string, batch: Batch, signal: AbortSignal) => Promise<TrialResult[]>;
 
 export async function startThreads(threads: number): Promise<RunBatch> {
   const pool = await createPool(threads);
   // The pool replaces a thread that fails between two batches.
   pool.on("error", () => {});
-  return (data, dataId, batch) => {
+  return (data, dataId, batch, signal) => {
+    signal.throwIfAborted();
     const { port1, port2: port } = new MessageChannel();
     const counters = new Int32Array(new SharedArrayBuffer(8));
     counters[NEXT_TASK] = 1;
@@ -27,6 +29,7 @@ export async function startThreads(threads: number): Promise<RunBatch> {
       divertsConsole: true,
     };
     const replace = new AbortController();
+    signal.addEventListener("abort", () => replace.abort());
     return new Promise<TrialResult[]>((resolve, reject) => {
       // The pool does not notice a thread that a plugin ends with process.exit.
       const died = () => {

@@ -1,10 +1,12 @@
 import { once } from "node:events";
 import { createServer } from "node:net";
+import { createServer as createTlsServer } from "node:tls";
 import { describe, expect, test, vi } from "vitest";
 import { sweep } from "../../src/index";
 import { parseAddress } from "../../src/queue/address";
 import { readJob, writeJob } from "../../src/queue/job";
 import { PATIENT, STUDY } from "../cli/runs/support";
+import { hasOpenssl, selfSigned } from "../support/certificate";
 import { runCli, tempFile } from "../support/cli";
 import { cluster, hasRedis } from "./redis";
 
@@ -74,6 +76,16 @@ test("a server that never answers is given up on", async () => {
   const { code, stderr } = await runCli(["worker", "--queue", `redis://127.0.0.1:${server.address().port}`]);
   server.close();
   expect([code, stderr]).toEqual([1, expect.stringContaining("no answer within 4 s")]);
+});
+
+test.skipIf(!hasOpenssl)("a self-signed certificate is named, with the way to trust it", async () => {
+  const { key, cert } = selfSigned();
+  const server = createTlsServer({ key, cert }).listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const { code, stderr } = await runCli(["worker", "--queue", `rediss://127.0.0.1:${server.address().port}`]);
+  server.close();
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/certificate is not accepted.*NODE_EXTRA_CA_CERTS/)]);
+  expect(stderr).not.toContain("is running");
 });
 
 describe.skipIf(!hasRedis).concurrent("a sweep through Redis says in one line", () => {

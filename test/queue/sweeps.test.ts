@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, test, vi } from "vitest";
 import { sweep } from "../../src/index";
+import { fetchData, idOfData, offerData } from "../../src/queue/shared-data";
 import { gatedPlugin, PATIENT } from "../cli/runs/support";
 import { tempFile } from "../support/cli";
 import { cluster, hasRedis } from "./redis";
@@ -10,6 +11,7 @@ import { cluster, hasRedis } from "./redis";
 const GATED = "sweep --prices prices.csv --strategy gated.mjs --strategy gmv --grid lookback=20,30,40,50 --json".split(
   " ",
 );
+const OTHER = "sweep --prices prices.csv --strategy ew --grid lookback=20,30 --no-save".split(" ");
 
 /** A queued sweep whose one worker is in the middle of the third cell. */
 async function midCell(context) {
@@ -83,6 +85,48 @@ describe.skipIf(!hasRedis).concurrent("a sweep through Redis", () => {
     await vi.waitUntil(() => restarted.output.stderr.includes("Using 1 worker"), PATIENT);
     await expectLocalResult(restarted);
     context.expect(restarted.output.stderr).toContain("Resuming");
+  });
+
+  test.for(["SIGINT", "SIGTERM"])(
+    "withdraws its jobs on %s, which frees the worker for the next",
+    async (signal, context) => {
+      const { url, run, redis, worker, coordinator } = await midCell(context);
+      coordinator.child.kill(signal);
+      context.expect(await coordinator.done).toMatchObject(signal === "SIGINT" ? { code: 130 } : { signal });
+      context.expect(await redis.keys("walkfolio:*:wait")).toEqual([]);
+      context.expect((await run([...OTHER, "--queue", url])).code).toBe(0);
+      await vi.waitUntil(async () => (await redis.keys("walkfolio:*-*:batch-*")).length === 0, PATIENT);
+      context.expect(worker.output.stderr).toContain("Dropped a job");
+      context.expect(worker.output.stderr).not.toContain("failed");
+    },
+  );
+
+  test("says that it waits behind a killed sweep, until the worker drops that one's jobs", async (context) => {
+    const { url, run, coordinator } = await midCell(context);
+    coordinator.child.kill("SIGKILL");
+    const { code, stderr } = await run([...OTHER, "--queue", url]);
+    context
+      .expect([code, stderr])
+      .toEqual([0, context.expect.stringMatching(/Waiting for free threads.*of other sweeps/)]);
+  });
+
+  test("sends again the jobs that were dropped while it was suspended", async (context) => {
+    const { redis, worker, coordinator, expectLocalResult } = await midCell(context);
+    coordinator.child.kill("SIGSTOP");
+    await redis.del(await redis.keys("walkfolio:claim:*"));
+    await vi.waitUntil(() => worker.output.stderr.includes("Dropped a job"), PATIENT);
+    coordinator.child.kill("SIGCONT");
+    await expectLocalResult(coordinator);
+  });
+
+  test("carries every field of its panel, in several parts", async (context) => {
+    const { redis } = await cluster(context);
+    const dates = Array.from({ length: 40_000 }, (_, day) => String(day));
+    const table = (shift) => Float64Array.from({ length: 80_000 }, (_, i) => (i % 7 ? i + shift : Number.NaN));
+    const panel = { dates, symbols: ["A", "B"], prices: table(1), dollarVolumes: table(2), currencies: ["USD", null] };
+    const data = { panel, side: {} };
+    await offerData(redis, idOfData(data), data, (command) => command);
+    context.expect(await fetchData(redis, idOfData(data))).toEqual(data);
   });
 
   test("goes on after Redis restarts empty", async (context) => {
