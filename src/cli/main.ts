@@ -3,6 +3,7 @@ import { codeOf, InputError, messageOf } from "../common/errors.js";
 import { packageVersion } from "../common/package.js";
 import { addCommands, type CommandEntry } from "./commands.js";
 import { printNote } from "./output.js";
+import { limitAdvice, relaunchIfLimited } from "./relaunch.js";
 
 const COMMANDS: CommandEntry[] = [
   { name: "backtest", summary: "walk strategies forward and compare them", load: () => import("./backtest.js") },
@@ -29,7 +30,8 @@ function withoutPasswords(text: string): string {
 
 function reportFailure(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-  printNote(`error: ${withoutPasswords(messageOf(error))}`);
+  const message = withoutPasswords(messageOf(error));
+  printNote(`error: ${message}${limitAdvice(message)}`);
   if (process.env.WALKFOLIO_DEBUG) console.error(error);
   return error instanceof InputError ? 2 : 1;
 }
@@ -42,6 +44,7 @@ export async function main(): Promise<void> {
   process.on("uncaughtException", (error) => process.exit(reportFailure(error)));
 
   try {
+    await relaunchIfLimited();
     const program = new Command("walkfolio")
       .description("Walk portfolio strategies forward over past prices and compare them.")
       .version(packageVersion())

@@ -1,12 +1,15 @@
 import { isUtf8 } from "node:buffer";
 import {
   type BigIntStats,
+  chmodSync,
+  chownSync,
   existsSync,
   mkdirSync,
   readFileSync,
   realpathSync,
   renameSync,
   rmSync,
+  type Stats,
   statSync,
   writeFileSync,
 } from "node:fs";
@@ -60,7 +63,9 @@ export function writeFilesWhole(files: Iterable<readonly [path: string, content:
       mkdirSync(dirname(target), { recursive: true });
       const draft = `${target}.${process.pid}.tmp`;
       staged.push({ path, draft, target });
-      writeFileSync(draft, content);
+      // Private until it has the old file's owner and mode.
+      writeFileSync(draft, content, { mode: exists ? 0o600 : 0o666 });
+      if (exists) copyAccess(statSync(target), draft);
     }
     for (const { path, draft, target } of staged) {
       current = path;
@@ -70,6 +75,22 @@ export function writeFilesWhole(files: Iterable<readonly [path: string, content:
     for (const { draft } of staged) if (existsSync(draft)) rmSync(draft);
     throw new RunError(`Cannot write ${current}: ${describeFileError(error)}.`);
   }
+}
+
+/** Gives the file the old one's owner, group and mode, as far as this user and the file system allow. */
+function copyAccess({ uid, gid, mode }: Stats, path: string): void {
+  const succeeds = (change: () => void) => {
+    try {
+      change();
+      return true;
+    } catch {
+      return false;
+    }
+  };
+  const keepsGroup = [uid, -1].some((owner) => succeeds(() => chownSync(path, owner, gid)));
+  // What the old group was allowed must not pass to another, which gets what everyone has.
+  const bits = keepsGroup ? mode & 0o777 : (mode & 0o707) | ((mode & 0o7) << 3);
+  succeeds(() => chmodSync(path, bits));
 }
 
 export function statOf(path: string): BigIntStats | undefined {

@@ -3,6 +3,7 @@ import { availableParallelism } from "node:os";
 import { pathToFileURL } from "node:url";
 import type { Tinypool } from "tinypool";
 import { packagePath } from "../common/package.js";
+import { threadsThatFit } from "./address-space.js";
 
 export async function createPool(threads: number, startedAtOnce = threads): Promise<Tinypool> {
   const { Tinypool } = await import("tinypool");
@@ -18,7 +19,7 @@ let early: Tinypool | undefined;
 /** Starts one thread while a large file is read. Only for the command line, whose exit ends it if it is not used. */
 export async function giveHeadStart(files: readonly string[], workers: number | undefined): Promise<void> {
   const sizeOf = (path: string) => (existsSync(path) ? statSync(path).size : 0);
-  const threads = workers ?? availableParallelism();
+  const threads = threadsThatFit(workers ?? availableParallelism());
   if (threads < 2 || files.reduce((total, path) => total + sizeOf(path), 0) < BYTES_WORTH_A_HEAD_START) return;
   early = await createPool(threads - 1, 1);
   early.on("error", () => {});

@@ -5,6 +5,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { MessageChannel } from "node:worker_threads";
 import { messageOf, RunError } from "../common/errors.js";
 import type { RunContext } from "../common/run-options.js";
+import { threadsThatFit } from "./address-space.js";
 import { heedSignals, untilCtrlC } from "./interrupt.js";
 import { type Drive, type Job, NEXT_TASK, STEPS_DONE } from "./job.js";
 import { takePool } from "./pool.js";
@@ -16,7 +17,8 @@ const SECONDS_WORTH_A_THREAD = 0.15;
 const SLICE_MS = 50;
 
 export function threadsFor(seconds: number, requested: number | undefined): number {
-  return requested ?? Math.max(1, Math.min(availableParallelism(), Math.floor(seconds / SECONDS_WORTH_A_THREAD)));
+  const worthwhile = Math.max(1, Math.min(availableParallelism(), Math.floor(seconds / SECONDS_WORTH_A_THREAD)));
+  return threadsThatFit(requested ?? worthwhile);
 }
 
 /** Calls `onResult` for each task as it ends, in no fixed order. If it throws, the job stops. */
