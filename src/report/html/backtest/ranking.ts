@@ -11,7 +11,7 @@ import { metricColumn, nameColumn, type Row } from "./rows.js";
 
 const two = decimal(2);
 const OWN_METRICS: MetricName[] = METRIC_NAMES.filter(
-  (name) => ![...RELATIVE_METRICS, "turnover", "costs"].includes(name),
+  (name) => ![...RELATIVE_METRICS, "turnover", "costs", "realCagr"].includes(name),
 );
 
 /** A bankrupt strategy's short record could flatter it, so it has no rank. */
