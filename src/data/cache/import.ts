@@ -140,5 +140,6 @@ function describeSeries(symbol: string, { days }: Series, now: string, joined: S
     lastError: null,
     format: HISTORY_FORMAT,
     pendingDate: null,
+    wrongAdjustments: null,
   };
 }

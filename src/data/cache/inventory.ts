@@ -4,7 +4,7 @@ import { readSymbols, type SymbolInfo } from "../store/symbols.js";
 import { daysOutOfDate } from "./warnings.js";
 
 export interface Inventory {
-  symbols: (Omit<SymbolInfo, "downloadedAt" | "format" | "pendingDate"> & { old: boolean })[];
+  symbols: (Omit<SymbolInfo, "downloadedAt" | "format" | "pendingDate" | "wrongAdjustments"> & { old: boolean })[];
   fundamentals: { symbol: string; periods: number; lastPeriodEnd: string | null; refreshedAt: string }[];
 }
 
@@ -12,7 +12,7 @@ export interface Inventory {
 export function readInventory(db: Database, now: Date): Inventory {
   const bySymbol = (a: { symbol: string }, b: { symbol: string }) => (a.symbol < b.symbol ? -1 : 1);
   const symbols = [...readSymbols(db).values()].map((info) => {
-    const { downloadedAt: _downloaded, format: _format, pendingDate: _pending, ...shown } = info;
+    const { downloadedAt: _downloaded, format: _format, pendingDate: _pending, wrongAdjustments: _wrong, ...shown } = info;
     return { ...shown, old: daysOutOfDate(info, now) !== undefined };
   });
   const fundamentals = [...readFundamentalsRefreshes(db)].map(([symbol, refreshedAt]) => {

@@ -14,8 +14,6 @@ import { type CachedPrices, type ReadRequest, readCachedPrices } from "./read-pr
 import { expandSymbols } from "./symbol-lists.js";
 import { coverageWarnings, describeCached } from "./warnings.js";
 
-export { readCachedPrices };
-
 interface FetchRequest extends DateRange {
   db?: string;
   offline?: boolean;

@@ -109,7 +109,8 @@ function reviewedSeries(
 ): { series: Series; findings: Finding[]; warnings: Warning[] } {
   const { symbol } = info;
   const series = read.series(symbol);
-  if (info.source === "file") return { series, findings: [], warnings: [] };
+  const isSound = info.wrongAdjustments === 0 && !request.rebuildAdjusted;
+  if (info.source === "file" || isSound) return { series, findings: [], warnings: [] };
   const { days, prices } = series;
   const closes = read.quotes(symbol, "close");
   const history = { symbol, days, closes, adjustedCloses: prices, actions: read.actions(symbol) };

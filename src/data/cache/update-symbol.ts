@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { dateOfDay, MS_PER_DAY } from "../../common/dates.js";
 import { count } from "../../common/text.js";
 import type { Warning } from "../../common/warning.js";
+import { checkAdjustedCloses } from "../checks/distributions.js";
 import type { Store } from "../store/database.js";
 import { type History, readHistory, writeHistory } from "../store/history.js";
 import type { DateRange } from "../store/snapshot.js";
@@ -59,6 +60,7 @@ export async function updateSymbol(
     // The cache may already hold the close that Yahoo has blanked.
     const pendingDate = chart.pendingDate !== null && chart.pendingDate > lastDate ? chart.pendingDate : null;
     const completeTo = [chart.completeTo, lastDate].sort()[1];
+    const wrongAdjustments = countWrongAdjustments(symbol, history);
     const stored = store.write((db) => {
       // No lock is held during a download, so another process may have stored this symbol meanwhile.
       if (!isDeepStrictEqual(readSymbol(db, symbol), info)) return false;
@@ -79,6 +81,7 @@ export async function updateSymbol(
         lastError: null,
         format: HISTORY_FORMAT,
         pendingDate,
+        wrongAdjustments,
       });
       const hasGrown = history.bars.length !== info?.bars;
       if (whole || hasGrown || !isDeepStrictEqual(history.nonPositive, cached?.history.nonPositive))
@@ -102,6 +105,11 @@ export async function updateSymbol(
     if (whole && isRestated(cached.history, history)) return { status: "restated", newBars, warnings };
     return { status: newBars > 0 ? "extended" : "unchanged", newBars, warnings };
   }
+}
+
+function countWrongAdjustments(symbol: string, { bars, actions }: History): number {
+  const [days, closes, adjustedCloses] = (["day", "close", "adjustedClose"] as const).map((field) => bars.map((bar) => bar[field]));
+  return checkAdjustedCloses({ symbol, days, closes, adjustedCloses, actions }).findings.length;
 }
 
 /** The dates of the first and the last close of any sign. */

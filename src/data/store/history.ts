@@ -83,11 +83,16 @@ export function priceReader(db: Database) {
   const nonPositive = db.prepare<[string], DatedClose>(
     "SELECT date, close FROM nonpositive_closes WHERE symbol = ? ORDER BY date",
   );
+  const seen = new Map<string, Series>();
   return {
-    series: (symbol: string): Series => ({
-      days: new Int32Array(read(symbol, "day")),
-      prices: new Float64Array(read(symbol, "adjusted_close")),
-    }),
+    series(symbol: string): Series {
+      const series = seen.get(symbol) ?? {
+        days: new Int32Array(read(symbol, "day")),
+        prices: new Float64Array(read(symbol, "adjusted_close")),
+      };
+      seen.set(symbol, series);
+      return series;
+    },
     /** Only symbols from Yahoo have quotes, which it adjusts for splits but not for dividends. */
     quotes: (symbol: string, field: QuoteField) => new Float64Array(read(symbol, field)),
     /** An imported symbol has the fields that its file had. */

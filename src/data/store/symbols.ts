@@ -22,6 +22,8 @@ export interface SymbolInfo {
   format: number;
   /** A finished day that Yahoo lists, but has no close for yet. */
   pendingDate: string | null;
+  /** How many steps of the adjusted close disagree with the distributions, if that was checked. */
+  wrongAdjustments: number | null;
 }
 
 /** The first format with capital gains, closes of zero or less, and the right date for bars stamped 23:00. */
@@ -35,7 +37,7 @@ const SELECT = `
   SELECT symbol, source, currency, time_zone AS timeZone, asked_from AS askedFrom, asked_to AS askedTo,
          complete_to AS completeTo, first_date AS firstDate, last_date AS lastDate, bars,
          downloaded_at AS downloadedAt, refreshed_at AS refreshedAt, last_error AS lastError, format,
-         pending_date AS pendingDate
+         pending_date AS pendingDate, wrong_adjustments AS wrongAdjustments
   FROM symbols`;
 
 /** Every cached symbol: imported ones in their files' order, then Yahoo's by name, since replies come in any order. */
@@ -59,14 +61,15 @@ export function readSymbol(db: Database, symbol: string): SymbolInfo | undefined
 export function writeSymbol(db: Database, info: SymbolInfo): void {
   db.prepare(
     `INSERT INTO symbols (symbol, source, currency, time_zone, asked_from, asked_to, complete_to, first_date,
-                          last_date, bars, downloaded_at, refreshed_at, last_error, format, pending_date)
+                          last_date, bars, downloaded_at, refreshed_at, last_error, format, pending_date,
+                          wrong_adjustments)
      VALUES (@symbol, @source, @currency, @timeZone, @askedFrom, @askedTo, @completeTo, @firstDate,
-             @lastDate, @bars, @downloadedAt, @refreshedAt, @lastError, @format, @pendingDate)
+             @lastDate, @bars, @downloadedAt, @refreshedAt, @lastError, @format, @pendingDate, @wrongAdjustments)
      ON CONFLICT DO UPDATE SET
        source = @source, currency = @currency, time_zone = @timeZone, asked_from = @askedFrom, asked_to = @askedTo,
        complete_to = @completeTo, first_date = @firstDate, last_date = @lastDate, bars = @bars,
        downloaded_at = @downloadedAt, refreshed_at = @refreshedAt, last_error = @lastError, format = @format,
-       pending_date = @pendingDate`,
+       pending_date = @pendingDate, wrong_adjustments = @wrongAdjustments`,
   ).run(info);
 }
 
