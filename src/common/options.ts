@@ -1,7 +1,10 @@
 import * as z from "zod";
 import { isDate } from "./dates.js";
 import { InputError } from "./errors.js";
+import { choicesOf, numberIn, withMeantValues } from "./loose-values.js";
 import { didYouMean } from "./text.js";
+
+export { numberIn };
 
 /** What a schema field says of itself through `.meta()`. Flags, help and error messages are made from it. */
 export interface OptionMeta {
@@ -51,6 +54,8 @@ export function parseOptions<Schema extends z.ZodObject>(
   const parsed = schema.safeParse(input, { reportInput: true });
   if (parsed.success) return parsed.data;
   const { issues } = parsed.error;
+  const meant = withMeantValues(input, issues);
+  if (meant !== undefined) return parseOptions(schema, meant, nameKey);
   const issue = issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0];
   const [key, ...inner] = issue.path.map(String);
   if (issue.code === "unrecognized_keys" && key === undefined) {
@@ -96,19 +101,9 @@ function requirementOf(issue: z.core.$ZodIssue): string {
   }
 }
 
-function choicesOf(issue: z.core.$ZodIssue): string[] {
-  if (issue.code === "invalid_union") return issue.errors.flat().flatMap(choicesOf);
-  return issue.code === "invalid_value" ? issue.values.map(String) : [];
-}
-
 function describeGiven(input: unknown): string {
   if (typeof input === "string") return `, not "${input}"`;
   return typeof input === "number" || typeof input === "boolean" ? `, not ${input}` : "";
-}
-
-/** The number that a piece of command-line text spells, if it spells one. */
-export function numberIn(text: string): number | undefined {
-  return /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(text) ? Number(text) : undefined;
 }
 
 /** Command-line text as the value that a field expects: `7203` is a number for one key and a symbol for another. */

@@ -1,16 +1,12 @@
 import { InputError } from "../common/errors.js";
+import { RECORD_HEADINGS } from "./files/conventions.js";
 import { rowFault } from "./files/grid.js";
 import type { FileOptions } from "./files/options.js";
 import { readRecords } from "./files/records.js";
 import { assumedPublication, type Fundamentals } from "./fundamentals.js";
 
-const COLUMNS = {
-  symbol: ["symbol", "ticker", "code"],
-  periodEnd: ["periodEnd", "period", "asOfDate", "fiscalYearEnd", "date"],
-  roe: ["roe", "returnOnEquity"],
-  debtToEquity: ["debtToEquity", "debtToEquityRatio", "debtEquity", "der"],
-  cashRatio: ["cashRatio"],
-};
+const { symbol, periodEnd, roe, debtToEquity, cashRatio } = RECORD_HEADINGS;
+const COLUMNS = { symbol, periodEnd, roe, debtToEquity, cashRatio };
 
 const PUBLISHED = /publi(sh|cat)|fil(ed|ing)|release|announce/i;
 

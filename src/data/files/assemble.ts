@@ -1,8 +1,8 @@
-import { InputError } from "../../common/errors.js";
 import { listSome } from "../../common/text.js";
 import { type Panel, pickSymbols } from "../panel.js";
+import { type BadValue, badValueError, isUsed } from "./bad-values.js";
 import { checkPanelSize } from "./limits.js";
-import { placeOf, type Readings } from "./readings.js";
+import { placeOf, type Readings, type ReadRequest } from "./readings.js";
 
 export function nameOfAll(files: readonly Readings[]): string {
   return listSome(
@@ -11,8 +11,12 @@ export function nameOfAll(files: readonly Readings[]): string {
   );
 }
 
-/** Puts the files' values on one ascending calendar. Repeats that agree become one; ones that differ are an error. */
-export function assemble(files: readonly Readings[], picked?: readonly string[]): Panel {
+/**
+ * Puts the files' values on one ascending calendar. Repeats that agree become one; ones that differ are an error, or if
+ * `lenient` missing.
+ */
+export function assemble(files: readonly Readings[], request: ReadRequest, { lenient = false } = {}): Panel {
+  const picked = request.symbols;
   const offered = [...new Set(files.flatMap((file) => file.offered))];
   const empty = { dates: [], symbols: offered, prices: new Float64Array() };
   const { symbols } = picked ? pickSymbols(empty, [...new Set(picked)], nameOfAll(files)) : empty;
@@ -26,6 +30,10 @@ export function assemble(files: readonly Readings[], picked?: readonly string[])
   const rowOf = new Map(dates.map((date, row) => [date, row]));
   const columnOf = new Map(symbols.map((symbol, column) => [symbol, column]));
   const prices = new Float64Array(dates.length * symbols.length).fill(Number.NaN);
+  const doubtful: number[] = [];
+  const conflicts: BadValue[] = [];
+  const conflicted = new Set<string>();
+  let firstConflict: { file: Readings; fault: string } | undefined;
   for (const file of files) {
     const starts = file.dates.map((date) => (rowOf.get(date) as number) * symbols.length);
     const columns = file.symbols.map((symbol) => columnOf.get(symbol) as number);
@@ -36,10 +44,19 @@ export function assemble(files: readonly Readings[], picked?: readonly string[])
         if (Number.isNaN(values[index])) continue;
         const at = starts[dateOfRow[row]] + columns[symbolOfRow ? symbolOfRow[row] : column];
         if (Number.isNaN(prices[at])) prices[at] = values[index];
-        else if (prices[at] !== values[index]) throw conflict(files, file, index, prices[at]);
+        else if (prices[at] !== values[index]) {
+          if (lenient) doubtful.push(at);
+          const place = placeOf(file, index);
+          if (lenient || !isUsed(place.date, request)) continue;
+          firstConflict ??= { file, fault: conflict(files, file, index, prices[at]) };
+          if (conflicted.size < conflicted.add(place.date).add(place.symbol).size)
+            conflicts.push({ ...place, fault: firstConflict.fault });
+        }
       }
     }
   }
+  if (firstConflict) throw badValueError({ source: firstConflict.file.source, offered, dates }, conflicts, request);
+  for (const at of doubtful) prices[at] = Number.NaN;
   return { dates, symbols, prices };
 }
 
@@ -53,8 +70,8 @@ function isInOrder(file: Readings, symbols: readonly string[]): boolean {
   );
 }
 
-function conflict(files: readonly Readings[], file: Readings, index: number, earlier: number): InputError {
-  const { row, symbol, date } = placeOf(file, index);
+function conflict(files: readonly Readings[], file: Readings, index: number, earlier: number): string {
+  const { symbol, date } = placeOf(file, index);
   const indexIn = (other: Readings) =>
     other.values.findIndex((value, at) => {
       const place = value === earlier ? placeOf(other, at) : undefined;
@@ -62,7 +79,5 @@ function conflict(files: readonly Readings[], file: Readings, index: number, ear
     });
   const other = files.find((candidate) => indexIn(candidate) >= 0) as Readings;
   const otherRow = `${other === file ? "" : `${other.source}, `}row ${placeOf(other, indexIn(other)).row}`;
-  return new InputError(
-    `${file.source}, row ${row}: ${symbol} is ${file.values[index]} on ${date}, but ${otherRow} has ${earlier} for that date. Keep one value a symbol a day.`,
-  );
+  return `${symbol} is ${file.values[index]} on ${date}, but ${otherRow} has ${earlier} for that date. Keep one value a symbol a day`;
 }

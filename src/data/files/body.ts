@@ -1,13 +1,14 @@
-import type { DateCell } from "./date-order.js";
-import { keptText } from "./date-spelling.js";
+import type { CompanionReader } from "./companions.js";
+import { isPlainlyDate, spellingOf } from "./date-spelling.js";
 import { detached, quoted, type Row, rowFault, textAt } from "./grid.js";
-import type { Header } from "./header.js";
+import { countsRows, type Header } from "./header.js";
 import { symbolIn } from "./headings.js";
-import { countsRows, type Layout } from "./layout.js";
+import type { Layout, Series } from "./layout.js";
 import { checkPanelSize, LIMITS } from "./limits.js";
 import { NumberList } from "./number-list.js";
 import { isNumber } from "./numbers.js";
 import type { Readings } from "./readings.js";
+import type { RowDates } from "./row-dates.js";
 import type { ValueReader } from "./value-reader.js";
 
 export interface Job {
@@ -15,55 +16,60 @@ export interface Job {
   rows: Iterable<Row>;
   calendar: RowDates;
   reader: ValueReader;
-  /** Called with each row whose values are kept. */
-  alsoRead(row: Row): void;
+  companions: CompanionReader;
   wanted: ReadonlySet<string> | undefined;
 }
 
-type Body = Pick<Readings, "offered" | "symbols" | "values" | "symbolOfRow">;
+export type Body = Pick<Readings, "offered" | "symbols" | "values" | "symbolOfRow">;
 
 export function readWide(
-  { source, rows, calendar, reader, alsoRead, wanted }: Job,
+  { source, rows, calendar, reader, companions, wanted }: Job,
   header: Header,
   layout: Layout,
-  series: Layout["series"],
+  series: readonly Series[],
 ): Body {
   const unnamed = wanted ? [] : unnamedColumns(header, layout);
   const values = new NumberList(Float64Array);
+  const hasCompanions = companions.columns.length > 0;
   let count = 0;
   for (const row of rows) {
     checkPanelSize(source, ++count, series.length);
     refuseUnnamedValues(source, row, unnamed);
+    for (const column of layout.otherDates ?? []) refuseOtherDate(source, row, column, header);
     calendar.keep(row);
     for (const { column, symbol } of series) values.push(reader.read(row, column, symbol));
-    alsoRead(row);
+    if (hasCompanions) for (const [index, { symbol }] of series.entries()) companions.read(row, index, symbol, reader);
   }
-  const symbolsOf = (list: Layout["series"]) => list.map(({ symbol }) => symbol);
+  const symbolsOf = (list: readonly Series[]) => list.map(({ symbol }) => symbol);
   return { offered: symbolsOf(layout.series), symbols: symbolsOf(series), values: values.toArray() };
 }
 
+/** `names` gives the symbols, where the column has codes that stand for them. */
 export function readLong(
-  { source, rows, calendar, reader, alsoRead, wanted }: Job,
+  { source, rows, calendar, reader, companions, wanted }: Job,
   symbolColumn: number,
   valueColumn: number,
+  names?: ReadonlyMap<string, string>,
 ): Body {
   const offered = new Set<string>();
   const indices = new Map<string, number>();
   const values = new NumberList(Float64Array);
   const symbolOfRow = new NumberList(Int32Array);
   for (const row of rows) {
-    const symbol = symbolIn(textAt(row, symbolColumn));
+    const symbol = names?.get(textAt(row, symbolColumn)) ?? symbolIn(textAt(row, symbolColumn));
     if (symbol === "") throw rowFault(source, row.number, "the symbol is missing. Fill it in, or remove the row");
-    if (!offered.has(symbol) && offered.size < LIMITS.columns) offered.add(detached(symbol));
-    if (!indices.has(symbol) && (wanted?.has(symbol) ?? true)) indices.set(detached(symbol), indices.size);
-    const index = indices.get(symbol);
+    let index = indices.get(symbol);
+    if (index === undefined) {
+      if (!offered.has(symbol) && offered.size < LIMITS.columns) offered.add(detached(symbol));
+      if (wanted?.has(symbol) ?? true) index = indices.set(detached(symbol), indices.size).size - 1;
+    }
     // The dates of other symbols still help to tell day from month.
     if (index === undefined) calendar.indexOf(row);
     else {
       calendar.keep(row);
       symbolOfRow.push(index);
       values.push(reader.read(row, valueColumn, symbol));
-      alsoRead(row);
+      companions.read(row, 0, symbol, reader);
     }
     checkPanelSize(source, calendar.cells.length, indices.size);
   }
@@ -74,32 +80,6 @@ export function readLong(
     values: values.toArray(),
     symbolOfRow: symbolOfRow.toArray(),
   };
-}
-
-/** Each distinct text of a date once, to be read when the whole file has been seen, and which row has which. */
-export class RowDates {
-  readonly cells: DateCell[] = [];
-  readonly rowNumbers = new NumberList(Int32Array);
-  readonly dateOfRow = new NumberList(Int32Array);
-  readonly #indices = new Map<string, number>();
-  readonly #column: number;
-
-  constructor(column: number) {
-    this.#column = column;
-  }
-
-  indexOf(row: Row): number {
-    const known = this.#indices.get(textAt(row, this.#column));
-    if (known !== undefined) return known;
-    const text = keptText(textAt(row, this.#column));
-    this.#indices.set(text, this.cells.length);
-    return this.cells.push({ text, row: row.number }) - 1;
-  }
-
-  keep(row: Row): void {
-    this.dateOfRow.push(this.indexOf(row));
-    this.rowNumbers.push(row.number);
-  }
 }
 
 /** In a wide file, the columns between the named ones that have no name themselves. */
@@ -119,4 +99,19 @@ function refuseUnnamedValues(source: string, row: Row, unnamed: readonly number[
       `${quoted(cell)} is in column ${column + 1}, which has no name. Head it with its symbol, or remove it`,
     );
   }
+}
+
+/** Some of the values may belong to a second column of dates, so it has to agree with the first in every row. */
+function refuseOtherDate(source: string, row: Row, column: number, { headings, dateColumn }: Header): void {
+  const [own, other] = [textAt(row, dateColumn), textAt(row, column)];
+  if (own === other) return;
+  const [first, second] = [spellingOf(own), spellingOf(other)];
+  const isDate = isPlainlyDate(other) || (second !== undefined && other.length >= 5 && other.length === own.length);
+  if (!isDate || (first?.kind !== "open" && second?.kind !== "open" && first?.date === second?.date)) return;
+  const fault = `column ${column + 1}, ${quoted(headings[column])}, has other dates than column ${dateColumn + 1}`;
+  throw rowFault(
+    source,
+    row.number,
+    `${fault}. Keep one column of dates, or head each Date and put it before its series`,
+  );
 }

@@ -1,44 +1,71 @@
 // The other figures that a file gives for a symbol and date, beside the value that was asked for.
+import { count } from "../../common/text.js";
+import type { Warning } from "../../common/warning.js";
 import type { Column } from "./choose-field.js";
-import { type DecimalChoice, whyNotNumber } from "./decimal-mark.js";
-import { type Cell, quoted, type Row, rowFault } from "./grid.js";
-import { bestFor, type Role } from "./headings.js";
+import type { Convention } from "./conventions.js";
+import type { DecimalChoice } from "./decimal-mark.js";
+import { type Cell, quoted, type Row } from "./grid.js";
+import { bestFor, type Role, roleOf } from "./headings.js";
+import type { Series } from "./layout.js";
 import { NumberList } from "./number-list.js";
 import { isMissing, parseNumber } from "./numbers.js";
-
-/** The headings that may stand for each figure, likeliest first. */
-const ROLES = {
-  open: ["open"],
-  close: ["close", "price"],
-  volume: ["volume"],
-} satisfies Record<string, Role[]>;
-
-export type Companion = keyof typeof ROLES;
-/** Each laid out like the file's values. A figure that no series of the file has is left out. */
-export type Companions = Partial<Record<Companion, Float64Array>>;
+import type { Companion, Companions, ReadRequest } from "./readings.js";
+import type { ValueReader } from "./value-reader.js";
 
 const POWERS: Record<string, number> = { K: 3, M: 6, B: 9, T: 12 };
+const TRADED: readonly (Role | undefined)[] = ["close", "price", "open", "high", "low"];
+
+interface Figure {
+  name: Companion;
+  /** For each series that is read. */
+  columns: (Column | undefined)[];
+  /** Only a figure that the prices rest on is a reason to refuse the file. */
+  isNeeded: boolean;
+  values: NumberList<Float64Array>;
+}
 
 export class CompanionReader {
-  readonly #source: string;
-  readonly #figures: { name: Companion; columns: (Column | undefined)[]; values: NumberList<Float64Array> }[];
+  readonly #figures: Figure[];
+  readonly #hasSignedPrices: boolean;
+  #unread = 0;
+  #firstUnread = "";
 
-  /** `fields` has, for each series that is read, the columns that describe it. */
-  constructor(source: string, wanted: readonly Companion[], fields: readonly (readonly Column[])[]) {
-    this.#source = source;
-    this.#figures = [...new Set(wanted)]
-      .map((name) => ({ name, columns: fields.map((columns) => bestFor(ROLES[name], columns)) }))
-      .filter(({ columns }) => columns.some(Boolean))
-      .map((figure) => ({ ...figure, values: new NumberList(Float64Array) }));
+  constructor(series: readonly Series[], { hasSignedPrices = false }: Convention, request: ReadRequest) {
+    const { kind, companions = [], unadjusted, rebuildAdjusted } = request;
+    const has = (role: Role, read: readonly (Role | undefined)[]) =>
+      kind === "prices" &&
+      !unadjusted &&
+      series.some(({ field = "", fields = [] }) => read.includes(roleOf(field)) && bestFor([role], fields));
+    const factor: Companion[] = has("splitFactor", TRADED) ? ["splitFactor"] : [];
+    const checked: Companion[] = has("dividend", ["adjusted"]) ? ["close", "dividend", "capitalGain", "split"] : [];
+    const needed = rebuildAdjusted ? [...factor, ...checked] : factor;
+    this.#hasSignedPrices = hasSignedPrices;
+    this.#figures = [...new Set([...companions, ...factor, ...checked])]
+      .map((name) => ({
+        name,
+        columns: series.map(({ fields = [] }) => bestFor(name === "close" ? ["close", "price"] : [name], fields)),
+        isNeeded: needed.includes(name),
+        values: new NumberList(Float64Array),
+      }))
+      .filter(({ columns }) => columns.some(Boolean));
   }
 
   get columns(): number[] {
     return this.#figures.flatMap(({ columns }) => columns.flatMap((found) => found?.column ?? []));
   }
 
-  read(row: Row, decimal: DecimalChoice): void {
-    for (const { name, columns, values } of this.#figures) {
-      for (const found of columns) values.push(found ? this.#valueAt(row, found, name, decimal) : Number.NaN);
+  /** `index` counts the series that are read. */
+  read(row: Row, index: number, symbol: string, reader: ValueReader): void {
+    for (const { name, columns, isNeeded, values } of this.#figures) {
+      const found = columns[index];
+      const cell = row.cells[found?.column ?? -1] ?? "";
+      const value = parseNumber(cell, reader.decimal.mark) ?? abbreviated(cell, name, reader.decimal);
+      const isBad = value === undefined ? !isMissing(cell) : name === "volume" && value < 0;
+      if (found && isBad && isNeeded) reader.reject(row, found.column, symbol, found.heading);
+      else if (found && isBad && this.#unread++ === 0)
+        this.#firstUnread = `row ${row.number}: ${found.heading} is ${quoted(cell)}`;
+      const usable = isBad || value === undefined ? Number.NaN : value;
+      values.push(this.#hasSignedPrices ? Math.abs(usable) : usable);
     }
   }
 
@@ -47,19 +74,15 @@ export class CompanionReader {
     return Object.fromEntries(this.#figures.map(({ name, values }) => [name, values.toArray()]));
   }
 
-  #valueAt(row: Row, { column, heading }: Column, name: Companion, decimal: DecimalChoice): number {
-    const cell = row.cells[column] ?? "";
-    const value = parseNumber(cell, decimal.mark) ?? (name === "volume" ? abbreviated(cell, decimal) : undefined);
-    if (value === undefined && isMissing(cell)) return Number.NaN;
-    if (value !== undefined && !(name === "volume" && value < 0)) return value;
-    const fault = value === undefined ? whyNotNumber(cell, decimal) : "below zero. Correct it, or leave the cell empty";
-    throw rowFault(this.#source, row.number, `${heading} is ${quoted(cell)}, ${fault}`);
+  warnings(source: string): Warning[] {
+    const message = `Read ${count(this.#unread, "figure")} beside the prices as missing. The first is in ${source}, ${this.#firstUnread}.`;
+    return this.#unread === 0 ? [] : [{ code: "unread-figures", message }];
   }
 }
 
 /** A volume such as 1.2M. */
-function abbreviated(cell: Cell, { mark }: DecimalChoice): number | undefined {
-  const power = POWERS[String(cell).slice(-1)];
+function abbreviated(cell: Cell, name: Companion, { mark }: DecimalChoice): number | undefined {
+  const power = name === "volume" && POWERS[String(cell).slice(-1)];
   const value = power ? parseNumber(String(cell).slice(0, -1).trim(), mark) : undefined;
-  return value === undefined ? undefined : Math.round(value * 10 ** power);
+  return value === undefined ? undefined : Math.round(value * 10 ** (power as number));
 }

@@ -61,7 +61,7 @@ function workOut(cell: string): Spelling | undefined {
     .replace(WEEKDAY, "");
   if (/^\d+([.,]\d+)?$/.test(text)) return numberSpelling(text);
 
-  const [, year, month, day] = /^(\d{4})(?:[-/. 年] ?)(\d\d?)(?:[-/. 月] ?)(\d\d?)[.日Z]?$/.exec(text) ?? [];
+  const [, year, month, day] = /^(\d{4})(?:[-/. 年년] ?)(\d\d?)(?:[-/. 月월] ?)(\d\d?)[.日일Z]?$/.exec(text) ?? [];
   if (year) return { kind: "iso", date: dateOf(year, month, day) };
   const [, first, separator, second, third] = /^(\d\d?)([-/. ]) ?(\d\d?)\2 ?(\d\d|\d{4})\.?$/.exec(text) ?? [];
   return first ? openSpelling(first, second, third, separator) : (periodSpelling(text) ?? namedSpelling(text));
@@ -88,7 +88,10 @@ function numberSpelling(text: string): Spelling | undefined {
 
 /** A month or a quarter stands for its last day. */
 function periodSpelling(text: string): Spelling | undefined {
-  const yearFirst = text.replace(/^(\d\d?)[-/](\d{4})$/, "$2-$1").replace(/^(Q\d)[- ]?(\d{4})$/i, "$2$1");
+  const yearFirst = text
+    .replace(/[年년] ?(\d\d?)[月월]$/, "-$1")
+    .replace(/^(\d\d?)[-/](\d{4})$/, "$2-$1")
+    .replace(/^(Q\d)[- ]?(\d{4})$/i, "$2$1");
   const [, year, month, quarter] = /^(\d{4})(?:[-/M](\d\d?)|[- ]?Q(\d))$/i.exec(yearFirst) ?? [];
   return year ? { kind: "period", date: endOf(year, month ?? 3 * Number(quarter)) } : undefined;
 }
@@ -123,6 +126,16 @@ function dateOf(year: string, month: string | number, day: string | number): str
 
 function endOf(year: string, month: string | number): string | undefined {
   return dateOf(year, month, 31) ?? dateOf(year, month, 30) ?? dateOf(year, month, 29) ?? dateOf(year, month, 28);
+}
+
+/** Whether the dates never go back, with either the day or the month first. */
+export function runsForward(cells: readonly string[]): boolean {
+  return (["dmy", "mdy"] as const).some((order) => {
+    const dates = cells
+      .map(spellingOf)
+      .map((spelling) => (spelling?.kind === "open" ? spelling.dates[order] : spelling?.date));
+    return dates.every((date, i) => date !== undefined && (i === 0 || (dates[i - 1] as string) <= date));
+  });
 }
 
 /** Whether the cell has the form of a date that no price or count could have. */

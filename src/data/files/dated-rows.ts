@@ -17,16 +17,16 @@ const MOST_TOTALS = 12;
  * The rows below the header that have a date. Remarks, repeats of the header and a footer are passed over.
  * Any other row is an error, and so is one whose cells may have slipped into other columns.
  */
-export function* datedRows(grid: Grid, header: Header, warnings: Warning[] = []): Generator<Row> {
+export function* datedRows(grid: Grid, rows: Iterable<Row>, header: Header, warnings: Warning[]): Generator<Row> {
   const { dateColumn } = header;
   const headerEnd = header.rows[header.rows.length - 1].number;
-  const widths = new WidthCheck(grid.name, header);
+  const widths = new WidthCheck(grid, header);
   let undated: Row[] = [];
   let hasStarted = false;
   const refuse = (row: Row) => notADate(grid.name, { text: textAt(row, dateColumn), row: row.number });
   const hasFigures = (row: Row) => row.cells.some((cell, column) => column !== dateColumn && isNumber(cell));
 
-  for (const row of grid.rows()) {
+  for (const row of rows) {
     if (row.number <= headerEnd) continue;
     const date = textAt(row, dateColumn);
     if (spellingOf(date) === undefined) {

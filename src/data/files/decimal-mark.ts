@@ -13,13 +13,13 @@ export interface DecimalChoice {
 /**
  * Finds the decimal mark in the first number that only one mark explains, looking in `columns` before the others.
  * Every number is later held to it, so a file that mixes the two is refused, not misread.
- * `pointIsUsual` says that the file is otherwise written as programs write, with a decimal point.
+ * `pointIsUsual` says whether the file is otherwise written as programs write, with a decimal point.
  */
 export function chooseDecimalMark(
   source: string,
   rows: Iterable<Row>,
   columns: readonly number[],
-  options: FileOptions & { pointIsUsual: boolean },
+  options: FileOptions & { pointIsUsual(): boolean },
 ): DecimalChoice {
   const given = decimalMarkOf(options);
   if (given) return { mark: given, because: "as --decimal says" };
@@ -46,7 +46,7 @@ export function chooseDecimalMark(
   }
   if (elsewhere || !doubt) return elsewhere ?? { mark: "point", because: "as is usual" };
   // Beside 995, 1.005 is likelier to be a thousand and five, whatever the file's style.
-  if (options.pointIsUsual && !hasHundreds && !doubt.cell.includes(",")) {
+  if (!hasHundreds && !doubt.cell.includes(",") && options.pointIsUsual()) {
     const note = `Read ${doubt.cell} with a decimal point; --decimal comma reads it as thousands.`;
     return { mark: "point", because: "as is usual", note };
   }

@@ -1,4 +1,3 @@
-import { isUtf8 } from "node:buffer";
 import { StringDecoder } from "node:string_decoder";
 import { InputError } from "../../common/errors.js";
 import { LIMITS, tooLarge } from "./limits.js";
@@ -9,14 +8,12 @@ const CHUNK_BYTES = 1 << 14;
 const OTHER_FORMATS: [start: RegExp, what: string][] = [
   [/^\xd0\xcf.\xe0/, "an old .xls or a password-protected workbook"],
   [/^%PDF/, "a PDF document"],
-  [/^PAR1/, "a Parquet file"],
   [/^SQLite format/, "a SQLite database"],
   [/^(\xef\xbb\xbf)?\s*<(!doctype|html|\?xml|table|head|body)/i, "a web page or XML"],
-  [/^(\xef\xbb\xbf)?\s*(\{\s*"|\[\s*[{[])/, "JSON"],
 ];
 
-/** The encoding that a byte-order mark or the bytes themselves show. Refuses a file that is not a text table. */
-export function encodingOf({ name, bytes }: Source): string {
+/** The form of Unicode that the first bytes show, if any. Refuses a file that is not a text table. */
+export function unicodeOf({ name, bytes }: Source): string | undefined {
   const start = bytes.toString("latin1", 0, 400);
   const refuse = (what: string) => new InputError(`${name} is ${what}, not a table of text. Save it as CSV or xlsx.`);
   for (const [pattern, what] of OTHER_FORMATS) if (pattern.test(start)) throw refuse(what);
@@ -24,7 +21,7 @@ export function encodingOf({ name, bytes }: Source): string {
   if (/^(\xff\xfe|([^\0]\0){4})/.test(start)) return "utf-16le";
   if (/^(\xfe\xff|(\0[^\0]){4})/.test(start)) return "utf-16be";
   if (start.includes("\0")) throw refuse("binary data");
-  return start.startsWith("\xef\xbb\xbf") || isUtf8(bytes) ? "utf-8" : "windows-1252";
+  return start.startsWith("\xef\xbb\xbf") ? "utf-8" : undefined;
 }
 
 /** The lines, without their ends. They are decoded piece by piece: a file may be longer than any string. */

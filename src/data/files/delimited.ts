@@ -1,8 +1,9 @@
 import { parse } from "csv-parse/sync";
-import { encodingOf, linesOf } from "./decode.js";
+import { linesOf } from "./decode.js";
 import { type Grid, type Row, rowFault } from "./grid.js";
 import { checkColumnCount, LIMITS } from "./limits.js";
 import type { Source } from "./source.js";
+import { isSpaced, spaceSplitter } from "./spaced.js";
 
 /** A comma comes last: it also stands inside numbers, dates and titles. */
 const DELIMITERS = ["\t", ";", "|", ","];
@@ -12,22 +13,29 @@ const SAMPLE_LINES = 200;
 const BATCH_CHARACTERS = 1 << 16;
 const MOST_LINES_IN_A_CELL = 50;
 
-export function delimitedGrid(source: Source): Grid {
-  const encoding = encodingOf(source);
-  const sample: string[] = [];
-  for (const line of linesOf(source, encoding)) {
-    if (line.trim() !== "" && sample.push(line.slice(0, 2000)) === SAMPLE_LINES) break;
-  }
+export function delimitedGrid(source: Source, encoding: string): Grid {
+  const sample = firstLines(linesOf(source, encoding), 2000);
   const declared = SEPARATOR_LINE.exec(sample[0] ?? "")?.[1];
   const delimiter = declared ?? likeliestDelimiter(sample);
+  const lines = () => linesOf(source, encoding);
+  // The sample's lines are cut short, and the width of a table is needed whole.
+  const split = delimiter === " " && !declared ? spaceSplitter(firstLines(lines())) : undefined;
+  function* spacedRecords() {
+    for (const line of lines()) yield split?.(line) ?? [];
+  }
   return {
     name: source.name,
-    bareCommas: delimiter === "," && !sample.some((line) => /"[^"a-z]*\d\.\d{3}[^"a-z]*"(,|$)/i.test(line)),
-    codePageAssumed: encoding === "windows-1252",
+    isSpaced: split !== undefined,
+    text: encoding === "utf-8" && !split && !declared ? { bytes: source.bytes, delimiter } : undefined,
+    hasBareNumbers() {
+      if (delimiter !== "," && !split) return false;
+      for (const line of lines()) if (/"[^"a-z]{0,30}\d\.\d{3}[^"a-z]{0,30}"(,|$)/i.test(line)) return false;
+      return true;
+    },
     *rows() {
       let number = 0;
       const fail = (fault: string) => rowFault(source.name, number + 1, fault);
-      for (const cells of recordsOf(linesOf(source, encoding), delimiter, fail)) {
+      for (const cells of split ? spacedRecords() : recordsOf(lines(), delimiter, fail)) {
         checkColumnCount(source.name, cells.length);
         const row: Row = { number: ++number, cells: cells.map(clean) };
         if (row.cells.some((cell) => cell !== "") && !(declared && number === 1)) yield row;
@@ -36,7 +44,13 @@ export function delimitedGrid(source: Source): Grid {
   };
 }
 
-/** The first delimiter that stands in most lines, or at least in half as many as the commonest does. */
+function firstLines(lines: Iterable<string>, length?: number): string[] {
+  const sample: string[] = [];
+  for (const line of lines) if (line.trim() !== "" && sample.push(line.slice(0, length)) === SAMPLE_LINES) break;
+  return sample;
+}
+
+/** The first delimiter that stands in most lines, or at least in half as many as the commonest does; or a space. */
 function likeliestDelimiter(sample: readonly string[]): string {
   const bare = sample.map((line) =>
     line
@@ -47,7 +61,9 @@ function likeliestDelimiter(sample: readonly string[]): string {
   const withFigures = bare.filter((line) => /\d/.test(line));
   const lines = withFigures.length > 0 ? withFigures : bare;
   const counts = DELIMITERS.map((delimiter) => lines.filter((line) => line.includes(delimiter)).length);
-  return DELIMITERS.find((_, i) => 2 * counts[i] > Math.max(...counts)) ?? ",";
+  const delimiter = DELIMITERS.find((_, i) => 2 * counts[i] > Math.max(...counts)) ?? ",";
+  const figured = sample.filter((line) => /\d/.test(line)).map((line) => line.trim());
+  return isSpaced(figured, delimiter) ? " " : delimiter;
 }
 
 /** Lines without a quote are simply split: that is 2 to 3 times as fast as csv-parse, and 25 times below a title. */

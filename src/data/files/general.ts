@@ -1,72 +1,102 @@
 import type { Warning } from "../../common/warning.js";
-import { type Job, RowDates, readLong, readWide } from "./body.js";
+import { adjustForSplits } from "./adjustments.js";
+import { type Job, readLong, readWide } from "./body.js";
 import { CompanionReader } from "./companions.js";
 import { readDates } from "./date-order.js";
-import { datedRows } from "./dated-rows.js";
-import { chooseDecimalMark } from "./decimal-mark.js";
-import { type Grid, headOf, quoted, textAt } from "./grid.js";
-import { findHeader, hasDatedRows } from "./header.js";
-import { findLayout, ignoredColumns } from "./layout.js";
+import { runsForward } from "./date-spelling.js";
+import { chooseDecimalMark, type DecimalChoice } from "./decimal-mark.js";
+import { findTable, holdsTable, type Table } from "./find-table.js";
+import { type Grid, quoted, textAt } from "./grid.js";
+import { fold } from "./headings.js";
+import { findLayout, ignoredColumns, type Layout, type Series } from "./layout.js";
 import { openGrid } from "./open-grid.js";
+import { type PlainBody, readPlainLong } from "./plain-long.js";
 import type { Readings, ReadRequest } from "./readings.js";
+import { RowDates } from "./row-dates.js";
+import { withWholeSample } from "./sample.js";
+import { nameSecurities } from "./security-names.js";
 import type { Source } from "./source.js";
 import { ValueReader } from "./value-reader.js";
 
 /** Reads a file of any shape and spelling. `fileSymbol` names its series if the file itself does not. */
 export async function readAnyFile(source: Source, fileSymbol: string, request: ReadRequest): Promise<Readings> {
-  const grid = await openGrid(source, request, (sheet) => hasDatedRows(headOf(sheet)));
-  const header = findHeader(grid.name, headOf(grid));
-  const layout = findLayout(grid.name, header, fileSymbol, request);
+  const found = findTable(await openGrid(source, request, holdsTable), request);
+  const table = { ...found, header: withWholeSample(found) };
+  const { grid, header, convention } = table;
+  const layout = findLayout(grid.name, header, grid.symbol ?? fileSymbol, request);
   const { symbolColumn, warnings } = layout;
   const wanted = request.symbols && new Set(request.symbols);
   const series = layout.series.filter(({ symbol }) => symbolColumn !== undefined || (wanted?.has(symbol) ?? true));
-  const columns = series.map(({ column }) => column);
-  const rows = (rowWarnings: Warning[]) => (series.length > 0 ? datedRows(grid, header, rowWarnings) : []);
+  const companions = new CompanionReader(series, convention, request);
+  const decimal = decimalMarkIn(table, [...series.map(({ column }) => column), ...companions.columns], request);
+  const calendar = new RowDates(header.dateColumn);
+  const reader = new ValueReader(grid.name, calendar, decimal, convention, request);
+  const rows = series.length > 0 ? table.rows(warnings) : [];
+  const job: Job = { source: grid.name, rows, calendar, reader, companions, wanted };
 
-  const hasIsoDates = header.sample.every((row) => /^\d{4}-/.test(textAt(row, header.dateColumn)));
-  const isEnglish = /date|time|^$/i.test(header.headings[header.dateColumn] ?? "");
-  const pointIsUsual = grid.bareCommas && hasIsoDates && isEnglish;
-  const fields = series.map(({ fields = [] }) => fields);
-  const companions = new CompanionReader(grid.name, request.companions ?? [], fields);
-  const decimal = chooseDecimalMark(grid.name, rows([]), [...columns, ...companions.columns], {
-    ...request,
-    pointIsUsual,
-  });
-  const job: Job = {
-    source: grid.name,
-    rows: rows(warnings),
-    calendar: new RowDates(header.dateColumn),
-    reader: new ValueReader(grid.name, header.dateColumn, decimal, request),
-    alsoRead: (row) => companions.read(row, decimal),
-    wanted,
-  };
-  const body =
-    symbolColumn === undefined ? readWide(job, header, layout, series) : readLong(job, symbolColumn, columns[0]);
-  const { dates, notes } = readDates(grid.name, job.calendar.cells, request);
+  const { cells, ...body } = readQuickly(table, layout, job, request) ?? readRows(table, layout, series, job);
+  const { dates, notes } = readDates(grid.name, cells, request);
   // A column of words, such as notes, is not a series. It stays among the values as a column without any.
-  const textual = job.reader.textColumns(symbolColumn === undefined && !wanted && series.length > 1);
-  return {
+  const mayHaveNotes = symbolColumn === undefined && !wanted && series.length > 1;
+  const textual = reader.finish({ source: grid.name, offered: body.offered, dates }, mayHaveNotes);
+  const file: Readings = {
     ...body,
     source: grid.name,
     offered: body.offered.filter((symbol) => !textual.has(symbol)),
     companions: companions.finish(),
+    volumeIsValue: convention.volumeIsValue,
     dates,
-    rowNumbers: job.calendar.rowNumbers.toArray(),
-    dateOfRow: job.calendar.dateOfRow.toArray(),
     fields: [...new Set(series.flatMap(({ field }) => field ?? []))],
-    percentSigns: job.reader.sawPercentSigns,
-    notes: [...notes, ...(decimal.note ? [decimal.note] : [])],
+    percentSigns: reader.knowsPercent,
+    notes: [...(grid.notes ?? []), ...notes, ...(decimal.note ? [decimal.note] : []), ...reader.notes],
     warnings: [
       ...warnings,
+      ...companions.warnings(grid.name),
       ...ignoredColumns(grid.name, [...textual]),
       ...warnOfCodePage(grid, body.symbols, fileSymbol),
     ],
   };
+  return adjustForSplits(file, convention, request);
 }
 
-function warnOfCodePage(grid: Grid, symbols: readonly string[], fileSymbol: string): Warning[] {
-  const doubtful = grid.codePageAssumed && symbols.find((symbol) => symbol !== fileSymbol && /[^ -~]/.test(symbol));
+function decimalMarkIn({ grid, header, rows }: Table, columns: readonly number[], request: ReadRequest): DecimalChoice {
+  const pointIsUsual = () => {
+    if (!/date|time|index|^$/i.test(header.headings[header.dateColumn] ?? "") || !grid.hasBareNumbers()) return false;
+    for (const row of rows()) if (!/^\d{4}-/.test(textAt(row, header.dateColumn))) return false;
+    return true;
+  };
+  return chooseDecimalMark(grid.name, columns.length > 0 ? rows() : [], columns, { ...request, pointIsUsual });
+}
+
+/** A long file whose cells are all to be taken as they stand. */
+function readQuickly({ grid, header, convention }: Table, layout: Layout, job: Job, { kind }: ReadRequest) {
+  const { reader, companions, wanted } = job;
+  const { symbolColumn: symbol, series } = layout;
+  if (!grid.text || symbol === undefined || reader.decimal.mark !== "point" || reader.knowsPercent) return undefined;
+  if (companions.columns.length > 0 || convention.hasSignedPrices) return undefined;
+  if (convention.missing?.[kind] && grid.text.bytes.includes("-99")) return undefined;
+  return readPlainLong(grid.text, header, { symbol, value: series[0].column }, wanted);
+}
+
+function readRows(table: Table, layout: Layout, series: readonly Series[], job: Job): PlainBody {
+  const { header, convention } = table;
+  const { symbolColumn } = layout;
+  const identifier = header.headings.findIndex((heading) => fold(heading) === convention.identifier);
+  const readNamed = (ticker: number) => {
+    if (identifier < 0 || identifier === ticker) return readLong(job, ticker, series[0].column);
+    const [first] = header.sample.map((row) => textAt(row, header.dateColumn));
+    const next = header.sample.map((row) => textAt(row, header.dateColumn)).find((date) => date !== first) ?? first;
+    const names = nameSecurities(table.rows(), { identifier, ticker }, job.wanted, !runsForward([first, next]));
+    return readLong(job, identifier, series[0].column, names);
+  };
+  const body = symbolColumn === undefined ? readWide(job, header, layout, series) : readNamed(symbolColumn);
+  const { cells, rowNumbers, dateOfRow } = job.calendar;
+  return { ...body, cells, rowNumbers: rowNumbers.toArray(), dateOfRow: dateOfRow.toArray() };
+}
+
+function warnOfCodePage({ name, assumedEncoding }: Grid, symbols: readonly string[], fileSymbol: string): Warning[] {
+  const doubtful = assumedEncoding && symbols.find((symbol) => symbol !== fileSymbol && /[^ -~]/.test(symbol));
   if (!doubtful) return [];
-  const message = `${grid.name} is not in Unicode and was read as Windows-1252. If ${quoted(doubtful)} looks wrong, save it as UTF-8.`;
+  const message = `${name} is not in Unicode and was read as ${assumedEncoding}. If ${quoted(doubtful)} looks wrong, save it as UTF-8 or give --encoding.`;
   return [{ code: "assumed-encoding", message }];
 }

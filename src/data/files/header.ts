@@ -13,7 +13,7 @@ export interface Header {
   headings: string[];
   /** Under a header of two rows, the symbol of each column. */
   symbols?: string[];
-  /** The first dated rows. */
+  /** The first dated rows, and any later ones that show more of what the columns hold. */
   sample: Row[];
 }
 
@@ -126,4 +126,18 @@ function oneColumn(source: string): Error {
   return new InputError(
     `${source} has only one column. Separate the date and the values by commas, semicolons or tabs.`,
   );
+}
+
+/** Whether the sample has text in this column: in every row that has anything, or in `some`. */
+export function holdsText({ sample }: Header, column: number, some = false): boolean {
+  const cells = sample.map((row) => row.cells[column] ?? "").filter((cell) => !isMissing(cell));
+  const texts = cells.filter((cell) => !isNumber(cell));
+  return texts.length > 0 && texts.length >= (some ? cells.length / 2 : cells.length);
+}
+
+/** The row numbers that pandas, R and people put in front of a table. */
+export function countsRows({ headings, sample, dateColumn }: Header, column: number): boolean {
+  const heading = headings[column] ?? "";
+  const isCounter = heading === "" || heading === "#" || roleOf(heading) === "counter";
+  return isCounter && column < dateColumn && sample.every((row) => /^\d+\.?$/.test(textAt(row, column)));
 }

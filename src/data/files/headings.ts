@@ -1,28 +1,5 @@
-// What the headings of price files mean. Each list is in order of preference and spelled as `fold` leaves it.
-
-const HEADINGS = {
-  date: `date dates datetime tradedate tradingdate tradingday pricedate navdate observationdate asofdate datadate
-    tanggal tgl tanggalperdaganganterakhir datum fecha data 日付 日期 дата dtyyyymmdd caldt timestamp opentime
-    time period periode month bulan week day quarter year tahun`,
-  symbol: `symbol symbols ticker tickers tickersymbol simbol kodesaham kode stockcode code tic ric emiten saham
-    stock asset instrument security securityid isin permno fund variable name`,
-  adjusted: `adjclose adjustedclose closeadj closeadjusted adjcloseprice adjustedcloseprice adjustedclosingprice
-    adjustedprice adjprice adjusted penutupandisesuaikan`,
-  close: `close closelast closeprice closingprice closing lastclose pxlast terakhir penutupan hargapenutupan tutup
-    schluss schlusskurs zuletzt cierre ultimo fechamento cloture dernier chiusura slot slotkoers zamkniecie 終値
-    收盘 收盘价`,
-  price: "price prices lastprice last harga nav nab settle settlement prc px kurs precio preco prix cours",
-  value: "value values nilai",
-  return: "return returns ret totalreturn dailyreturn monthlyreturn imbalhasil rendite",
-  open: "open openprice opening pxopen pembukaan buka eroffnung eroffnungskurs erster apertura abertura ouverture otwarcie",
-  high: "high highprice pxhigh tertinggi hoch hochstkurs maximo maxima massimo plushaut najwyzszy",
-  low: "low lowprice pxlow terendah tief tiefstkurs minimo minima plusbas najnizszy",
-  volume: "volume vol pxvolume volumen wolumen",
-  other: `change chg changepercent pctchange perubahan dividends dividend stocksplits splits capitalgains repaired
-    previous prevclose previousclose sebelumnya vwap turnover openint openinterest currency marketcap adjopen
-    adjhigh adjlow adjvolume`,
-  counter: "no nr row index unnamed weekday hari",
-};
+// What a heading means, however it is spelled.
+import { HEADINGS } from "./conventions.js";
 
 export type Role = keyof typeof HEADINGS;
 
@@ -37,7 +14,10 @@ export function fold(heading: string): string {
   // pandas renames a second Date to Date.1, and an unnamed column to Unnamed: 0.
   const plain = heading.toLowerCase().replace(/^\d[a-z]?\. |(?<=.)[([][^()[\]]*[)\]]$|(?<=[a-z])(\.|: )\d\d?$/g, "");
   // Unicode classes take milliseconds to compile, and most headings do not need them.
-  return /[^ -~]/.test(plain) ? plain.normalize("NFKD").replace(/[^\p{L}\d]/gu, "") : plain.replace(/[^a-z\d]/g, "");
+  if (!/[^ -~]/.test(plain)) return plain.replace(/[^a-z\d]/g, "");
+  // Composed again, since Korean syllables and Japanese voiced kana come apart as accented letters do.
+  const bare = plain.normalize("NFKD").replace(/[\u0300-\u036f]|(?<=.)\([^()]*\)$/g, "");
+  return bare.normalize("NFC").replace(/[^\p{L}\d]/gu, "");
 }
 
 export function roleOf(heading: string): Role | undefined {
@@ -63,6 +43,11 @@ export function bestFor<Column extends { heading: string }>(
 export function isField(heading: string): boolean {
   const role = roleOf(heading);
   return role !== undefined && role !== "date" && role !== "symbol" && role !== "counter";
+}
+
+/** Whether the heading names a figure that is never a symbol's price or return. */
+export function isAside(heading: string): boolean {
+  return ["volume", "dividend", "capitalGain", "split", "splitFactor", "other"].includes(roleOf(heading) ?? "");
 }
 
 /** LOW, OPEN, NAV and DAY are tickers as well as headings. */

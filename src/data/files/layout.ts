@@ -1,26 +1,49 @@
 import { listSome } from "../../common/text.js";
 import type { Warning } from "../../common/warning.js";
 import { type Column, chooseField } from "./choose-field.js";
+import { IDENTIFIERS } from "./conventions.js";
 import { isPlainlyDate } from "./date-spelling.js";
-import { quoted, rowFault, textAt } from "./grid.js";
-import type { Header } from "./header.js";
-import { isField, mayBeTicker, namesFields, rankOf, roleOf, splitHeadings, symbolIn } from "./headings.js";
-import { isMissing, isNumber } from "./numbers.js";
+import { quoted, type Row, rowFault, textAt } from "./grid.js";
+import { countsRows, type Header, holdsText } from "./header.js";
+import {
+  fold,
+  isAside,
+  isField,
+  mayBeTicker,
+  namesFields,
+  rankOf,
+  roleOf,
+  splitHeadings,
+  symbolIn,
+} from "./headings.js";
+import { isMissing } from "./numbers.js";
 import type { ReadRequest } from "./readings.js";
 
 /** Where a file's values are, and whose they are. */
 export interface Layout {
   /** In a long file, the column of symbols. Its one series then has no symbol of its own. */
   symbolColumn?: number;
-  series: { column: number; symbol: string; field?: string; fields?: readonly Column[] }[];
+  series: Series[];
+  /** Further columns of dates, which have to agree with the first. */
+  otherDates?: number[];
   warnings: Warning[];
+}
+
+export interface Series {
+  column: number;
+  symbol: string;
+  /** The heading read and all that describe the symbol, unless it has just its own column. */
+  field?: string;
+  fields?: readonly Column[];
 }
 
 /** Decides between a row a symbol and date, a group of fields a symbol, and a column a symbol. */
 export function findLayout(source: string, header: Header, fileSymbol: string, request: ReadRequest): Layout {
-  const columns = header.headings
+  const named = header.headings
     .map((heading, column) => ({ heading, column }))
     .filter(({ heading, column }) => column !== header.dateColumn && heading !== "" && !countsRows(header, column));
+  const dated = named.filter(({ column, heading }) => roleOf(heading) === undefined && holdsDates(header, column));
+  const columns = named.filter((column) => !dated.includes(column));
   const headings = columns.map(({ heading }) => heading);
   const choose = (symbol: string, fields: readonly Column[]) => {
     const { column, heading } = chooseField(source, header.rows[0].number, fields, request);
@@ -32,6 +55,23 @@ export function findLayout(source: string, header: Header, fileSymbol: string, r
     const fields = columns.filter(({ column }) => column !== symbolColumn && !holdsText(header, column));
     return { symbolColumn, series: [choose("", fields)], warnings: [] };
   }
+  // Values that follow other dates, under whatever heading, may belong to those.
+  const withOtherDates = ({ series, otherDates = [], warnings }: Layout): Layout => {
+    const leading = dated.filter(
+      ({ column }) => column > header.dateColumn && series.some((one) => one.column > column),
+    );
+    return {
+      series,
+      otherDates: [...otherDates, ...leading.map(({ column }) => column)],
+      warnings: [
+        ...warnings,
+        ...ignoredColumns(
+          source,
+          dated.map(({ heading }) => heading),
+        ),
+      ],
+    };
+  };
   const parts = header.symbols
     ? columns.map(({ column, heading }) => ({ symbol: header.symbols?.[column] as string, field: heading }))
     : splitHeadings(headings);
@@ -43,19 +83,25 @@ export function findLayout(source: string, header: Header, fileSymbol: string, r
       groups.get(part.symbol)?.push({ column: columns[i].column, heading: part.field });
     }
     const others = headings.filter((_, i) => parts[i] === undefined);
-    return { series: [...groups].map((group) => choose(...group)), warnings: ignoredColumns(source, others) };
+    const otherDates = columns.flatMap(({ column, heading }) => (roleOf(heading) === "date" ? column : []));
+    const series = [...groups].map((group) => choose(...group));
+    return withOtherDates({ series, otherDates, warnings: ignoredColumns(source, others) });
   }
   const isAskedFor = (heading: string) => heading.toLowerCase() === request.column?.toLowerCase();
   // Among other values, only a close makes the columns the figures of one symbol.
   const mayBeFields =
     request.kind !== "values" || headings.some((heading) => ["adjusted", "close"].includes(roleOf(heading) ?? ""));
-  if (columns.length > 0 && ((mayBeFields && namesFields(headings)) || headings.some(isAskedFor))) {
+  // Shiller's P is a series although a Price stands beside it: --symbols settles that.
+  const { symbols = [] } = request;
+  const arePicked =
+    !symbols.includes(fileSymbol) && headings.some((heading) => symbols.includes(heading) && !isField(heading));
+  if (columns.length > 0 && ((mayBeFields && !arePicked && namesFields(headings)) || headings.some(isAskedFor))) {
     // Beside a lone Close, the other headings may have been meant as symbols.
     const unknown = headings.filter((heading) => roleOf(heading) === undefined);
     const isLone = request.column === undefined && headings.filter(isField).length === 1;
     return { series: [choose(fileSymbol, columns)], warnings: ignoredColumns(source, isLone ? unknown : []) };
   }
-  return wideLayout(source, header, columns, request);
+  return withOtherDates(wideLayout(source, header, columns, request));
 }
 
 export function ignoredColumns(source: string, headings: readonly string[]): Warning[] {
@@ -65,25 +111,17 @@ export function ignoredColumns(source: string, headings: readonly string[]): War
 
 function wideLayout(source: string, header: Header, columns: readonly Column[], request: ReadRequest): Layout {
   const { number } = header.rows[0];
-  const { dateColumn, sample } = header;
   const wanted = new Set(request.symbols);
-  const series: Layout["series"] = [];
+  const series: Series[] = [];
+  const otherDates: number[] = [];
   const ignored: string[] = [];
   const seen = new Map<string, number>();
   for (const { column, heading } of columns) {
     const symbol = symbolIn(heading);
     const role = mayBeTicker(heading) || wanted.has(symbol) ? undefined : roleOf(heading);
-    const hasOtherDates = sample.some(
-      (row) => textAt(row, column) !== textAt(row, dateColumn) && role === "date" && isPlainlyDate(textAt(row, column)),
-    );
-    if (hasOtherDates) {
-      throw rowFault(
-        source,
-        number,
-        `column ${column + 1}, ${quoted(heading)}, has other dates than column ${dateColumn + 1}. Keep one column of dates, or save each series in a file of its own`,
-      );
-    }
-    if (role === "date" || (request.kind !== "values" && (role === "volume" || role === "other"))) {
+    const isIdentifier = role === "symbol" && fold(heading) === "id";
+    if (role === "date" || isIdentifier || (request.kind !== "values" && role !== undefined && isAside(heading))) {
+      if (role === "date") otherDates.push(column);
       ignored.push(heading);
       continue;
     }
@@ -104,7 +142,7 @@ function wideLayout(source: string, header: Header, columns: readonly Column[], 
     const message = `${source} has no column "${request.column}", so each of its columns was read as a symbol.`;
     warnings.push({ code: "unused-column-option", message });
   }
-  return { series, warnings };
+  return { series, otherDates, warnings };
 }
 
 function findSymbolColumn(header: Header, columns: readonly Column[]): number | undefined {
@@ -119,9 +157,17 @@ function findSymbolColumn(header: Header, columns: readonly Column[]): number | 
     (!mayBeTicker(heading) || namesFields(columns.map((other) => other.heading))) &&
     (repeatsDates || repeatsIn(column)) &&
     sample.every((row) => /^\w+$/.test(textAt(row, column)));
+  const holdsSymbols = (candidate: Column) => {
+    const heading = fold(candidate.heading);
+    const texts = sample.map((row) => textAt(row, candidate.column));
+    const distinct = new Set(texts).size;
+    // An id as often numbers the rows as the securities.
+    if (heading === "id") return distinct > 1 && distinct < sample.length && repeatsDates;
+    if (IDENTIFIERS.includes(heading) && texts.some((text) => text !== "")) return true;
+    return holdsText(header, candidate.column, true) || holdsCodes(candidate);
+  };
   const [named] = columns
-    .filter((candidate) => roleOf(candidate.heading) === "symbol")
-    .filter((candidate) => holdsText(header, candidate.column, true) || holdsCodes(candidate))
+    .filter((candidate) => roleOf(candidate.heading) === "symbol" && holdsSymbols(candidate))
     .sort((a, b) => rankOf(a.heading) - rankOf(b.heading));
   if (named) return named.column;
 
@@ -134,16 +180,7 @@ function findSymbolColumn(header: Header, columns: readonly Column[]): number | 
   return isThreeColumns && repeatsIn(texts[0].column) ? texts[0].column : undefined;
 }
 
-/** Whether the first rows have text in this column: in every row that has anything, or in `some`. */
-function holdsText({ sample }: Header, column: number, some = false): boolean {
-  const cells = sample.map((row) => row.cells[column] ?? "").filter((cell) => !isMissing(cell));
-  const texts = cells.filter((cell) => !isNumber(cell));
-  return texts.length > 0 && texts.length >= (some ? cells.length / 2 : cells.length);
-}
-
-/** The row numbers that pandas, R and people put in front of a table. */
-export function countsRows({ headings, sample, dateColumn }: Header, column: number): boolean {
-  const heading = headings[column] ?? "";
-  const isCounter = heading === "" || heading === "#" || roleOf(heading) === "counter";
-  return isCounter && column < dateColumn && sample.every((row) => /^\d+\.?$/.test(textAt(row, column)));
+function holdsDates({ sample }: Header, column: number): boolean {
+  const isDateOrNothing = (row: Row) => isPlainlyDate(textAt(row, column)) || isMissing(textAt(row, column));
+  return sample.every(isDateOrNothing) && sample.some((row) => isPlainlyDate(textAt(row, column)));
 }

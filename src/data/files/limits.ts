@@ -6,9 +6,9 @@ export const MEGABYTE = 1_000_000;
 export const LIMITS = {
   /** One file, before and after decompression. */
   bytes: 2000 * MEGABYTE,
-  /** A workbook after decompression. Its cells are all held as objects, unlike those of a CSV file. */
-  workbookBytes: 250 * MEGABYTE,
-  workbookCells: 50_000_000,
+  /** JSON, or a workbook after decompression. Their cells, and Parquet's, are all held at once, unlike a CSV file's. */
+  storedBytes: 250 * MEGABYTE,
+  storedCells: 50_000_000,
   /** A table that is read whole, such as holdings or fundamentals. */
   recordCells: 10_000_000,
   lineBytes: 16 * MEGABYTE,
@@ -29,6 +29,11 @@ export function tooLarge(what: string, limit: number, wayOut = "Split it, or kee
 export function checkColumnCount(source: string, columns: number): void {
   if (columns <= LIMITS.columns) return;
   throw new InputError(`${source} is over the limit of ${withThousands(LIMITS.columns)} columns. Split it.`);
+}
+
+export function checkStoredCells(source: string, cells: number, wayOut = "Split it, or save it as CSV"): void {
+  if (cells <= LIMITS.storedCells) return;
+  throw new InputError(`${source} is over the limit of ${withThousands(LIMITS.storedCells)} cells. ${wayOut}.`);
 }
 
 export function checkPanelSize(source: string, dates: number, symbols: number): void {

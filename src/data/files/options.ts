@@ -12,6 +12,14 @@ export function dateOrderOf(format: string): DateOrder | undefined {
   return (["dmy", "mdy", "ymd"] as const).find((known) => order.startsWith(known));
 }
 
+function isEncoding(name: string): boolean {
+  try {
+    return !!new TextDecoder(name);
+  } catch {
+    return false;
+  }
+}
+
 /** What settles a file that can be read in two ways. Every command that reads files takes these. */
 export const fileOptionFields = {
   column: z
@@ -32,6 +40,19 @@ export const fileOptionFields = {
     .union([z.int().min(1), z.string().min(1)])
     .optional()
     .meta({ description: "sheet of an xlsx workbook, by name or number", value: "NAME" }),
+  table: z
+    .union([z.int().min(1), z.string().min(1)])
+    .optional()
+    .meta({ description: "table of a file with several, by number or title (default: the first)", value: "NAME" }),
+  encoding: z
+    .string()
+    .refine(isEncoding, "must be an encoding such as shift_jis, gbk, euc-kr or windows-1250")
+    .optional()
+    .meta({ description: "encoding of files that are not Unicode, where the guess is wrong", value: "NAME" }),
+  rebuildAdjusted: z
+    .boolean()
+    .optional()
+    .meta({ description: "work out adjusted prices from closes and distributions, not the source's" }),
   returnUnit: z
     .enum(["fraction", "percent"])
     .optional()

@@ -26,6 +26,8 @@ export function readPlainWide({ name, bytes }: Source, request: ReadRequest): Re
   const offered = plainSymbols(bytes.subarray(0, bodyStart), name);
   const body = withOneLineEnd(bytes.subarray(bodyStart));
   if (offered === undefined || !/^\d{4}-\d\d-\d\d,/.test(body.toString("latin1", 0, 11))) return undefined;
+  // -99.99 and -999 may stand for no value.
+  if (request.kind !== "prices" && body.includes(",-99")) return undefined;
   const lines = countLines(body);
   if (lines > LIMITS.dates || lines * offered.length > body.length) return undefined;
   if (decimal === undefined && !showsDecimalPoint(body)) return undefined;
@@ -67,7 +69,7 @@ function plainSymbols(line: Buffer, source: string): string[] | undefined {
     heading.length <= LIMITS.cellLength &&
     /^[!-~]([ -~]*[!-~])?$/.test(heading) &&
     !/[";|]|^\d+[-/.,]\d|^\d{8}|\d\d[-/ ,]+\d\d|^=/.test(heading) &&
-    (roleOf(heading) === undefined || (mayBeTicker(heading) && cells.length > 4));
+    (roleOf(heading) === undefined || (mayBeTicker(heading) && cells.length > 4 && !/^(ID|PRC|ISIN)$/.test(heading)));
   if (!/^(date)?$/i.test(date) || headings.length === 0 || !headings.every(isPlain)) return undefined;
   const symbols = headings.map(symbolIn);
   if (namesFields(headings) || splitHeadings(headings) || new Set(symbols).size < symbols.length) return undefined;

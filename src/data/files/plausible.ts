@@ -1,25 +1,37 @@
 // Numbers can be well spelled and still not be what they were passed as.
 import { InputError } from "../../common/errors.js";
 import type { Warning } from "../../common/warning.js";
-import { placeOf, type Readings, type ReadRequest } from "./readings.js";
+import { type BadValue, badValueError, findBadValues } from "./bad-values.js";
+import { rowFault } from "./grid.js";
+import type { Readings, ReadRequest } from "./readings.js";
 import { refuseUnnamedBars } from "./unnamed-bars.js";
 
 /** Refuses a price of zero or less, returns, and one asset's bars under headings that are not known. */
 export function checkArePrices(file: Readings, request: ReadRequest): void {
   const { values } = file;
   if (file.fields.length === 0 && !request.symbols) refuseUnnamedBars(file);
-  const index = firstNotPositive(values);
-  if (index < 0) return;
+  if (firstNotPositive(values) < 0) return;
   const { negativeShare, typicalSize } = describe(values);
+  const found = findBadValues(file, request, (value) => value <= 0);
+  if (found.length === 0) return;
   const areReturns = negativeShare > 0 && (negativeShare > 0.2 ? typicalSize < 10 : typicalSize < 0.1);
-  const wayOut = areReturns
-    ? "The file looks like returns: pass it with --returns"
-    : "Correct it, or leave the cell empty if there was no price";
-  throw faultAt(file, index, `but a price must be above zero. ${wayOut}`);
+  const fault = "but a price must be above zero";
+  if (areReturns)
+    throw rowFault(
+      file.source,
+      found[0].row,
+      worded(found[0], `${fault}. The file looks like returns: pass it with --returns`).fault,
+    );
+  throw badValueError(
+    file,
+    found.map((bad) => worded(bad, `${fault}. Correct it, or leave the cell empty if there was no price`)),
+    request,
+  );
 }
 
 /** Refuses prices, percentages that do not say so, and a loss of everything or more. */
-export function checkAreReturns(file: Readings, { returnUnit }: ReadRequest): void {
+export function checkAreReturns(file: Readings, request: ReadRequest): void {
+  const { returnUnit } = request;
   const { size, negativeShare, typicalSize } = describe(file.values);
   const unitKnown = returnUnit !== undefined || file.percentSigns;
   const stateUnit = "--return-unit percent if 1.5 means 1.5%, or --return-unit fraction if it means 150%";
@@ -33,21 +45,26 @@ export function checkAreReturns(file: Readings, { returnUnit }: ReadRequest): vo
       `${file.source} looks like percentages: a typical return is ${typicalSize}. Add ${stateUnit}.`,
     );
   }
-  const priced = unitKnown ? undefined : file.symbols.find((_, column) => isAlwaysHigh(seriesOf(file, column)));
+  const priced = unitKnown ? undefined : pricedSymbol(file);
   if (priced !== undefined) {
     throw new InputError(
-      `${priced} in ${file.source} looks like prices: it is never below 0.5. Leave it out with --symbols. If they are returns, add ${stateUnit}.`,
+      `${priced} in ${file.source} looks like prices: it is never negative, and often above 0.5. Leave it out with --symbols. If they are returns, add ${stateUnit}.`,
     );
   }
-  const index = file.values.findIndex((value) => value <= -1);
-  if (index < 0) return;
+  const found = file.values.some((value) => value <= -1) ? findBadValues(file, request, (value) => value <= -1) : [];
+  if (found.length === 0) return;
   const wayOut = unitKnown ? "Correct it" : "Correct it, or add --return-unit percent if the file is in percent";
-  throw faultAt(file, index, `a loss of 100% or more, after which there is no price. ${wayOut}`);
+  const fault = `a loss of 100% or more, after which there is no price. ${wayOut}`;
+  throw badValueError(
+    file,
+    found.map((bad) => worded(bad, fault)),
+    request,
+  );
 }
 
 /** Returns that happen to be all positive, and growth factors such as 1.01, pass for prices. Only their path tells. */
 export function warnOfReturns(file: Readings): Warning[] {
-  const series = seriesOf(file, 0);
+  const series = smallFirstSeries(file, 5);
   const shareOfSteps = (test: (before: number, after: number) => boolean) =>
     series.filter((value, i) => i > 0 && test(series[i - 1], value)).length / series.length;
   const circlesOne = shareOfSteps((a, b) => (a - 1) * (b - 1) < 0 && Math.abs(a - b) > 0.003) > 0.3;
@@ -57,18 +74,27 @@ export function warnOfReturns(file: Readings): Warning[] {
   return [{ code: "looks-like-returns", message }];
 }
 
-/** The values in the first rows of a wide file's column. */
-function seriesOf({ values, symbols, symbolOfRow }: Readings, column: number): number[] {
+/** The values of a wide file's first column, if all are below `limit`. */
+function smallFirstSeries({ values, symbols, symbolOfRow }: Readings, limit: number): number[] {
   const series: number[] = [];
-  if (symbolOfRow) return series;
-  for (let at = column; at < values.length && series.length < 100; at += symbols.length) {
+  if (symbolOfRow || symbols.length === 0) return series;
+  for (let at = 0; at < values.length; at += symbols.length) {
+    if (values[at] >= limit) return [];
     if (!Number.isNaN(values[at])) series.push(values[at]);
   }
   return series;
 }
 
-function isAlwaysHigh(series: readonly number[]): boolean {
-  return series.length >= 5 && series.every((value) => value >= 0.5);
+/** The first symbol that never loses and is often 0.5 or more. */
+function pricedSymbol({ values, symbols, symbolOfRow }: Readings): string | undefined {
+  const [all, high, losses] = [0, 1, 2].map(() => new Int32Array(symbols.length));
+  for (let at = 0; at < values.length; at++) {
+    const column = symbolOfRow ? symbolOfRow[at] : at % symbols.length;
+    if (values[at] <= 0) losses[column]++;
+    if (values[at] > 0) all[column]++;
+    if (values[at] >= 0.5) high[column]++;
+  }
+  return symbols.find((_, i) => losses[i] === 0 && all[i] >= 5 && high[i] >= Math.min(all[i], 20));
 }
 
 function firstNotPositive(values: Float64Array): number {
@@ -76,9 +102,8 @@ function firstNotPositive(values: Float64Array): number {
   return -1;
 }
 
-function faultAt(file: Readings, index: number, fault: string): InputError {
-  const { row, symbol, date } = placeOf(file, index);
-  return new InputError(`${file.source}, row ${row}: ${symbol} is ${file.values[index]} on ${date}, ${fault}.`);
+function worded({ value, ...place }: Omit<BadValue, "fault"> & { value: number }, fault: string): BadValue {
+  return { ...place, fault: `${place.symbol} is ${value} on ${place.date}, ${fault}` };
 }
 
 /** Of the values other than zero: how many, the share below zero, and the median size. */

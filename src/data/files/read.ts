@@ -10,7 +10,7 @@ import { readPlainWide } from "./plain-wide.js";
 import { checkArePrices, checkAreReturns } from "./plausible.js";
 import type { Readings, ReadRequest } from "./readings.js";
 import { notesOn, warningsOn } from "./remarks.js";
-import { listFiles, loadSource, symbolOfFile } from "./source.js";
+import { listFiles, loadSources, symbolOfFile } from "./source.js";
 import { COMPANIONS_OF, type TradingField, withTradingFields } from "./trading-fields.js";
 
 export interface FilePanel {
@@ -20,13 +20,16 @@ export interface FilePanel {
   notes: string[];
 }
 
+type Selection = FileOptions & Pick<ReadRequest, "symbols" | "from" | "to">;
+
 /**
  * Reads files, folders or `-` (standard input) into one panel. `symbols` picks series, and the others go unread.
  * `unadjusted` prefers the plain close to the adjusted one. `fields` are filled where any file has them.
+ * All dates are returned, but a bad value outside `from` and `to` is no error.
  */
 export async function readPriceFiles(
   paths: readonly string[],
-  options: FileOptions & { symbols?: readonly string[]; unadjusted?: boolean; fields?: readonly TradingField[] } = {},
+  options: Selection & { unadjusted?: boolean; fields?: readonly TradingField[] } = {},
 ): Promise<FilePanel> {
   const { fields = [] } = options;
   const request: ReadRequest = {
@@ -36,18 +39,15 @@ export async function readPriceFiles(
   };
   const files = await readFiles(paths, request);
   for (const file of files) checkArePrices(file, request);
-  return finish(withTradingFields(assemble(files, request.symbols), files, fields), files, request);
+  return finish(withTradingFields(assemble(files, request), files, fields, request), files, request);
 }
 
 /** Reads the returns dated `from` to `to` as price indices that start at 1, one bar before the first return. */
-export async function readReturnsFile(
-  path: string,
-  options: FileOptions & { symbols?: readonly string[]; from?: string; to?: string } = {},
-): Promise<FilePanel> {
+export async function readReturnsFile(path: string, options: Selection = {}): Promise<FilePanel> {
   const request: ReadRequest = { ...options, kind: "returns" };
   const files = await readFiles([path], request);
   for (const file of files) checkAreReturns(file, request);
-  const panel = compound(assemble(files, request.symbols), nameOfAll(files), options.from, options.to);
+  const panel = compound(assemble(files, request), nameOfAll(files), options.from, options.to);
   return finish(panel, files, request);
 }
 
@@ -57,18 +57,18 @@ export async function readReturnsFile(
  */
 export async function readValuesFile(
   path: string,
-  { dateFormat, decimal }: FileOptions,
+  { dateFormat, decimal, encoding }: FileOptions,
 ): Promise<FilePanel & { hasPercentSigns: boolean }> {
   const read = async (request: ReadRequest) => {
     const files = await readFiles([path], request);
     return {
-      ...finish(assemble(files), files, request),
+      ...finish(assemble(files, request), files, request),
       hasPercentSigns: files.some(({ percentSigns }) => percentSigns),
     };
   };
-  return read({ kind: "values" }).catch((error) => {
+  return read({ kind: "values", encoding }).catch((error) => {
     if (dateFormat === undefined && decimal === undefined) throw error;
-    return read({ kind: "values", dateFormat, decimal });
+    return read({ kind: "values", dateFormat, decimal, encoding });
   });
 }
 
@@ -79,15 +79,16 @@ async function readFiles(paths: readonly string[], request: ReadRequest): Promis
   // Thousands of files would otherwise each hold their own copy of every date.
   const dates = new Map<string, string>();
   const shared = (date: string) => dates.get(date) ?? (dates.set(date, date) && date);
-  for (const path of listFiles(paths)) {
-    const source = await loadSource(path);
-    // Piped data has no name of its own.
-    const symbol = path !== "-" ? symbolOfFile(path) : request.symbols?.length === 1 ? request.symbols[0] : "stdin";
-    const file =
-      readPlainWide(source, request) ?? (await (await import("./general.js")).readAnyFile(source, symbol, request));
-    files.push(files.length === 0 ? file : { ...file, dates: file.dates.map(shared) });
-    values += file.values.length;
-    checkValueCount(file.source, values);
+  for (const given of listFiles(paths)) {
+    for (const { path, ...source } of await loadSources(given)) {
+      // Piped data has no name of its own.
+      const symbol = path !== "-" ? symbolOfFile(path) : request.symbols?.length === 1 ? request.symbols[0] : "stdin";
+      const file =
+        readPlainWide(source, request) ?? (await (await import("./general.js")).readAnyFile(source, symbol, request));
+      files.push(files.length === 0 ? file : { ...file, dates: file.dates.map(shared) });
+      values += file.values.length;
+      checkValueCount(file.source, values);
+    }
   }
   return files;
 }

@@ -1,10 +1,17 @@
 import type { Warning } from "../../common/warning.js";
-import type { Companion, Companions } from "./companions.js";
 import type { FileOptions } from "./options.js";
+
+/** A figure that a file may give beside the value that is read. */
+export type Companion = "open" | "close" | "volume" | "dividend" | "capitalGain" | "split" | "splitFactor";
+/** Each laid out like the file's values. A figure that no series of the file has is left out. */
+export type Companions = Partial<Record<Companion, Float64Array>>;
 
 export interface ReadRequest extends FileOptions {
   kind: "prices" | "returns" | "values";
   symbols?: readonly string[];
+  /** The dates that will be used. A bad value outside them is read as missing. */
+  from?: string;
+  to?: string;
   unadjusted?: boolean;
   companions?: readonly Companion[];
 }
@@ -23,9 +30,11 @@ export interface Readings {
   symbolOfRow?: ArrayLike<number>;
   values: Float64Array;
   companions?: Companions;
+  /** The companion volume is money, not shares. */
+  volumeIsValue?: boolean;
   /** The headings read, such as Adj Close. None in a wide file, whose headings are its symbols. */
   fields: string[];
-  /** The values had percent signs, so their unit is known. */
+  /** The values are known to be percentages, and have been made fractions. */
   percentSigns: boolean;
   notes: string[];
   warnings: Warning[];

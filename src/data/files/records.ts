@@ -8,7 +8,7 @@ import { LIMITS } from "./limits.js";
 import { isMissing, parseNumber } from "./numbers.js";
 import { openGrid } from "./open-grid.js";
 import type { FileOptions } from "./options.js";
-import { loadSource } from "./source.js";
+import { loadSources } from "./source.js";
 
 /** A small table, column by column. Each list has one item a row; a cell that cannot be read is an error naming it. */
 export interface Records<Key extends string> {
@@ -26,34 +26,25 @@ export interface Records<Key extends string> {
   dates(column: number): string[];
 }
 
-/**
- * Reads a table such as a list of holdings, in any spelling that a price file may have. `required` gives the
- * headings that each needed column may have, as in `{ symbol: ["symbol", "ticker"] }`; case and spaces do not count.
- */
+/** The headings that each needed column may have, as in `{ symbol: ["symbol", "ticker"] }`. */
+type RequiredColumns<Key extends string> = Record<Key, readonly string[]>;
+
+/** Reads a table such as a list of ratios, in any spelling that a price file may have. */
 export async function readRecords<Key extends string>(
   path: string,
-  options: FileOptions & { required: Record<Key, readonly string[]> },
+  options: FileOptions & { required: RequiredColumns<Key> },
 ): Promise<Records<Key>> {
-  const required = Object.entries<readonly string[]>(options.required);
-  const columnsIn = (row: Row) => {
-    const folded = row.cells.map((cell) => fold(String(cell)));
-    return required.map(([, names]) => names.map((name) => folded.indexOf(fold(name))).find((column) => column >= 0));
-  };
-  const headerOf = (grid: Grid) => headOf(grid).find((row) => !columnsIn(row).includes(undefined));
-  const grid = await openGrid(await loadSource(path), options, (sheet) => headerOf(sheet) !== undefined);
+  const { grid, rows: all, header } = await openRecords(path, options);
   const source = grid.name;
-  const header = headerOf(grid);
-  if (header === undefined) {
-    const example = required.map(([, names]) => names[0]).join(",");
-    throw new InputError(`${source} has no header row with the columns ${example}. Add one, or rename the columns.`);
-  }
   const headings = header.cells.map(String);
-  const repeated = headings.find((heading, column) => heading !== "" && headings.indexOf(heading) < column);
-  if (repeated) throw rowFault(source, header.number, `${quoted(repeated)} heads two columns. Rename or remove one`);
-  const rows = rowsBelow(grid, header);
+  const columns = columnsIn(header, options.required) as Record<Key, number>;
+  refuseRepeatedHeadings(source, header, [...headings.keys()]);
+  const below = all.filter((row) => row.number > header.number && row.cells.join() !== header.cells.join());
+  for (const row of below) refuseExtraCells(source, header, row);
+  const rows = below.slice(0, below.findLastIndex((row) => !isSentence(row)) + 1);
 
   const numbers = (column: number) => {
-    const decimal = chooseDecimalMark(source, rows, [column], { ...options, pointIsUsual: grid.bareCommas });
+    const decimal = chooseDecimalMark(source, rows, [column], { ...options, pointIsUsual: grid.hasBareNumbers });
     return rows.map((row) => numberAt(source, row, column, headings[column], decimal));
   };
   const texts = (column: number) =>
@@ -65,36 +56,65 @@ export async function readRecords<Key extends string>(
     const cells = rows.map((row) => ({ text: textAt(row, column), row: row.number }));
     return readDates(source, cells, options).dates;
   };
-  const found = columnsIn(header);
-  const columns = Object.fromEntries(required.map(([key], i) => [key, found[i]])) as Record<Key, number>;
   return { source, headings, columns, rowNumbers: rows.map(({ number }) => number), texts, numbers, dates };
 }
 
-function rowsBelow(grid: Grid, header: Row): Row[] {
-  const width = header.cells.findLastIndex((cell) => cell !== "") + 1;
+/** All the rows of a file, and the first of them that has the required headings. */
+export async function openRecords(
+  path: string,
+  options: FileOptions & { required: RequiredColumns<string> },
+): Promise<{ grid: Grid; rows: Row[]; header: Row }> {
+  const [source, other] = await loadSources(path);
+  if (other) throw new InputError(`${path} is a zip archive of several files. Unpack it, and name one.`);
+  const isHeader = (row: Row) => columnsIn(row, options.required) !== undefined;
+  const grid = await openGrid(source, options, (sheet) => headOf(sheet).some(isHeader));
   const rows: Row[] = [];
   let cells = 0;
   for (const row of grid.rows()) {
-    if (row.number <= header.number) continue;
     cells += row.cells.length;
     if (cells > LIMITS.recordCells) {
-      throw new InputError(
-        `${grid.name} is over the limit of ${withThousands(LIMITS.recordCells)} cells. Keep only what you need.`,
-      );
-    }
-    if (row.cells.slice(width).some((cell) => cell !== "")) {
-      const wayOut = "Name every column, and put quotes around numbers with a comma";
-      throw rowFault(grid.name, row.number, `it has more cells than the header. ${wayOut}`);
+      const limit = withThousands(LIMITS.recordCells);
+      throw new InputError(`${grid.name} is over the limit of ${limit} cells. Keep only what you need.`);
     }
     rows.push(row);
   }
-  // A footer is a sentence alone in its row.
-  const isFooter = ({ cells: [first, ...others] }: Row) =>
-    /\s/.test(String(first)) && others.every((cell) => cell === "");
-  return rows.slice(0, rows.findLastIndex((row) => !isFooter(row)) + 1);
+  const header = rows.find(isHeader);
+  if (header) return { grid, rows, header };
+  const example = Object.values(options.required).map(([name]) => name);
+  throw new InputError(`${grid.name} has no header row with the columns ${example}. Add one, or rename the columns.`);
 }
 
-function numberAt(source: string, row: Row, column: number, heading: string, decimal: DecimalChoice): number {
+/** Where each of the columns is, if the row heads them all. Case and spaces do not count. */
+export function columnsIn<Key extends string>(
+  row: Row,
+  required: RequiredColumns<Key>,
+): Record<Key, number> | undefined {
+  const folded = row.cells.map((cell) => fold(String(cell)));
+  const found = Object.entries<readonly string[]>(required).map(([key, names]) => {
+    return [key, names.map((name) => folded.indexOf(fold(name))).find((column) => column >= 0)];
+  });
+  return found.every(([, column]) => column !== undefined) ? Object.fromEntries(found) : undefined;
+}
+
+export function refuseRepeatedHeadings(source: string, { number, cells }: Row, columns: readonly number[]): void {
+  const repeated = columns
+    .map((column) => cells[column])
+    .find((cell) => cell && cells.indexOf(cell) < cells.lastIndexOf(cell));
+  if (repeated) throw rowFault(source, number, `${quoted(repeated)} heads two columns. Rename or remove one`);
+}
+
+export function refuseExtraCells(source: string, header: Row, row: Row): void {
+  if (row.cells.findLastIndex((cell) => cell !== "") <= header.cells.findLastIndex((cell) => cell !== "")) return;
+  const wayOut = "Name every column, and put quotes around numbers with a comma";
+  throw rowFault(source, row.number, `it has more cells than the header. ${wayOut}`);
+}
+
+/** A title or a footer: several words, alone in their row. */
+export function isSentence({ cells: [first, ...others] }: Row): boolean {
+  return /\s/.test(String(first)) && others.every((cell) => cell === "");
+}
+
+export function numberAt(source: string, row: Row, column: number, heading: string, decimal: DecimalChoice): number {
   const cell = row.cells[column] ?? "";
   const value = isMissing(cell) ? Number.NaN : parseNumber(cell, decimal.mark);
   if (value !== undefined) return value;

@@ -1,8 +1,7 @@
 import type { Panel } from "../panel.js";
 import { assemble } from "./assemble.js";
-import type { Companion } from "./companions.js";
 import { roleOf } from "./headings.js";
-import type { Readings } from "./readings.js";
+import type { Companion, Readings, ReadRequest } from "./readings.js";
 
 export type TradingField = "opens" | "dollarVolumes";
 
@@ -12,26 +11,36 @@ export const COMPANIONS_OF: Record<TradingField, Companion[]> = {
 };
 
 /** The panel with those of `fields` that any file has. Both rest on the plain close, so a file without one has neither. */
-export function withTradingFields(panel: Panel, files: readonly Readings[], fields: readonly TradingField[]): Panel {
+export function withTradingFields(
+  panel: Panel,
+  files: readonly Readings[],
+  fields: readonly TradingField[],
+  request: ReadRequest,
+): Panel {
   const added = fields.flatMap((field) => {
     const made = files.map(field === "opens" ? adjustedOpens : dollarVolumes);
     if (!made.some(Boolean)) return [];
     const filled = files.map((file, i) => ({ ...file, values: made[i] ?? file.values.map(() => Number.NaN) }));
-    return [[field, assemble(filled, panel.symbols).prices]];
+    return [[field, assemble(filled, request, { lenient: true }).prices]];
   });
   return { ...panel, ...Object.fromEntries(added) };
 }
 
-function adjustedOpens({ values, fields, companions: { open, close } = {} }: Readings): Float64Array | undefined {
+function adjustedOpens({
+  values,
+  fields,
+  companions: { open, close, splitFactor } = {},
+}: Readings): Float64Array | undefined {
   if (!open || !close) return undefined;
   // An open, high or low that --column chose is as unadjusted as the open: its ratio to the close is no adjustment.
   const isTraded = fields.some((field) => ["open", "high", "low"].includes(roleOf(field) ?? ""));
   return open.map((value, i) => {
     if (!(value > 0 && close[i] > 0)) return Number.NaN;
-    return isTraded ? value : value * (values[i] / close[i]);
+    return isTraded ? value / (splitFactor?.[i] ?? 1) : value * (values[i] / close[i]);
   });
 }
 
-function dollarVolumes({ companions: { volume, close } = {} }: Readings): Float64Array | undefined {
+function dollarVolumes({ companions: { volume, close } = {}, volumeIsValue }: Readings): Float64Array | undefined {
+  if (volumeIsValue) return volume;
   return close && volume?.map((shares, i) => (close[i] > 0 ? close[i] * shares : Number.NaN));
 }

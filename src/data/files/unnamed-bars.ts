@@ -1,36 +1,47 @@
 import { InputError } from "../../common/errors.js";
 import type { Readings } from "./readings.js";
 
+/** Real bars have a few days on which the open or close lies outside the range. */
+const MOST_ODD_BARS = 0.01;
+
 /**
  * Catches one asset's bars under headings in a language that is not known. An open and a close keep changing places,
- * and both always lie between a low and a high. Four assets do not.
+ * and both lie between a low and a high. Four assets do not.
  */
-export function refuseUnnamedBars({ source, symbols, values, dateOfRow }: Readings): void {
+export function refuseUnnamedBars({ source, symbols, values }: Readings): void {
   const width = symbols.length;
-  const rows = Math.min(dateOfRow.length, 250);
-  if (width < 4 || width > 12 || rows < 15) return;
-  const rowsAbove = symbols.map((_, a) =>
-    symbols.map((_, b) => {
-      let above = 0;
-      for (let row = 0; row < rows; row++) if (values[row * width + a] > values[row * width + b]) above++;
-      return above;
-    }),
-  );
-  const bounds = (high: number, low: number) => rowsAbove[low][high] === 0 && rowsAbove[high][low] > rows / 4;
-  const touches = (a: number, b: number) => Math.abs(values[a] / values[b] - 1) < 0.2;
-  const swaps = (a: number, b: number) => {
-    const isAbove = (row: number) => values[row * width + a] > values[row * width + b];
-    return Array.from({ length: rows - 1 }, (_, row) => isAbove(row) !== isAbove(row + 1)).filter(Boolean).length;
-  };
+  if (width < 4 || width > 12) return;
   const columns = [...symbols.keys()];
+  const bounds = (high: number, low: number, rows: number) => {
+    const { above, below, near } = compare(values, width, high, low);
+    return below <= MOST_ODD_BARS * rows && above > rows / 4 && near > above / 2;
+  };
   for (const a of columns) {
     for (const b of columns.slice(a + 1)) {
-      const high = columns.find((c) => bounds(c, a) && bounds(c, b) && touches(c, a));
-      const low = columns.find((c) => bounds(a, c) && bounds(b, c) && touches(c, a));
-      if (high === undefined || low === undefined || swaps(a, b) < 0.3 * rows) continue;
+      const { above, below, swaps } = compare(values, width, a, b);
+      const rows = above + below;
+      if (rows < 15 || swaps < 0.3 * rows) continue;
+      const high = columns.find((c) => bounds(c, a, rows) && bounds(c, b, rows));
+      const low = columns.find((c) => bounds(a, c, rows) && bounds(b, c, rows));
+      if (high === undefined || low === undefined) continue;
       throw new InputError(
         `${source} looks like one asset's open, high, low and close: ${symbols[a]} and ${symbols[b]} always lie between ${symbols[low]} and ${symbols[high]}. Name the close with --column, or list the assets with --symbols.`,
       );
     }
   }
+}
+
+/** In how many rows column `a` is above `b`, above it by under a fifth, and below it, and how often that changes. */
+function compare(values: Float64Array, width: number, a: number, b: number) {
+  let [above, near, below, swaps, side] = [0, 0, 0, 0, 0];
+  for (let at = 0; at < values.length; at += width) {
+    const ratio = values[at + a] / values[at + b];
+    if (!(ratio > 1 || ratio < 1)) continue;
+    if (side * (ratio - 1) < 0) swaps++;
+    side = ratio - 1;
+    if (ratio < 1) below++;
+    else above++;
+    if (ratio > 1 && ratio < 1.2) near++;
+  }
+  return { above, near, below, swaps };
 }

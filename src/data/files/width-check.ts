@@ -1,12 +1,13 @@
 import { count, listSome } from "../../common/text.js";
 import type { Warning } from "../../common/warning.js";
-import { type Cell, quoted, type Row, rowFault } from "./grid.js";
+import { type Cell, type Grid, quoted, type Row, rowFault } from "./grid.js";
 import type { Header } from "./header.js";
 import { isMissing, isNumber } from "./numbers.js";
 
 /** A cell too many or too few puts prices under the wrong symbols. */
 export class WidthCheck {
   readonly #source: string;
+  readonly #isSpaced: boolean;
   /** The header's cells up to its last name, and all of them. */
   readonly #named: number;
   readonly #width: number;
@@ -16,8 +17,9 @@ export class WidthCheck {
   #suspect: Row | undefined;
   #alwaysShort: Row | undefined;
 
-  constructor(source: string, { headings, dateColumn }: Header) {
-    this.#source = source;
+  constructor({ name, isSpaced = false }: Grid, { headings, dateColumn }: Header) {
+    this.#source = name;
+    this.#isSpaced = isSpaced;
     this.#named = Math.max(headings.findLastIndex(Boolean), dateColumn) + 1;
     this.#width = headings.length;
   }
@@ -33,6 +35,7 @@ export class WidthCheck {
     // Excel leaves off empty cells at the end of some rows. Then a row next to it lacks the last value too.
     if (this.#suspect && this.#isFull(row)) throw this.#tooShort(this.#suspect);
     const isShort = length < this.#named;
+    if (isShort && this.#isSpaced) throw this.#tooShort(row);
     this.#suspect = isShort && (!previous || this.#isFull(previous)) ? row : undefined;
     this.#alwaysShort = isShort && (!previous || this.#alwaysShort) ? row : undefined;
     // A value too many can hide in a last column that is empty in the rows around it.
@@ -56,7 +59,7 @@ export class WidthCheck {
 
   #tooShort(row: Row): Error {
     const fault = `it has ${count(row.cells.length, "cell")}, but the header has ${this.#named}`;
-    const wayOut = "Check that the file is whole, and keep an empty cell for each missing value";
+    const wayOut = `Check that the file is whole, and ${this.#isSpaced ? "write NA" : "keep an empty cell"} for each missing value`;
     return rowFault(this.#source, row.number, `${fault}. ${wayOut}`);
   }
 }

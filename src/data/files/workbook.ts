@@ -1,10 +1,11 @@
 import readWorkbook from "read-excel-file/universal";
 import { InputError } from "../../common/errors.js";
-import { listSome, withThousands } from "../../common/text.js";
-import type { Cell, Grid } from "./grid.js";
-import { LIMITS, tooLarge } from "./limits.js";
+import { listSome } from "../../common/text.js";
+import { cellOf, type Grid, storedGrid } from "./grid.js";
+import { checkStoredCells, LIMITS, tooLarge } from "./limits.js";
 import type { Source } from "./source.js";
-import { zipEntries } from "./zip.js";
+import { unpack, zipEntries } from "./zip.js";
+import { dateInZone } from "./zoned-date.js";
 
 /** The sheet that was asked for, or else the only one that holds a table. */
 export async function workbookGrid(
@@ -44,16 +45,11 @@ async function readSheets(source: Source): Promise<{ sheet: string; data: unknow
 /** The library verifies no checksum, unpacks whatever it is given, and fills every sheet up to its farthest cell. */
 function checkArchive({ name, bytes }: Source): void {
   const parts = zipEntries(bytes).filter(({ path }) => /\.(xml|rels)$/.test(path));
-  if (!parts.some(({ path }) => /workbook[^/]*\.xml$/.test(path))) {
-    throw new InputError(`${name} is a zip archive, not an xlsx workbook. Unpack it, or save it as CSV or xlsx.`);
+  if (parts.reduce((sum, { size }) => sum + size, 0) > LIMITS.storedBytes) {
+    throw tooLarge(`Decompressed, ${name}`, LIMITS.storedBytes, "Save it as CSV");
   }
-  if (parts.reduce((sum, { size }) => sum + size, 0) > LIMITS.workbookBytes) {
-    throw tooLarge(`Decompressed, ${name}`, LIMITS.workbookBytes, "Save it as CSV");
-  }
-  if (parts.reduce((sum, part) => sum + cellsSpanned(part.content().toString("latin1")), 0) > LIMITS.workbookCells) {
-    const limit = withThousands(LIMITS.workbookCells);
-    throw new InputError(`${name} is over the limit of ${limit} cells. Delete any stray far cell, or save it as CSV.`);
-  }
+  const cells = unpack(bytes, parts).reduce((sum, part) => sum + cellsSpanned(part.toString("latin1")), 0);
+  checkStoredCells(name, cells, "Delete any stray far cell, or save it as CSV");
 }
 
 function cellsSpanned(xml: string): number {
@@ -67,24 +63,11 @@ function cellsSpanned(xml: string): number {
 }
 
 function gridOf(name: string, data: readonly unknown[][]): Grid {
-  return {
-    name,
-    bareCommas: false,
-    codePageAssumed: false,
-    *rows() {
-      for (const [index, values] of data.entries()) {
-        const cells = values.map(cellOf);
-        if (cells.some((cell) => cell !== "")) yield { number: index + 1, cells };
-      }
-    },
-  };
-}
-
-function cellOf(value: unknown): Cell {
-  if (typeof value === "number") return value;
   // Date arithmetic in a sheet can leave midnight a hair short.
-  if (value instanceof Date) return new Date(value.getTime() + 500).toJSON()?.slice(0, 10) ?? "#DATE";
-  return String(value ?? "")
-    .trim()
-    .slice(0, LIMITS.cellLength);
+  const dateOf = (date: Date) => dateInZone("UTC")(date.getTime() + 500);
+  const grid = storedGrid(name, 1, function* () {
+    for (const values of data) yield values.map((value) => (value instanceof Date ? dateOf(value) : cellOf(value)));
+  });
+  // A number that a sheet holds as text was typed, in any style.
+  return { ...grid, hasBareNumbers: () => false };
 }

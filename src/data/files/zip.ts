@@ -1,34 +1,44 @@
-import { gunzipSync } from "node:zlib";
+import { gzipSync } from "node:zlib";
+import { type UnzipFileInfo, unzipSync } from "fflate";
 
-const END_OF_DIRECTORY = Buffer.from("PK\x05\x06", "latin1");
-const GZIP_HEADER = Buffer.from([0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0]);
-
-interface ZipEntry {
+export interface ZipEntry {
   path: string;
+  /** Unpacked, as the archive states it. No more than this is ever unpacked. */
   size: number;
-  /** Throws if the content does not match the entry's size and checksum. */
-  content(): Buffer;
 }
 
-/** The entries of a zip archive, from its directory. Throws if that is damaged. */
+/** The entries of a zip archive, without unpacking any. Throws if it is damaged. */
 export function zipEntries(zip: Buffer): ZipEntry[] {
-  const end = zip.lastIndexOf(END_OF_DIRECTORY);
-  if (end < 0) throw new Error("no directory");
-  let next = zip.readUInt32LE(end + 16);
-  return Array.from({ length: zip.readUInt16LE(end + 10) }, () => {
-    const at = next;
-    const pathEnd = at + 46 + zip.readUInt16LE(at + 28);
-    next = pathEnd + zip.readUInt16LE(at + 30) + zip.readUInt16LE(at + 32);
-    const size = zip.readUInt32LE(at + 24);
-    const content = () => {
-      const header = zip.readUInt32LE(at + 42);
-      const start = header + 30 + zip.readUInt16LE(header + 26) + zip.readUInt16LE(header + 28);
-      const packed = zip.subarray(start, start + zip.readUInt32LE(at + 20));
-      if (zip.readUInt16LE(at + 10) === 0) return packed;
-      // Dressed as gzip, the data has its checksum and size verified by zlib.
-      const trailer = [zip.subarray(at + 16, at + 20), zip.subarray(at + 24, at + 28)];
-      return gunzipSync(Buffer.concat([GZIP_HEADER, packed, ...trailer]), { maxOutputLength: size + 1 });
-    };
-    return { path: zip.toString("utf8", at + 46, pathEnd), size, content };
+  const entries: ZipEntry[] = [];
+  const list = ({ name, originalSize }: UnzipFileInfo) => {
+    // An entry takes up 46 bytes of the directory, whatever count the archive claims.
+    if (46 * entries.push({ path: name, size: originalSize }) > zip.length) throw new Error("too many entries");
+    return false;
+  };
+  unzipSync(zip, { filter: list });
+  return entries;
+}
+
+/** The contents of the entries, in their order. Throws if one is damaged or encrypted. */
+export function unpack(zip: Buffer, entries: readonly ZipEntry[]): Buffer[] {
+  const paths = new Set(entries.map(({ path }) => path));
+  if (paths.size < entries.length) throw new Error("repeated name");
+  const packedSizes = new Map<string, number>();
+  const filter = ({ name, size }: UnzipFileInfo) => paths.has(name) && !!packedSizes.set(name, size);
+  const files = unzipSync(zip, { filter });
+  return entries.map(({ path }) => {
+    const { buffer, byteOffset, length } = files[path];
+    const content = Buffer.from(buffer, byteOffset, length);
+    if (!hasChecksum(zip, content, packedSizes.get(path) as number)) throw new Error("wrong checksum");
+    return content;
+  });
+}
+
+/** fflate neither verifies checksums nor gives them. The directory has each just before the entry's packed size. */
+function hasChecksum(zip: Buffer, content: Buffer, packedSize: number): boolean {
+  const record = Buffer.from(gzipSync(content, { level: 0 }).subarray(-8));
+  return [packedSize, 0xffffffff].some((size) => {
+    record.writeUInt32LE(size, 4);
+    return zip.lastIndexOf(record) >= 0;
   });
 }

@@ -10,7 +10,7 @@ function money(amount: number): string {
 }
 
 export function renderOrders(
-  { strategy, date, wealth, fees, cashAfter, positions, data }: OrdersResult,
+  { strategy, date, wealth, fees, cashAfter, cashInHoldings, positions, data }: OrdersResult,
   width: number,
 ): string {
   // Sales first, since they pay for the purchases.
@@ -27,6 +27,7 @@ export function renderOrders(
       percent(1)(targetWeight),
       percent(1)(weightAfter),
     ]);
+  const listed = cashInHoldings ? ` The file of holdings lists cash of ${money(cashInHoldings)}.` : "";
   return [
     ...(data.isSimulated ? [wrap(SIMULATED_NOTICE, width)] : []),
     wrap(`Orders for ${strategy} at the closes of ${date}, for a portfolio worth ${money(wealth)}.`, width),
@@ -34,6 +35,6 @@ export function renderOrders(
       width,
       textColumns: [0, 1],
     }),
-    wrap(`Costs ${money(fees)}; cash afterwards ${money(cashAfter)}.`, width),
+    wrap(`Costs ${money(fees)}; cash afterwards ${money(cashAfter)}.${listed}`, width),
   ].join("\n\n");
 }

@@ -2,6 +2,7 @@ import { utcDate } from "../../common/dates.js";
 import { InputError, RunError } from "../../common/errors.js";
 import type { RunContext } from "../../common/run-options.js";
 import { listSome } from "../../common/text.js";
+import type { Warning } from "../../common/warning.js";
 import { recordConfig } from "../../config/recorded.js";
 import type { OrdersConfig } from "../../config/schema.js";
 import { readHoldings } from "../../data/read-holdings.js";
@@ -36,6 +37,8 @@ export interface OrdersResult extends ResultHeader<"orders"> {
   wealth: number;
   fees: number;
   cashAfter: number;
+  /** The cash that the file of holdings lists, if any. Only the key `cash` is invested. */
+  cashInHoldings?: number;
   positions: Position[];
 }
 
@@ -51,16 +54,16 @@ export async function runOrders(config: OrdersConfig, control: RunContext): Prom
   const date = market.dates[range.last];
 
   const closes = await lastCloses(market, data, config);
-  const held =
-    config.holdings === undefined
-      ? new Float64Array(symbols.length)
-      : await readHoldings(config.holdings, symbols, config);
+  const holdings = config.holdings === undefined ? undefined : await readHoldings(config.holdings, symbols, config);
+  const held = holdings?.shares ?? new Float64Array(symbols.length);
+  const offer = cashOffer(holdings?.cash, config);
   const values = held.map((shares, i) => (shares === 0 ? 0 : shares * (closes[i]?.close ?? Number.NaN)));
   const unpriced = symbols.filter((_, i) => Number.isNaN(values[i]));
   if (unpriced.length > 0)
     throw new InputError(`There is no price for the holding of ${listSome(unpriced)}. Widen the dates.`);
   const wealth = config.cash + sum(values);
-  if (wealth <= 0) throw new InputError("There is nothing to invest. Give --cash, --holdings or both.");
+  if (wealth <= 0)
+    throw new InputError(`There is nothing to invest. ${offer[0]?.message ?? "Give --cash, --holdings or both."}`);
 
   const weights = values.map((value) => value / wealth);
   const makeDecision = () =>
@@ -102,7 +105,14 @@ export async function runOrders(config: OrdersConfig, control: RunContext): Prom
     targetWeight: (target ?? weights)[i],
     weightAfter: (values[i] + amounts[i]) / (wealth - sum(costs)),
   }));
-  const warnings = [...study.warnings, ...tally.summary(1), ...(target ? unusual : []), ...traded];
+  const warnings = [
+    ...study.warnings,
+    ...(holdings?.warnings ?? []),
+    ...offer,
+    ...tally.summary(1),
+    ...(target ? unusual : []),
+    ...traded,
+  ];
   if (!warnings.some(({ code }) => code === "old-prices"))
     warnings.push(...oldPricesWarning(date, utcDate(new Date())));
   const cashAfter = config.cash - sum(amounts) - sum(costs);
@@ -113,6 +123,14 @@ export async function runOrders(config: OrdersConfig, control: RunContext): Prom
     wealth,
     fees: sum(costs),
     cashAfter: Math.abs(cashAfter) < 1e-12 * wealth ? 0 : cashAfter,
+    ...(holdings?.cash !== undefined && { cashInHoldings: holdings.cash }),
     positions: positions.filter((position) => position.held !== 0 || position.targetWeight !== 0),
   };
+}
+
+/** An account's cash may be meant for something else, so it is never spent unasked. */
+function cashOffer(listed: number | undefined, { holdings, cash }: OrdersConfig): Warning[] {
+  if (!listed || cash !== 0) return [];
+  const message = `${holdings} lists cash of ${listed}, which is left out. To count it, add --cash=${listed}.`;
+  return [{ code: "cash-in-holdings", message }];
 }

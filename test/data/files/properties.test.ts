@@ -137,7 +137,7 @@ test("the plain reader rounds every number as Number does", () =>
   fc.assert(
     fc.property(fc.array(numberTexts, { minLength: 20, maxLength: 20 }), (texts) => {
       const bytes = Buffer.from(`Date,${texts.map((_, i) => `S${i}`)}\n2024-02-29,${texts}`);
-      const { values } = readPlainWide({ name: "X", bytes }, { kind: "returns", decimal: "point" });
+      const { values } = readPlainWide({ name: "X", bytes }, { kind: "prices", decimal: "point" });
       expect([...values]).toEqual(texts.map((text) => (text === "" ? Number.NaN : Number(text))));
     }),
     SETTINGS,

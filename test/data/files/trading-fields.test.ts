@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { readPriceFiles } from "../../../src/data/files/read.js";
 import { tempFile } from "../../support/cli.js";
-import { read, refusal } from "./support.js";
+import { read } from "./support.js";
 
 const [D1, D2] = ["2024-01-12", "2024-01-15"];
 const fields = ["opens", "dollarVolumes"];
@@ -41,6 +41,8 @@ test("a field is left out unless it is asked for and a file has it", async () =>
   const content = `Date,Open,Close\n${D1},oops,10\n${D2},9,20`;
   expect(Object.keys((await read(content)).panel)).toEqual(["dates", "symbols", "prices"]);
   expect((await read(content, { fields: ["dollarVolumes"] })).panel.dollarVolumes).toBeUndefined();
-  expect(await refusal(read(content, { fields }))).toMatch(/row 2: Open is "oops", which is not a number/);
+  const { panel, warnings } = await read(content, { fields });
+  expect([...panel.opens]).toEqual([NONE, 9]);
+  expect(warnings).toMatchObject([{ code: "unread-figures", message: expect.stringMatching(/row 2: Open is "oops"/) }]);
   expect((await read(`Date,Open,Adj Close\n${D1},8,5`, { fields })).panel.opens).toBeUndefined();
 });

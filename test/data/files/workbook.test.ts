@@ -29,7 +29,7 @@ test("the only sheet with a table is taken; among several, one is asked for", as
 });
 
 test("other archives, vast sheets and vast contents are refused", async () => {
-  expect(await refusal(read(zip({ "a.csv": "Date,A" })))).toContain("is a zip archive");
+  expect(await refusal(read(zip({ "a.pdf": "Date,A" })))).toContain("is a zip archive");
   const farCell = '<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>';
   expect(await refusal(read(workbook({ Sheet1: farCell })))).toContain("limit of 50,000,000 cells");
   const vast = workbook({ Sheet1: prices(7) });
