@@ -29,8 +29,8 @@ const schema = z.object({
 export function configure(command: Command): void {
   addFlags(command, schema).action(async () => {
     const options = parseFlags(command, schema);
-    const { panel, warnings, notes } = await load(options);
-    const findings = checkPrices(panel);
+    const { panel, warnings, notes, findings: adjustments = [] } = await load(options);
+    const findings = [...adjustments, ...checkPrices(panel)];
     for (const note of notes) printNote(note);
     printWarnings(warnings);
     const checked = { symbols: panel.symbols, from: panel.dates[0], to: panel.dates.at(-1) };
@@ -45,7 +45,7 @@ async function load({ prices, returns, ...given }: z.output<typeof schema>): Pro
   const options = { ...given, symbols: given.symbols && expandSymbols(given.symbols) };
   if (returns) return readReturnsFile(returns, options);
   if (!prices) {
-    const { readCachedPrices } = await import("../../data/cache/load-prices.js");
+    const { readCachedPrices } = await import("../../data/cache/read-prices.js");
     return { ...(await readCachedPrices(options.symbols ?? [], options)), notes: [] };
   }
   const file = await readPriceFiles(prices, options);

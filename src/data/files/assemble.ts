@@ -60,6 +60,18 @@ export function assemble(files: readonly Readings[], request: ReadRequest, { len
   return { dates, symbols, prices };
 }
 
+/** Figures that stand beside the files' values, laid out as `assemble` lays out those; undefined if no file has any. */
+export function assembleBeside(
+  files: readonly Readings[],
+  request: ReadRequest,
+  figuresOf: (file: Readings) => Float64Array | undefined,
+): Float64Array | undefined {
+  const figures = files.map(figuresOf);
+  if (!figures.some(Boolean)) return undefined;
+  const filled = files.map((file, i) => ({ ...file, values: figures[i] ?? file.values.map(() => Number.NaN) }));
+  return assemble(filled, request, { lenient: true }).prices;
+}
+
 function isInOrder(file: Readings, symbols: readonly string[]): boolean {
   return (
     file.symbolOfRow === undefined &&

@@ -1,6 +1,7 @@
 import { InputError } from "../../common/errors.js";
 import { listSome } from "../../common/text.js";
 import type { Warning } from "../../common/warning.js";
+import type { Finding } from "../checks/finding.js";
 import { type Panel, subPanel } from "../panel.js";
 import { assemble, nameOfAll } from "./assemble.js";
 import { compound } from "./compound.js";
@@ -18,6 +19,8 @@ export interface FilePanel {
   warnings: Warning[];
   /** Short sentences on how the files were read, such as which column was used. */
   notes: string[];
+  /** The adjusted closes that disagree with the closes and distributions beside them. `warnings` sums them up. */
+  findings?: Finding[];
 }
 
 type Selection = FileOptions & Pick<ReadRequest, "symbols" | "from" | "to">;
@@ -39,7 +42,13 @@ export async function readPriceFiles(
   };
   const files = await readFiles(paths, request);
   for (const file of files) checkArePrices(file, request);
-  return finish(withTradingFields(assemble(files, request), files, fields, request), files, request);
+  const panel = withTradingFields(assemble(files, request), files, fields, request);
+  const isReviewed =
+    (request.rebuildAdjusted && !request.unadjusted) || files.some(({ companions }) => companions?.dividend);
+  if (!isReviewed) return finish(panel, files, request);
+  const reviewed = (await import("./distributions.js")).reviewAdjustedCloses(panel, files, request);
+  const read = finish(reviewed.panel, files, request);
+  return { ...read, findings: reviewed.findings, warnings: [...read.warnings, ...reviewed.warnings] };
 }
 
 /** Reads the returns dated `from` to `to` as price indices that start at 1, one bar before the first return. */

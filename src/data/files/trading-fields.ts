@@ -1,5 +1,5 @@
 import type { Panel } from "../panel.js";
-import { assemble } from "./assemble.js";
+import { assembleBeside } from "./assemble.js";
 import { roleOf } from "./headings.js";
 import type { Companion, Readings, ReadRequest } from "./readings.js";
 
@@ -18,10 +18,8 @@ export function withTradingFields(
   request: ReadRequest,
 ): Panel {
   const added = fields.flatMap((field) => {
-    const made = files.map(field === "opens" ? adjustedOpens : dollarVolumes);
-    if (!made.some(Boolean)) return [];
-    const filled = files.map((file, i) => ({ ...file, values: made[i] ?? file.values.map(() => Number.NaN) }));
-    return [[field, assemble(filled, request, { lenient: true }).prices]];
+    const values = assembleBeside(files, request, field === "opens" ? adjustedOpens : dollarVolumes);
+    return values ? [[field, values]] : [];
   });
   return { ...panel, ...Object.fromEntries(added) };
 }
