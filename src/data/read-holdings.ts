@@ -112,7 +112,9 @@ function linesIn(source: string, { header, columns, rows }: PositionTable, numbe
     );
     const value = () => read(columns.value) || (figures.length === 1 ? read(figures[0]) : read(columns.value));
     const level = says(BROKER_WORDS.summary) ? "summary" : says(BROKER_WORDS.lot) ? "lot" : undefined;
-    above = { row, symbol, quantity: read(columns.quantity), value, level };
+    const quantity = read(columns.quantity);
+    const isShort = BROKER_WORDS.short.test(textAt(row, columns.side ?? -1));
+    above = { row, symbol, quantity: isShort ? -Math.abs(quantity) : quantity, value, level };
     lines.push(above);
   }
   return lines;

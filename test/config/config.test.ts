@@ -77,3 +77,27 @@ describe("config files", () => {
     });
   });
 });
+
+describe("values as people write them", () => {
+  const priceTable = randomTable(1, { assets: 3 });
+  const run = (keys) => backtest({ priceTable, lookback: 30, strategies: "ew", ...keys });
+
+  it("mean what they say, wherever they stand", async () => {
+    const loose = { lookback: "30", rebalance: "Monthly", costBps: " 10", simulate: "No" };
+    const written = await run({ ...loose, strategies: { name: "gmv", maxWeight: "0.5", covariance: "EWMA" } });
+    const plain = {
+      rebalance: "monthly",
+      costBps: 10,
+      strategies: { name: "gmv", maxWeight: 0.5, covariance: "ewma" },
+    };
+    expect(written.strategies[0].metrics).toEqual((await run(plain)).strategies[0].metrics);
+    expect(written.config).toMatchObject({ lookback: 30, rebalance: "monthly", costBps: 10, simulate: false });
+  });
+
+  it.each([
+    [{ lookback: "1" }, /lookback must be at least 2, not 1/],
+    [{ costBps: "ten" }, /costBps must be a number, not "ten"/],
+    [{ costBps: "" }, /costBps must be a number/],
+    [{ rebalance: "Monthy" }, /Did you mean "monthly"/],
+  ])("are still refused when wrong: %j", (keys, message) => expect(run(keys)).rejects.toThrow(message));
+});

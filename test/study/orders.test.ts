@@ -154,3 +154,13 @@ it("never overspends, never sells what is not held, and ends near the target", (
   );
   fc.assert(property, { seed: 1, numRuns: 1000 });
 });
+
+it("offers a broker's cash, and spends it only when told to", async () => {
+  const args = [...prices, "--strategy", "fixed:weights.A=1", ...holdings("A,100\nCash,500.5")];
+  const offered = await orders(...args);
+  expect(offered).toMatchObject({ wealth: 1000, cashInHoldings: 500.5 });
+  const [flag] = /--cash=[\d.]*\d/.exec(offered.warnings.find(({ code }) => code === "cash-in-holdings").message);
+  const taken = await orders(...args, flag);
+  expect([taken.wealth, tradesOf(taken)]).toEqual([1500.5, { A: 50 }]);
+  expect(codesOf(taken)).not.toContain("cash-in-holdings");
+});

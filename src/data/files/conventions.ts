@@ -120,6 +120,7 @@ export const RECORD_HEADINGS = {
   symbol: ["symbol", "ticker", "ticker symbol", "asset", "code", "tic", "symbol/cusip", "financial instrument"],
   quantity: ["quantity", "shares", "qty", "units", "position", "shares held", "number of shares"],
   value: ["market value", "mkt val", "current value", "total value", "position value", "value"],
+  side: ["side", "long/short"],
   /** Only a list of trades has one of these. */
   trade: ["transaction type", "action", "buy/sell", "trans code", "trade date", "settlement date", "date/time"],
   periodEnd: ["periodEnd", "period", "asOfDate", "fiscalYearEnd", "date", "datadate", "qdate"],
@@ -136,5 +137,6 @@ export const BROKER_WORDS = {
   /** In any other cell of a symbol's row. */
   summary: /^(summary|(sub-?)?total)$/i,
   lot: /^(tax ?)?lot$/i,
+  short: /^short$/i,
   sale: /^(you )?(sell|sold|sale)\b/i,
 };

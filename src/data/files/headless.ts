@@ -33,7 +33,7 @@ export function withHeader(grid: Grid, { column: asked }: FileOptions): Grid {
   if (asked !== undefined && figures.includes(Number(asked) - 1)) headings[Number(asked) - 1] = asked;
   else if (figures.length === 1) {
     headings[figures[0]] = "Value";
-    for (const column of headings.keys()) if (column !== date && isTime(column)) headings[column] = "Time";
+    for (const column of headings.keys()) if (column !== date && isTime(column)) headings[column] = "";
   } else {
     const names = figures[0] > date ? namesOfBars(rows(), date, figures) : undefined;
     const wayOut = "Add a row such as Date,AAPL,MSFT, or give the number of the one column to read to --column";

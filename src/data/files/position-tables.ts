@@ -6,13 +6,14 @@ import { conventionOf } from "./convention-of.js";
 import { BROKER_WORDS, RECORD_HEADINGS } from "./conventions.js";
 import { type Grid, quoted, type Row, rowFault, textAt } from "./grid.js";
 import { isMissing, isNumber } from "./numbers.js";
-import { columnsIn, isSentence, refuseExtraCells, refuseRepeatedHeadings } from "./records.js";
+import { columnsIn, isSentence, refuseExtraCells, refuseRepeatedHeadings, withoutFooter } from "./records.js";
 
-export const POSITION_COLUMNS = { symbol: RECORD_HEADINGS.symbol, quantity: RECORD_HEADINGS.quantity };
+const { symbol, quantity, value, side, trade } = RECORD_HEADINGS;
+export const POSITION_COLUMNS = { symbol, quantity };
 
 export interface PositionTable {
   header: Row;
-  columns: { symbol: number; quantity: number; value?: number };
+  columns: { symbol: number; quantity: number; value?: number; side?: number };
   rows: Row[];
 }
 
@@ -29,15 +30,14 @@ export function findPositionTables(grid: Grid, rows: readonly Row[]): Found {
   const all = splitAtHeaders(own);
   const positioned = all.flatMap(({ header, rows }): PositionTable[] => {
     const columns = columnsIn(header, POSITION_COLUMNS);
-    return columns
-      ? [{ header, rows, columns: { ...columns, ...columnsIn(header, { value: RECORD_HEADINGS.value }) } }]
-      : [];
+    const optional = { ...columnsIn(header, { value }), ...columnsIn(header, { side }) };
+    return columns ? [{ header, rows, columns: { ...columns, ...optional } }] : [];
   });
   if (positioned.length === 0)
     throw new InputError(`${grid.name} has no section ${sections?.positions}. Export a statement that includes it.`);
 
   // A list of purchases adds up to the holdings, but only if there is no table of those themselves.
-  const isTrades = ({ header }: { header: Row }) => columnsIn(header, { trade: RECORD_HEADINGS.trade }) !== undefined;
+  const isTrades = ({ header }: { header: Row }) => columnsIn(header, { trade }) !== undefined;
   const first = positioned.find((table) => !isTrades(table)) ?? positioned[0];
   const tables = positioned.filter(({ header }) => sections || namesOf(header) === namesOf(first.header));
   for (const table of tables) {
@@ -74,16 +74,16 @@ function splitAtHeaders(rows: readonly Row[]): { header: Row; rows: Row[] }[] {
       if (last && before && before.number < last.number - 1 && last.cells.filter(Boolean).length === 1)
         table?.rows.pop();
       tables.push({ header: row, rows: [] });
-    } else if (!isSentence(row) || /^\S+ [\d.,]+$/.test(textAt(row, 0))) table?.rows.push(row);
+    } else table?.rows.push(row);
   }
-  return tables;
+  return tables.map(({ header, rows }) => ({ header, rows: withoutFooter(rows) }));
 }
 
 function refuseUnsignedSales(source: string, { rows, columns }: PositionTable): void {
   for (const row of rows) {
     const sale = row.cells.find((cell) => BROKER_WORDS.sale.test(String(cell)));
-    const quantity = textAt(row, columns.quantity);
-    if (sale === undefined || !isNumber(quantity) || /^[-(−]/.test(quantity)) continue;
+    const shares = textAt(row, columns.quantity);
+    if (sale === undefined || !isNumber(shares) || /^[-(−]/.test(shares)) continue;
     throw rowFault(source, row.number, `${quoted(sale)} is a trade, not a holding. Export the positions instead`);
   }
 }

@@ -88,7 +88,8 @@ async function readFiles(paths: readonly string[], request: ReadRequest): Promis
   // Thousands of files would otherwise each hold their own copy of every date.
   const dates = new Map<string, string>();
   const shared = (date: string) => dates.get(date) ?? (dates.set(date, date) && date);
-  for (const given of listFiles(paths)) {
+  const listed = listFiles(paths);
+  for (const given of listed.files) {
     for (const { path, ...source } of await loadSources(given)) {
       // Piped data has no name of its own.
       const symbol = path !== "-" ? symbolOfFile(path) : request.symbols?.length === 1 ? request.symbols[0] : "stdin";
@@ -99,6 +100,7 @@ async function readFiles(paths: readonly string[], request: ReadRequest): Promis
       checkValueCount(file.source, values);
     }
   }
+  files[0].warnings.push(...listed.warnings);
   return files;
 }
 

@@ -41,7 +41,7 @@ export async function readRecords<Key extends string>(
   refuseRepeatedHeadings(source, header, [...headings.keys()]);
   const below = all.filter((row) => row.number > header.number && row.cells.join() !== header.cells.join());
   for (const row of below) refuseExtraCells(source, header, row);
-  const rows = below.slice(0, below.findLastIndex((row) => !isSentence(row)) + 1);
+  const rows = withoutFooter(below);
 
   const numbers = (column: number) => {
     const decimal = chooseDecimalMark(source, rows, [column], { ...options, pointIsUsual: grid.hasBareNumbers });
@@ -112,6 +112,10 @@ export function refuseExtraCells(source: string, header: Row, row: Row): void {
 /** A title or a footer: several words, alone in their row. */
 export function isSentence({ cells: [first, ...others] }: Row): boolean {
   return /\s/.test(String(first)) && others.every((cell) => cell === "");
+}
+
+export function withoutFooter(rows: readonly Row[]): Row[] {
+  return rows.slice(0, rows.findLastIndex((row) => !isSentence(row)) + 1);
 }
 
 export function numberAt(source: string, row: Row, column: number, heading: string, decimal: DecimalChoice): number {

@@ -2,7 +2,7 @@
 import { isPlainlyDate, spellingOf } from "./date-spelling.js";
 import { type Cell, type Grid, headOf, type Row, rowFault, textAt, withRows } from "./grid.js";
 import type { Header } from "./header.js";
-import { fold, isAside, mayBeTicker, namesFields, roleOf } from "./headings.js";
+import { fold, isAside, isField, mayBeTicker, namesFields, roleOf } from "./headings.js";
 import { isMissing, isNumber } from "./numbers.js";
 
 interface Block {
@@ -48,7 +48,8 @@ export function joinBlocks(grid: Grid, header: Header): Grid | undefined {
         .toReversed()
         .map((heading) => [fold(heading), heading]),
     );
-    fields = areSingle ? [headingsOf(blocks[0])[0] || "Value"] : [...all.values()].reverse();
+    const [first] = headingsOf(blocks[0]);
+    fields = areSingle ? [isField(first) ? first : "Value"] : [...all.values()].reverse();
     const columnOf = ({ values }: Block, field: string) =>
       areSingle ? values[0] : values.find((column) => fold(textAt(top, column)) === fold(field));
     series = blocks.map((block, i) => ({

@@ -3,6 +3,8 @@ import { basename, join, resolve } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { codeOf, InputError } from "../../common/errors.js";
 import { describeFileError } from "../../common/files.js";
+import { listSome } from "../../common/text.js";
+import type { Warning } from "../../common/warning.js";
 import { FILE_NAME_EXTRAS } from "./conventions.js";
 import { LIMITS, MEGABYTE, tooLarge } from "./limits.js";
 
@@ -19,14 +21,24 @@ export interface Source {
 }
 
 /** The files that the paths stand for, each once. A folder stands for the data files directly in it. */
-export function listFiles(paths: readonly string[]): string[] {
+export function listFiles(paths: readonly string[]): { files: string[]; warnings: Warning[] } {
+  const passedOver: string[] = [];
   const files = paths.flatMap((path) => {
     if (path === "-" || !orCannotRead(path, () => statSync(path)).isDirectory()) return path;
-    const names = dataFilesAmong(orCannotRead(path, () => readdirSync(path)));
+    const all = orCannotRead(path, () => readdirSync(path));
+    const names = dataFilesAmong(all);
+    const read = new Set(names.map(symbolOfFile));
+    passedOver.push(
+      ...all.filter((name) => /^[^.].*\.(json|parquet|zip)$/i.test(name) && !read.has(symbolOfFile(name))),
+    );
     if (names.length === 0) throw new InputError(`The folder ${path} has no .csv, .xlsx or other data file in it.`);
     return names.sort().map((name) => join(path, name));
   });
-  return [...new Map(files.map((file) => [file === "-" ? file : resolve(file), file])).values()];
+  const message = `Left out ${listSome(passedOver)}, in a folder of CSV or xlsx files. To read such files too, name them.`;
+  return {
+    files: [...new Map(files.map((file) => [file === "-" ? file : resolve(file), file])).values()],
+    warnings: passedOver.length > 0 ? [{ code: "ignored-files", message }] : [],
+  };
 }
 
 /** The file, or the data files in it if it is a zip archive. `path` then is each one's own. */

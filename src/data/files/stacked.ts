@@ -68,7 +68,9 @@ function headingAmong(between: readonly Row[], last: Row, current: Row, dateColu
 }
 
 function isSequence(dates: readonly string[]): boolean {
-  return dates[1] !== dates[2] && (runsForward(dates) || runsForward(dates.toReversed()));
+  // 1927 after 192612 is a year after months.
+  const areAlike = dates[1].length === dates[2].length || !/^\d+$/.test(dates[1] + dates[2]);
+  return areAlike && dates[1] !== dates[2] && (runsForward(dates) || runsForward(dates.toReversed()));
 }
 
 function textOf({ cells }: Row): string {

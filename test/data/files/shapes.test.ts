@@ -5,11 +5,10 @@ import { readPriceFiles } from "../../../src/data/files/read.js";
 import { randomStream } from "../../../src/numerics/random.js";
 import { csvLine } from "../../../src/report/csv.js";
 import { tempFile, tempFolder } from "../../support/cli.js";
-import { plain, read, refusal, table } from "./support.js";
+import { codes, plain, read, refusal, table } from "./support.js";
 
 const dates = ["2024-01-12", "2024-01-15"];
 const [D1, D2] = dates;
-const codes = ({ warnings }) => warnings.map(({ code }) => code);
 
 test.each([
   ["wide", `Date,A,B\n${D1},1.5,20\n${D2},2.5,21`],

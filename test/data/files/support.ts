@@ -68,3 +68,5 @@ export function zip(files) {
   const end = [Buffer.from("PK\x05\x06"), bytes(0, 4), count, count, bytes(index.length, 4), bytes(body.length, 6)];
   return Buffer.concat([body, index, ...end]);
 }
+
+export const codes = ({ warnings }) => warnings.map(({ code }) => code);

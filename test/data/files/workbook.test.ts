@@ -1,3 +1,4 @@
+import { randomBytes } from "node:crypto";
 import { expect, test } from "vitest";
 import { read, refusal, table, workbook, zip } from "./support.js";
 
@@ -32,7 +33,8 @@ test("other archives, vast sheets and vast contents are refused", async () => {
   expect(await refusal(read(zip({ "a.pdf": "Date,A" })))).toContain("is a zip archive");
   const farCell = '<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>';
   expect(await refusal(read(workbook({ Sheet1: farCell })))).toContain("limit of 50,000,000 cells");
-  const vast = workbook({ Sheet1: prices(7) });
+  // The size that it claims has to be one that its packed size could unpack to.
+  const vast = workbook({ Sheet1: [[randomBytes(300_000).toString("hex")]] });
   vast.writeUInt32LE(300_000_000, vast.lastIndexOf("PK\x01\x02") + 24);
   expect(await refusal(read(vast))).toContain("limit of 250 MB");
 });
