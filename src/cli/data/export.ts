@@ -5,18 +5,14 @@ import { identityOfFile, writeFilesWhole } from "../../common/files.js";
 import { count } from "../../common/text.js";
 import { readCachedPrices } from "../../data/cache/read-prices.js";
 import { expandSymbols } from "../../data/cache/symbol-lists.js";
+import { fileOptionFields } from "../../data/files/options.js";
 import { databasePath } from "../../data/store/location.js";
 import { panelCsv } from "../../report/csv.js";
 import { addFlags, parseFlags } from "../flags.js";
 import { printNote, printWarnings, writeStdout } from "../output.js";
 import { db, rangeFields, symbols } from "./fields.js";
 
-const rebuildAdjusted = z
-  .boolean()
-  .default(false)
-  .meta({ description: "work out Yahoo's adjusted closes from its closes and distributions" });
-
-const schema = z.object({ symbols, ...rangeFields, rebuildAdjusted, db });
+const schema = z.object({ symbols, ...rangeFields, rebuildAdjusted: fileOptionFields.rebuildAdjusted, db });
 
 export function configure(command: Command): void {
   command.argument("[FILE]", "the file to write (default: standard output)");

@@ -12,7 +12,13 @@ export interface Inventory {
 export function readInventory(db: Database, now: Date): Inventory {
   const bySymbol = (a: { symbol: string }, b: { symbol: string }) => (a.symbol < b.symbol ? -1 : 1);
   const symbols = [...readSymbols(db).values()].map((info) => {
-    const { downloadedAt: _downloaded, format: _format, pendingDate: _pending, wrongAdjustments: _wrong, ...shown } = info;
+    const {
+      downloadedAt: _downloaded,
+      format: _format,
+      pendingDate: _pending,
+      wrongAdjustments: _wrong,
+      ...shown
+    } = info;
     return { ...shown, old: daysOutOfDate(info, now) !== undefined };
   });
   const fundamentals = [...readFundamentalsRefreshes(db)].map(([symbol, refreshedAt]) => {

@@ -108,7 +108,9 @@ export async function updateSymbol(
 }
 
 function countWrongAdjustments(symbol: string, { bars, actions }: History): number {
-  const [days, closes, adjustedCloses] = (["day", "close", "adjustedClose"] as const).map((field) => bars.map((bar) => bar[field]));
+  const [days, closes, adjustedCloses] = (["day", "close", "adjustedClose"] as const).map((field) =>
+    bars.map((bar) => bar[field]),
+  );
   return checkAdjustedCloses({ symbol, days, closes, adjustedCloses, actions }).findings.length;
 }
 
