@@ -3,6 +3,7 @@ import { codeOf, InputError, messageOf } from "../common/errors.js";
 import { packageVersion } from "../common/package.js";
 import { addCommands, type CommandEntry } from "./commands.js";
 import { printNote } from "./output.js";
+import { limitAdvice, relaunchIfLimited } from "./relaunch.js";
 
 const COMMANDS: CommandEntry[] = [
   { name: "ui", summary: "compare policies in a browser", load: () => import("./ui.js") },
@@ -30,7 +31,8 @@ function withoutPasswords(text: string): string {
 
 function reportFailure(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-  printNote(`error: ${withoutPasswords(messageOf(error))}`);
+  const message = withoutPasswords(messageOf(error));
+  printNote(`error: ${message}${limitAdvice(message)}`);
   if (process.env.WALKFOLIO_DEBUG) console.error(error);
   return error instanceof InputError ? 2 : 1;
 }
@@ -43,6 +45,7 @@ export async function main(): Promise<void> {
   process.on("uncaughtException", (error) => process.exit(reportFailure(error)));
 
   try {
+    await relaunchIfLimited();
     const program = new Command("walkfolio")
       .description("Walk portfolio strategies forward over past prices and compare them.")
       .version(packageVersion())
