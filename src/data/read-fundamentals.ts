@@ -6,7 +6,8 @@ import { readRecords } from "./files/records.js";
 import { assumedPublication, type Fundamentals } from "./fundamentals.js";
 
 const { symbol, periodEnd, roe, debtToEquity, cashRatio } = RECORD_HEADINGS;
-const COLUMNS = { symbol, periodEnd, roe, debtToEquity, cashRatio };
+// Among accounts, "asset" is an amount.
+const COLUMNS = { symbol: symbol.filter((heading) => heading !== "asset"), periodEnd, roe, debtToEquity, cashRatio };
 
 const PUBLISHED = /publi(sh|cat)|fil(ed|ing)|release|announce/i;
 

@@ -48,7 +48,7 @@ export async function readHoldings(
     const { row, symbol, quantity } = line;
     const column = columnOf(symbol);
     if (column !== undefined && !Number.isNaN(quantity)) linesOf[column].push(line);
-    else if (BROKER_WORDS.total.test(symbol)) continue;
+    else if (BROKER_WORDS.total.test(symbol) || (BROKER_WORDS.totalValue.test(symbol) && !quantity)) continue;
     else if (isCash(line)) amounts.push(line.value() || quantity || 0);
     else if (Number.isNaN(quantity))
       throw rowFault(grid.name, row.number, `${symbol} has no quantity. Write 0 if none is held`);

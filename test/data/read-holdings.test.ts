@@ -58,10 +58,12 @@ test("CASH is a holding if it has prices", async () => {
 
 test.each([
   ["symbol,quantity\nA,10\nA,4\nA,6", "added-holdings"],
-  ["symbol,quantity\nA,10\n\nFund,Ticker,Units\nBb,BRK-B,3", "several-tables"],
+  ["symbol,quantity\nA,10\n\nFund,Ticker,Units\nAa,A,3", "several-tables"],
 ])("%j is in doubt", async (content, code) => expect(codes(await read(content))).toEqual([code]));
 
 test.each([
+  ["symbol,quantity\nA,10\n\nFund,Ticker,Units\nBb,BRK-B,3", /row 5: BRK-B is in a table with other headings/],
+  ["asset,units\nTotal Bond Market,10", /no prices for Total Bond Market/],
   ["symbol,quantity\nA,", /row 2: A has no quantity/],
   ["symbol,quantity\nA,1\nBRK-B", /row 3: BRK-B has no quantity/],
   ["symbol,quantity\nBRK B\nA,1", /row 2: BRK B has no quantity/],

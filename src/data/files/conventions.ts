@@ -91,7 +91,11 @@ export const CONVENTIONS: readonly ({ source: string; headings?: string; top?: R
   // These codes outlive the library's layout, and are no return that a file could mean.
   { source: "French's library, saved again", missing: { returns: FRENCH_CODES } },
   { source: "French's library", top: /-99\.99 or|^,.*\n\d{4,8},|,Mkt-RF/m, missing: { values: FRENCH_CODES } },
-  { source: "French's library", top: /^This file was created (by|using) .*database/, returnsArePercent: true },
+  {
+    source: "French's library",
+    top: /^This file was created (by|using) .*database.*\n\d+(,-?\d+(\.\d{1,3})?)+,*$/s,
+    returnsArePercent: true,
+  },
   { source: "CRSP", headings: "permno", ...CRSP },
   { source: "CRSP", headings: "prc cfacpr", ...CRSP },
   { source: "CRSP", headings: "prc ret", ...CRSP },
@@ -133,7 +137,9 @@ export const RECORD_HEADINGS = {
 export const BROKER_WORDS = {
   /** In place of a symbol. Fidelity stars its core fund, and the symbols of US money-market funds end in XX. */
   cash: /^\$?cash\b|\bcash( balance)?$|^pending activity$|\*\*$|^[A-Z]{3}XX$|^(USD|EUR|GBP|CAD|AUD|CHF|JPY)$/i,
-  total: /^(sub-?|grand )?totals?\b|\b(sub-?)?totals?:?$/i,
+  total: /^(sub-?)?totals? (for|of|in) |\b(sub-?)?totals?:?$/i,
+  /** A fund may be named like this too, but has a quantity. */
+  totalValue: /^total /i,
   /** In any other cell of a symbol's row. */
   summary: /^(summary|(sub-?)?total)$/i,
   lot: /^(tax ?)?lot$/i,

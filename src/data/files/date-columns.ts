@@ -65,7 +65,8 @@ function yearPointMonth(texts: readonly string[]): Rewrite | undefined {
 /** Near 1970 a Unix time looks like any number. Its steps of whole days give it away, and tell its unit. */
 function unixTimes(texts: readonly string[]): Rewrite | undefined {
   const isWhole = (text: string) => /^-?\d+(\.0+)?$/.test(text);
-  if (!texts.every(isWhole)) return;
+  // Weeks written as DDMMYYYY are 7,000,000 apart, which is 81 days of seconds.
+  if (!texts.every(isWhole) || texts.every((text) => /^\d{3,4}(19|20)\d\d$/.test(text))) return;
   const times = [...new Set(texts.map(Number))].sort((a, b) => a - b);
   const steps = times.slice(1).map((time, i) => time - times[i]);
   const step = steps.sort((a, b) => a - b)[(steps.length - 1) >> 1];

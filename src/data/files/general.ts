@@ -22,11 +22,14 @@ import { ValueReader } from "./value-reader.js";
 export async function readAnyFile(source: Source, fileSymbol: string, request: ReadRequest): Promise<Readings> {
   const found = findTable(await openGrid(source, request, holdsTable), request);
   const table = { ...found, header: withWholeSample(found) };
-  const { grid, header, convention } = table;
+  const { grid, header } = table;
   const layout = findLayout(grid.name, header, grid.symbol ?? fileSymbol, request);
   const { symbolColumn, warnings } = layout;
   const wanted = request.symbols && new Set(request.symbols);
   const series = layout.series.filter(({ symbol }) => symbolColumn !== undefined || (wanted?.has(symbol) ?? true));
+  // Returns that were passed as prices keep their signs, and so are refused.
+  const areReturns = series.some(({ field = "" }) => /ret/i.test(field));
+  const convention = areReturns ? { ...table.convention, hasSignedPrices: false } : table.convention;
   const companions = new CompanionReader(series, convention, request);
   const decimal = decimalMarkIn(table, [...series.map(({ column }) => column), ...companions.columns], request);
   const calendar = new RowDates(header.dateColumn);
@@ -68,10 +71,13 @@ function decimalMarkIn({ grid, header, rows }: Table, columns: readonly number[]
   return chooseDecimalMark(grid.name, columns.length > 0 ? rows() : [], columns, { ...request, pointIsUsual });
 }
 
-/** A long file whose cells are all to be taken as they stand. */
+/** A file with one value a row, whose cells are all to be taken as they stand. */
 function readQuickly({ grid, header, convention }: Table, layout: Layout, job: Job, { kind }: ReadRequest) {
   const { reader, companions, wanted } = job;
-  const { symbolColumn: symbol, series } = layout;
+  const { symbolColumn, series, otherDates = [] } = layout;
+  const [{ symbol: own, field }] = series;
+  const isOwn = series.length === 1 && field !== undefined && otherDates.length === 0 && (wanted?.has(own) ?? true);
+  const symbol = symbolColumn ?? (isOwn ? own : undefined);
   if (!grid.text || symbol === undefined || reader.decimal.mark !== "point" || reader.knowsPercent) return undefined;
   if (companions.columns.length > 0 || convention.hasSignedPrices) return undefined;
   if (convention.missing?.[kind] && grid.text.bytes.includes("-99")) return undefined;

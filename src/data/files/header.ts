@@ -130,9 +130,10 @@ function oneColumn(source: string): Error {
 
 /** Whether the sample has text in this column: in every row that has anything, or in `some`. */
 export function holdsText({ sample }: Header, column: number, some = false): boolean {
+  if (!some && sample.some((row) => isNumber(row.cells[column] ?? ""))) return false;
   const cells = sample.map((row) => row.cells[column] ?? "").filter((cell) => !isMissing(cell));
   const texts = cells.filter((cell) => !isNumber(cell));
-  return texts.length > 0 && texts.length >= (some ? cells.length / 2 : cells.length);
+  return texts.length > 0 && texts.length >= cells.length / 2;
 }
 
 /** The row numbers that pandas, R and people put in front of a table. */

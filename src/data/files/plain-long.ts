@@ -1,4 +1,4 @@
-// The body of a long file straight from its bytes. A string for every cell is what makes the general reader slow.
+// The body of a long file, or of one symbol's, straight from its bytes. A string for every cell is what makes the general reader slow.
 import { numberIn } from "../../common/options.js";
 import type { Body } from "./body.js";
 import { keptText, spellingOf } from "./date-spelling.js";
@@ -16,12 +16,12 @@ export type PlainBody = Body & { cells: RowDates["cells"]; rowNumbers: Int32Arra
 
 /**
  * Reads the lines below a header in the first line, if each has as many cells as that, a date, a symbol and a number
- * with a decimal point. It gives up at anything else, so that the general reader alone words faults.
+ * with a decimal point. `symbol` is a column, or the symbol of every row. It gives up at anything else, so that the general reader alone words faults.
  */
 export function readPlainLong(
   { bytes, delimiter }: PlainText,
   header: Header,
-  columns: { symbol: number; value: number },
+  columns: { symbol: number | string; value: number },
   wanted: ReadonlySet<string> | undefined,
 ): PlainBody | undefined {
   if (header.rows.length > 1 || header.rows[0].number !== 1) return undefined;
@@ -35,10 +35,12 @@ export function readPlainLong(
 
   const values = new Float64Array(lines);
   const [rowNumbers, dateOfRow, symbolOfRow] = [0, 1, 2].map(() => new Int32Array(lines));
-  const [dates, names] = [new TextTable(bytes, LIMITS.dates), new TextTable(bytes, LIMITS.symbols)];
+  const [dates, names] = [LIMITS.dates, LIMITS.symbols].map((most) => new TextTable(bytes, Math.min(most, lines)));
   const cells: PlainBody["cells"] = [];
-  const [offered, symbols]: string[][] = [[], []];
-  const picked: number[] = [];
+  const { symbol: own } = columns;
+  const isLong = typeof own === "number";
+  const [offered, symbols] = isLong ? [[], []] : [[own], [own]];
+  const picked = isLong ? [] : [0];
   const bounds = new Int32Array(2 * headings.length);
   const separator = delimiter.charCodeAt(0);
   let kept = 0;
@@ -46,7 +48,7 @@ export function readPlainLong(
     at = splitLine(bytes, at, end, separator, bounds);
     if (at < 0) return undefined;
     const date = dates.indexOf(bounds[2 * dateColumn], bounds[2 * dateColumn + 1]);
-    const name = names.indexOf(bounds[2 * columns.symbol], bounds[2 * columns.symbol + 1]);
+    const name = isLong ? names.indexOf(bounds[2 * own], bounds[2 * own + 1]) : 0;
     if (date < 0 || name < 0) return undefined;
     if (date === cells.length) {
       if (!isBare(dates.newest) || spellingOf(dates.newest) === undefined) return undefined;
@@ -74,7 +76,7 @@ export function readPlainLong(
     values: values.subarray(0, kept),
     rowNumbers: rowNumbers.subarray(0, kept),
     dateOfRow: dateOfRow.subarray(0, kept),
-    symbolOfRow: symbolOfRow.subarray(0, kept),
+    symbolOfRow: isLong ? symbolOfRow.subarray(0, kept) : undefined,
   };
 }
 
@@ -137,7 +139,7 @@ class TextTable {
 
   constructor(bytes: Buffer, most: number) {
     this.#bytes = bytes;
-    this.#most = Math.min(most, bytes.length);
+    this.#most = most;
     this.#slots = new Int32Array(2 ** Math.ceil(Math.log2(2 * this.#most + 2)));
   }
 

@@ -45,6 +45,8 @@ export function findPositionTables(grid: Grid, rows: readonly Row[]): Found {
     for (const row of table.rows) refuseExtraCells(grid.name, table.header, row);
     if (isTrades(table)) refuseUnsignedSales(grid.name, table);
   }
+  for (const table of positioned)
+    if (!tables.includes(table) && !isTrades(table)) refuseOtherHoldings(grid.name, table, tables);
   const others = all.filter(({ header }) => !tables.some((table) => table.header === header));
   const unread = others
     .filter((table) => !isTrades(table) && table.rows.length > 0)
@@ -77,6 +79,23 @@ function splitAtHeaders(rows: readonly Row[]): { header: Row; rows: Row[] }[] {
     } else table?.rows.push(row);
   }
   return tables.map(({ header, rows }) => ({ header, rows: withoutFooter(rows) }));
+}
+
+/** A table under other headings may go into the same positions, but must not be left out if it adds to them. */
+function refuseOtherHoldings(source: string, other: PositionTable, tables: readonly PositionTable[]): void {
+  const known = new Set(tables.flatMap(({ rows, columns }) => rows.map((row) => textAt(row, columns.symbol))));
+  for (const row of other.rows) {
+    const name = textAt(row, other.columns.symbol);
+    if (
+      name === "" ||
+      known.has(name) ||
+      BROKER_WORDS.total.test(name) ||
+      !isNumber(textAt(row, other.columns.quantity))
+    )
+      continue;
+    const fault = `${name} is in a table with other headings than the first`;
+    throw rowFault(source, row.number, `${fault}. Put all holdings under one header, or remove this table`);
+  }
 }
 
 function refuseUnsignedSales(source: string, { rows, columns }: PositionTable): void {

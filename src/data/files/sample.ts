@@ -29,13 +29,18 @@ export function withWholeSample({ grid, header, rows }: Table): Header {
   if (surprises.length === 0 || headOf(grid).length <= 12) return header;
 
   const end = sample[sample.length - 1].number;
+  // Keeping whole rows would keep a whole wide file.
+  const judged = [dateColumn, ...surprises.map(({ column }) => column)];
+  const slim = ({ number, cells }: Row): Row => {
+    return { number, cells: Object.assign([], Object.fromEntries(judged.map((at) => [at, cells[at] ?? ""]))) };
+  };
   const added = new Set<Row>();
   const firstOn = new Map<string, Row>();
   let repeats = 0;
   let open = surprises;
   for (const row of rows()) {
     const earlier = firstOn.get(textAt(row, dateColumn));
-    if (earlier === undefined && firstOn.size < LIMITS.dates) firstOn.set(textAt(row, dateColumn), row);
+    if (earlier === undefined && firstOn.size < LIMITS.dates) firstOn.set(textAt(row, dateColumn), slim(row));
     if (earlier && repeats++ < MOST_REPEATS) added.add(earlier).add(row);
     const left = open.filter(({ column, test }) => !test(textAt(row, column)));
     if (left.length < open.length) added.add(row);

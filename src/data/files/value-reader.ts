@@ -58,7 +58,11 @@ export class ValueReader {
   }
 
   get notes(): string[] {
-    return this.#codesSeen.size === 0 ? [] : [`Read ${[...this.#codesSeen].join(", ")} as missing.`];
+    const isAssumed = this.#inPercent && this.#request.returnUnit === undefined;
+    return [
+      ...(isAssumed ? ["Read the returns as percentages, as their source writes them."] : []),
+      ...(this.#codesSeen.size > 0 ? [`Read ${[...this.#codesSeen].join(", ")} as missing.`] : []),
+    ];
   }
 
   /** The cell's value, or NaN if it has none. */
@@ -110,8 +114,8 @@ export class ValueReader {
   finish(file: Pick<Readings, "source" | "offered" | "dates">, mayHaveNotes: boolean): Set<string> {
     const figured = new Set(this.#unread.flatMap(({ column, isWords }) => (isWords ? [] : column)));
     const isNote = ({ column }: UnreadCell) => mayHaveNotes && !this.#seen[column] && !figured.has(column);
-    const unused = this.#unread.filter((cell) => !isNote(cell) && isUsed(file.dates[cell.date], this.#request));
-    const bad = unused.map(({ row, symbol, date, fault }, i): BadValue => {
+    const faulty = this.#unread.filter((cell) => !isNote(cell) && isUsed(file.dates[cell.date], this.#request));
+    const bad = faulty.map(({ row, symbol, date, fault }, i): BadValue => {
       return { row, symbol, date: file.dates[date], fault: i === 0 ? fault() : "" };
     });
     if (bad.length > 0) throw badValueError(file, bad, this.#request);

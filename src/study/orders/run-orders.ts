@@ -130,7 +130,7 @@ export async function runOrders(config: OrdersConfig, control: RunContext): Prom
 
 /** An account's cash may be meant for something else, so it is never spent unasked. */
 function cashOffer(listed: number | undefined, { holdings, cash }: OrdersConfig): Warning[] {
-  if (!listed || cash !== 0) return [];
-  const message = `${holdings} lists cash of ${listed}, which is left out. To count it, add --cash=${listed}.`;
+  if (!listed || Math.abs(listed - cash) < 0.01) return [];
+  const message = `${holdings} lists cash of ${listed}, but the orders count ${cash || "none"}. To count it, give --cash=${listed}.`;
   return [{ code: "cash-in-holdings", message }];
 }

@@ -195,35 +195,38 @@ test("whatever the plain reader accepts, the general one reads the same", async 
   expect(accepted).toBeGreaterThan(100);
 });
 
-test("a long file reads the same from its bytes as through the general reader", () => {
-  const rows = fc.array(
-    fc.tuple(
-      fc.constantFrom("2024-01-12", '"2024-01-15"', "16/01/2024", "20240117"),
-      fc.constantFrom("A", '"A"', "B C", "7203", '"D,E"'),
-      fc.oneof(numberTexts, fc.constantFrom("NA", '"2.5"')),
-    ),
-    { minLength: 1, maxLength: 6 },
-  );
-  const outcome = (bytes, symbols) =>
-    readAnyFile({ name: "X", bytes }, "X", { kind: "values", decimal: "point", symbols }).catch(
-      ({ message }) => message,
+test.each(["date,symbol,value", "date,volume,close"])(
+  "%s reads the same from its bytes as through the general reader",
+  (header) => {
+    const rows = fc.array(
+      fc.tuple(
+        fc.constantFrom("2024-01-12", '"2024-01-15"', "16/01/2024", "20240117"),
+        fc.constantFrom("A", '"A"', "B C", "7203", '"D,E"'),
+        fc.oneof(numberTexts, fc.constantFrom("NA", '"2.5"')),
+      ),
+      { minLength: 1, maxLength: 6 },
     );
-  const picks = fc.option(fc.subarray(["A", "7203"], { minLength: 1 }), { nil: undefined, freq: 2 });
-  return fc.assert(
-    fc.asyncProperty(
-      rows,
-      fc.constantFrom("\n", "\r\n"),
-      fc.option(damages, { freq: 2 }),
-      picks,
-      async (cells, end, harm, symbols) => {
-        const body = Buffer.from(cells.join(end));
-        const bytes = Buffer.concat([Buffer.from(`date,symbol,value${end}`), harm ? damage(body, harm) : body]);
-        // Only UTF-8 is read from its bytes.
-        const utf16 = Buffer.from(`\ufeff${bytes}`, "utf16le");
-        if (bytes.every((byte) => byte > 0 && byte < 128))
-          expect(await outcome(bytes, symbols)).toEqual(await outcome(utf16, symbols));
-      },
-    ),
-    { ...SETTINGS, numRuns: 10 * SETTINGS.numRuns },
-  );
-});
+    const outcome = (bytes, symbols) =>
+      readAnyFile({ name: "X", bytes }, "X", { kind: "values", decimal: "point", symbols }).catch(
+        ({ message }) => message,
+      );
+    const picks = fc.option(fc.subarray(["A", "7203"], { minLength: 1 }), { nil: undefined, freq: 2 });
+    return fc.assert(
+      fc.asyncProperty(
+        rows,
+        fc.constantFrom("\n", "\r\n"),
+        fc.option(damages, { freq: 2 }),
+        picks,
+        async (cells, end, harm, symbols) => {
+          const body = Buffer.from(cells.join(end));
+          const bytes = Buffer.concat([Buffer.from(header + end), harm ? damage(body, harm) : body]);
+          // Only UTF-8 is read from its bytes.
+          const utf16 = Buffer.from(`\ufeff${bytes}`, "utf16le");
+          if (bytes.every((byte) => byte > 0 && byte < 128))
+            expect(await outcome(bytes, symbols)).toEqual(await outcome(utf16, symbols));
+        },
+      ),
+      { ...SETTINGS, numRuns: 10 * SETTINGS.numRuns },
+    );
+  },
+);

@@ -32,6 +32,7 @@ describe("French's library", () => {
 
   test("its preamble says that returns are in percent", async () => {
     expect((await returns(DAILY, { symbols: ["RF"] })).RF[1]).toBe(1.0002);
+    expect((await returns(DAILY.replaceAll("0.020", "0.0002"), { symbols: ["RF"] })).RF[1]).toBe(1.0002);
   });
 
   test("its zip archives give values as written", async () => {
@@ -74,6 +75,10 @@ describe("CRSP", () => {
   test("PERMNO names the series, and a minus sign marks a quote", async () => {
     const result = await read(`PERMNO,date,PRC\n10001,${D1},-7.5\n10001,${D2},8\n10001,${D3},0`);
     expect([plain(result.panel), codes(result)]).toEqual([{ dates, 10001: [7.5, 8] }, ["unadjusted-prices"]]);
+  });
+
+  test("returns passed as prices keep their signs", async () => {
+    expect(await refusal(read(`PERMNO,date,PRC,RET\n1,${D1},7,-0.02`, { column: "RET" }))).toContain("with --returns");
   });
 
   test("letters and codes are missing returns", async () => {
