@@ -1,4 +1,5 @@
 import type { History } from "../estimate/assets.js";
+import { multiplyBars } from "../estimate/bar-products.js";
 import { sampleCovarianceMatrix } from "../estimate/moments.js";
 import { ASSETS_WORTH_A_CORE, type CoreSums, covarianceAround, sumCore } from "../estimate/shared-covariance.js";
 import { allocate, type Block, keep } from "../numerics/workspace.js";
@@ -12,6 +13,8 @@ export function historyIn(market: Market, range: WindowRange, columns: readonly 
 
 /** The core last summed. Whether it is found here changes only the time, not one bit of the result. */
 const lastCores = new WeakMap<Market, { id: string; sums: CoreSums }>();
+/** Likewise for the products of bars. */
+const lastProducts = new WeakMap<Market, { id: string; first: number; products: Float64Array }>();
 
 class MarketHistory implements History {
   #returns: Block | undefined;
@@ -45,6 +48,20 @@ class MarketHistory implements History {
       lastCores.set(market, core);
     }
     return covarianceAround(core.sums, returns, mean, start, end);
+  }
+
+  barProducts(): Float64Array {
+    const { market, columns } = this;
+    const { first, last } = this.range;
+    const id = `${last - first} ${columns}`;
+    const known = lastProducts.get(market);
+    lastProducts.delete(market);
+    const products =
+      known?.id === id && known.first <= first && first - known.first < last - first
+        ? multiplyBars(this.returns(), columns.length, known.products, first - known.first)
+        : multiplyBars(this.returns(), columns.length);
+    lastProducts.set(market, { id, first, products });
+    return products;
   }
 
   prices(): Float64Array[] {

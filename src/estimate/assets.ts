@@ -12,6 +12,8 @@ export interface History {
   returns(): Block;
   /** The sample covariance of those returns, given their mean. */
   covariance(mean: Block): Block;
+  /** The product of each two bars' returns. Valid until the next call on any history. */
+  barProducts(): Float64Array;
   /** Each asset's prices, carried forward over gaps, in new arrays. */
   prices(): Float64Array[];
   /** Zero for an asset that can be estimated. A named holding may have listed later. */
@@ -58,7 +60,7 @@ export class ObservedAssets implements Assets {
     this.#samples[kind] ??=
       kind === "log"
         ? sampleOf(symbols, keep(logReturns(past.returns())), context)
-        : sampleOf(symbols, past.returns(), context, (mean) => past.covariance(mean));
+        : sampleOf(symbols, past.returns(), context, past);
     return this.#samples[kind];
   }
 
@@ -103,6 +105,7 @@ export function assetsFromMoments({ symbols, mean, covariance }: Moments, contex
     returns: history,
     mean: () => means,
     covariance: () => matrix,
+    barProducts: () => history("shrinkage"),
   };
   return {
     symbols,

@@ -115,13 +115,14 @@ export function estimatesOf(sample: Sample, keys: EstimatorKeys): Estimates {
     const prior = { sample, warn, mean: () => priorMean(warn), covariance: () => priorCovariance(warn) };
     return meanEstimator.estimate(prior, pickKeys(meanEstimator.keys, keys));
   });
-  const active = [false, true].map((hasCash) =>
-    once((warn) => estimateCovariance(activeSample(sample, keys, hasCash), keys, warn)),
-  );
+  const active: ((warn: Warn) => SymmetricMatrix)[] = [];
   return {
     mean: (warn) => posterior(warn).mean,
     covariance: (warn) => (meanEstimator.revisesCovariance && posterior(warn).covariance) || priorCovariance(warn),
-    activeCovariance: (warn, hasCash = false) => active[Number(hasCash)](warn),
+    activeCovariance(warn, hasCash = false) {
+      active[Number(hasCash)] ??= once((own) => estimateCovariance(activeSample(sample, keys, hasCash), keys, own));
+      return active[Number(hasCash)](warn);
+    },
     returns: () => (sample.bars === undefined ? undefined : sample.returns("")),
     sampleVariance: (asset) => sample.variances()[asset],
     observations() {
@@ -133,7 +134,7 @@ export function estimatesOf(sample: Sample, keys: EstimatorKeys): Estimates {
 }
 
 function diagonalOf(matrix: SymmetricMatrix): Float64Array {
-  const diagonal = new Float64Array(matrix.size);
+  const diagonal = allocate(matrix.size);
   for (let i = 0; i < diagonal.length; i++) diagonal[i] = matrix.entry(i, i);
   return diagonal;
 }
@@ -145,12 +146,14 @@ function isShrunk({ bars, symbols }: Sample, { shrinkSingular, covariance }: Est
 function estimateCovariance(sample: Sample, keys: EstimatorKeys, warn: Warn): SymmetricMatrix {
   if (sample.bars !== undefined && sample.bars < 2)
     throw new InputError("a covariance needs at least 3 prices. Give a longer window.");
-  const [, estimator] = estimatorsOf(keys);
-  const estimate = estimator.estimate(sample, pickKeys(estimator.keys, keys));
-  if (!(estimate instanceof Float64Array)) return estimate;
-  if (!isShrunk(sample, keys)) return new DenseMatrix(estimate, sample.symbols.length);
+  const estimator: CovarianceEstimator = COVARIANCE_ESTIMATORS[keys.covariance];
+  const estimate = () => estimator.estimate(sample, pickKeys(estimator.keys, keys));
+  if (!isShrunk(sample, keys)) {
+    const matrix = estimate();
+    return matrix instanceof Float64Array ? new DenseMatrix(matrix, sample.symbols.length) : matrix;
+  }
   warn("shrinkage", "the window has fewer returns than assets, so the covariance got Ledoit-Wolf shrinkage");
-  return new DenseMatrix(shrinkByLedoitWolf(estimate, sample), sample.symbols.length);
+  return shrinkByLedoitWolf(sample, keys.covariance === "sample" ? undefined : (estimate() as Block));
 }
 
 function fitAll(

@@ -33,6 +33,8 @@ export interface Sample {
   mean(): Block;
   variances(): Float64Array;
   covariance(): Block;
+  /** The product of each two bars' returns, as a lower triangle in a square. To be used at once. */
+  barProducts(): Float64Array;
 }
 
 export interface CovarianceEstimator<Keys extends z.ZodRawShape = z.ZodRawShape> extends Stage<Keys> {

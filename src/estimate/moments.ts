@@ -1,8 +1,9 @@
 // Each function takes returns with one row a bar and one column an asset.
 import { count } from "../common/text.js";
 import { factorize } from "../numerics/cholesky.js";
-import { centeredProduct, combineRows } from "../numerics/kernels.js";
+import { centeredProduct, columnSquares, combineRows } from "../numerics/kernels.js";
 import { allocate, type Block, filled, keep, withWorkspace } from "../numerics/workspace.js";
+import { multiplyBars } from "./bar-products.js";
 import type { Sample, WindowContext } from "./estimator.js";
 
 export function columnMeans(returns: Block, assets: number): Block {
@@ -32,15 +33,9 @@ export function withVariances(covariance: Block, variances: readonly (number | n
 }
 
 function columnVariances(returns: Block, mean: Block): Float64Array {
-  const assets = mean.length;
-  const variances = new Float64Array(assets);
-  for (let start = 0; start < returns.length; start += assets) {
-    for (let i = 0; i < assets; i++) {
-      const deviation = returns[start + i] - mean[i];
-      variances[i] += deviation * deviation;
-    }
-  }
-  return variances.map((squares) => squares / (returns.length / assets - 1));
+  const variances = columnSquares(returns, mean, allocate(mean.length));
+  for (let i = 0; i < mean.length; i++) variances[i] /= returns.length / mean.length - 1;
+  return variances;
 }
 
 /** The first two assets that move alike to the last digits, if there are any. */
@@ -61,12 +56,12 @@ export function findTwins(returns: Block, mean: Block, variances: Float64Array):
   return undefined;
 }
 
-/** A sample of these returns, one row a bar. Each figure is computed once; `covarianceOf` may know a quicker way. */
+/** A sample of these returns, one row a bar. Each figure is computed once; `history` may know quicker ways. */
 export function sampleOf(
   symbols: readonly string[],
   returns: Block,
   context: WindowContext,
-  covarianceOf = (mean: Block) => sampleCovarianceMatrix(returns, mean),
+  history?: { covariance(mean: Block): Block; barProducts(): Float64Array },
 ): Sample {
   const size = symbols.length;
   const made: { mean?: Block; variances?: Float64Array; covariance?: Block } = {};
@@ -77,8 +72,9 @@ export function sampleOf(
     bars: returns.length / size,
     returns: () => returns,
     mean,
-    variances: () => (made.variances ??= columnVariances(returns, mean())),
-    covariance: () => (made.covariance ??= keep(covarianceOf(mean()))),
+    variances: () => (made.variances ??= keep(columnVariances(returns, mean()))),
+    covariance: () => (made.covariance ??= keep(history?.covariance(mean()) ?? sampleCovarianceMatrix(returns, mean()))),
+    barProducts: () => history?.barProducts() ?? multiplyBars(returns, size),
   };
 }
 

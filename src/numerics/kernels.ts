@@ -25,6 +25,19 @@ export function center(values: Block): number {
   return wasm.center(values.byteOffset, values.length);
 }
 
+/** The sum of squares of each column less its `shift`. */
+export function columnSquares(matrix: Block, shift: Block, out: Block): Block {
+  wasm.columnSquares(matrix.byteOffset, matrix.length / out.length, out.length, shift.byteOffset, out.byteOffset);
+  return out;
+}
+
+/** out = the sample covariance of the matrix's columns x vector, without forming that covariance. */
+export function covarianceTimes(matrix: Block, mean: Block, vector: Block, out: Block, factor = 1): Block {
+  const rows = matrix.length / mean.length;
+  wasm.scatterTimes(matrix.byteOffset, rows, mean.length, mean.byteOffset, factor / (rows - 1), vector.byteOffset, out.byteOffset);
+  return out;
+}
+
 function pack(matrix: Block, rows: number, shift: Block): Block {
   const packed = allocate(rows * Math.ceil(shift.length / 4) * 4);
   wasm.pack(matrix.byteOffset, rows, shift.length, shift.byteOffset, packed.byteOffset);
@@ -64,15 +77,31 @@ export function multiplierBy(
   };
 }
 
-/** Prepares a symmetric matrix M for out[i] = x'Mx, where x is row i of `count` rows. */
+/** Below this size, listing what a row holds saves nothing. */
+const LEAST_SPARSE_SIZE = 64;
+/** Entry by entry, a product takes about six times as long as in a tile. */
+const MOST_SPARSE_SHARE = 0.4;
+
+/** Prepares a symmetric matrix M for out[i] = x'Mx, where x is row i of `count` rows. Sparse rows cost what they hold. */
 export function quadraticFormOf(matrix: Block, size: number, count: number): (rows: Block, out: Block) => Block {
-  const triangle = filled(size * size, 0);
+  const triangle = allocate(size * size);
+  const products = allocate(count * size);
+  const list = allocate(2 * size + 2);
+  const most = Math.floor(MOST_SPARSE_SHARE * size);
   for (let i = 0; i < size; i++) {
-    for (let j = 0; j <= i; j++) triangle[i * size + j] = (i === j ? 1 : 2) * matrix[i * size + j];
+    for (let j = 0; j < size; j++) triangle[i * size + j] = j > i ? 0 : (i === j ? 1 : 2) * matrix[i * size + j];
   }
   const multiply = multiplierBy(triangle, size, true);
-  const products = allocate(count * size);
-  return (rows, out) => pairRows(rows, multiply(rows, products), out);
+  return (rows, out) => {
+    const done =
+      size < LEAST_SPARSE_SIZE
+        ? 0
+        : wasm.sparseForms(matrix.byteOffset, size, rows.byteOffset, count, most, list.byteOffset, out.byteOffset);
+    if (done === 0) return pairRows(rows, multiply(rows, products), out);
+    const rest = rows.subarray(done * size) as Block;
+    if (done < count) pairRows(rest, multiply(rest, products), out.subarray(done) as Block);
+    return out;
+  };
 }
 
 /**

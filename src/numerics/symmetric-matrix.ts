@@ -1,7 +1,7 @@
 // A positive semidefinite matrix, known by what a solver asks of it. One with structure need never be written out.
 import { factorize, type GrowingCholesky } from "./cholesky.js";
 import { centeredProduct, combineRows, dotRows, iterativeSolverFor, quadraticFormOf } from "./kernels.js";
-import { dot, meanDiagonal, sum } from "./vectors.js";
+import { dot, gather, meanDiagonal, sum } from "./vectors.js";
 import { allocate, type Block, copyOf, filled, withWorkspace } from "./workspace.js";
 
 export interface SymmetricMatrix {
@@ -12,6 +12,8 @@ export interface SymmetricMatrix {
   readonly diagonalOnly?: Float64Array;
   entry(row: number, column: number): number;
   multiply(vector: Block, out: Block): Block;
+  /** The rows and columns at these ascending places. */
+  restrictTo(indices: readonly number[]): SymmetricMatrix;
   /** Row by row. */
   toDense(): Block;
   /** A function that writes x'Mx for each of `count` rows x. */
@@ -36,6 +38,15 @@ export class DenseMatrix implements SymmetricMatrix {
 
   multiply(vector: Block, out: Block): Block {
     return combineRows(this.values, vector, out);
+  }
+
+  restrictTo(indices: readonly number[]): DenseMatrix {
+    const { values, size } = this;
+    const part = allocate(indices.length ** 2);
+    for (let k = 0, at = 0; k < indices.length; k++) {
+      for (let j = 0, start = indices[k] * size; j < indices.length; j++) part[at++] = values[start + indices[j]];
+    }
+    return new DenseMatrix(part, indices.length);
   }
 
   toDense(): Block {
@@ -82,6 +93,10 @@ export class FactorMatrix implements SymmetricMatrix {
     combineRows(this.factors, dotRows(this.factors, vector, this.#exposures), out);
     for (let i = 0; i < out.length; i++) out[i] += this.specific[i] * vector[i];
     return out;
+  }
+
+  restrictTo(indices: readonly number[]): FactorMatrix {
+    return new FactorMatrix(gather(this.specific, indices), gatherColumns(this.factors, this.size, indices));
   }
 
   toDense(): Block {
@@ -135,6 +150,15 @@ export class FactorMatrix implements SymmetricMatrix {
   padded(): FactorMatrix {
     return new FactorMatrix(Float64Array.of(...this.specific, 0), padRows(this.factors, this.size, 0));
   }
+}
+
+/** Of each row, the values at these places. */
+export function gatherColumns(rows: Float64Array, width: number, columns: readonly number[]): Block {
+  const part = allocate((rows.length / width) * columns.length);
+  for (let start = 0, at = 0; start < rows.length; start += width) {
+    for (let k = 0; k < columns.length; k++) part[at++] = rows[start + columns[k]];
+  }
+  return part;
 }
 
 /** Each row with one more value at its end. */

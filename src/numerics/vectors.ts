@@ -51,7 +51,10 @@ export function meanDiagonal(matrix: Float64Array, size: number): number {
 
 /** The values at these ascending places. */
 export function gather(values: Float64Array, places: readonly number[]): Float64Array {
-  return places.length === values.length ? values : Float64Array.from(places, (place) => values[place]);
+  if (places.length === values.length) return values;
+  const some = new Float64Array(places.length);
+  for (let i = 0; i < some.length; i++) some[i] = values[places[i]];
+  return some;
 }
 
 /** The inverse of `gather`: `length` numbers with the values at their ascending places, and zeros elsewhere. */
@@ -64,4 +67,10 @@ export function scatter(values: Float64Array, places: readonly number[], length:
 
 export function clamp(value: number, least: number, most: number): number {
   return Math.min(most, Math.max(least, value));
+}
+
+/** values += factor x added */
+export function addMultiple<Values extends Float64Array>(values: Values, factor: number, added: Float64Array): Values {
+  for (let i = 0; i < values.length; i++) values[i] += factor * added[i];
+  return values;
 }

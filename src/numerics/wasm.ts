@@ -3,6 +3,7 @@ import { memory } from "./workspace.js";
 
 type KernelName =
   | "center"
+  | "columnSquares"
   | "combineRows"
   | "conjugateGradient"
   | "crossDifferences"
@@ -18,8 +19,10 @@ type KernelName =
   | "pairRows"
   | "projectRows"
   | "rescaleRows"
+  | "scatterTimes"
   | "solveLower"
   | "solveUpper"
+  | "sparseForms"
   | "symmetricProduct";
 
 /** The kernels of assembly/, as this thread's instance. They take byte addresses, so only numerics/ calls them. */

@@ -150,7 +150,7 @@ function isRiskless({ riskScorer }: Objective, weights: Float64Array): boolean {
 
 /** NaN for a ratio over a portfolio without risk. */
 export function valueAt(objective: Objective, weights: Float64Array): number {
-  return isRiskless(objective, weights) ? Number.NaN : scoreOne(objective.scorer, weights);
+  return isRiskless(objective, weights) ? Number.NaN : scoreOne(objective.untiltedScorer ?? objective.scorer, weights);
 }
 
 /** Moving and repairing one weight of one candidate. */

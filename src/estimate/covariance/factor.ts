@@ -2,7 +2,7 @@
 import * as z from "zod";
 import { InputError } from "../../common/errors.js";
 import { leadingEigenpairs, matrixLibrary } from "../../numerics/eigen.js";
-import { center, combineRows, dotRows } from "../../numerics/kernels.js";
+import { center, combineRows, covarianceTimes } from "../../numerics/kernels.js";
 import { FactorMatrix } from "../../numerics/symmetric-matrix.js";
 import { dot } from "../../numerics/vectors.js";
 import { allocate, type Block, copyOf } from "../../numerics/workspace.js";
@@ -42,14 +42,10 @@ export const factor = defineCovariance({
 
 /** For each component, the assets' covariances with it when it has a variance of 1. */
 function componentLoadings(sample: Sample, returns: Block, count: number): Float64Array[] {
-  const path = allocate(sample.bars as number);
-  const multiply = (vector: Block, out: Block) => {
-    center(dotRows(returns, vector, path));
-    for (let bar = 0; bar < path.length; bar++) path[bar] /= path.length - 1;
-    combineRows(returns, path, out);
-  };
+  const mean = sample.mean();
+  const multiply = (vector: Block, out: Block) => covarianceTimes(returns, mean, vector, out);
   // A start that follows the assets, whatever their order.
-  const start = sample.variances().map((variance, asset) => Math.sqrt(variance) + sample.mean()[asset]);
+  const start = sample.variances().map((variance, asset) => Math.sqrt(variance) + mean[asset]);
   return leadingEigenpairs(multiply, start, count).map(({ value, vector }) =>
     vector.map((weight) => weight * Math.sqrt(Math.max(0, value))),
   );

@@ -1,28 +1,51 @@
-import { dot, meanDiagonal } from "../../numerics/vectors.js";
+import { dotRows } from "../../numerics/kernels.js";
+import { DenseMatrix, type SymmetricMatrix } from "../../numerics/symmetric-matrix.js";
+import { clamp, dot, meanDiagonal } from "../../numerics/vectors.js";
 import { allocate, type Block } from "../../numerics/workspace.js";
 import { defineCovariance, type Sample } from "../estimator.js";
+import { ShrunkSample, scaledWithRidge } from "./shrunk-sample.js";
 
 export const ledoitWolf = defineCovariance({
   description: "shrunk towards equal variances and no correlation",
   keys: {},
   isFullRank: true,
-  estimate: (sample) => shrinkByLedoitWolf(sample.covariance(), sample),
+  estimate: (sample) => shrinkByLedoitWolf(sample),
 });
 
-/** Shrinks any estimate as far as the sample's own covariance should be. */
-export function shrinkByLedoitWolf(covariance: Block, sample: Sample): Block {
-  const intensity = ledoitWolfIntensity(sample.returns("covariance=ledoit-wolf"), sample.mean(), sample.covariance());
-  return shrinkTowardsIdentity(covariance, sample.symbols.length, intensity);
+/** From so many assets for each bar, the returns are quicker to work with than their covariance. */
+const ASSETS_A_BAR = 2;
+
+/** Shrinks the sample's covariance, or another estimate as far as that should be. */
+export function shrinkByLedoitWolf(sample: Sample, estimate?: Block): SymmetricMatrix {
+  const returns = sample.returns("covariance=ledoit-wolf");
+  const assets = sample.symbols.length;
+  const bars = returns.length / assets;
+  const isWide = assets >= ASSETS_A_BAR * bars;
+  const intensity = intensityOf(isWide ? sumsOverBars(sample, returns) : sumsOverAssets(sample, returns), assets, bars);
+  if (isWide && estimate === undefined) return new ShrunkSample(sample, intensity);
+  const matrix = estimate ?? sample.covariance();
+  const target = intensity * meanDiagonal(matrix, assets);
+  return new DenseMatrix(scaledWithRidge(matrix, assets, 1 - intensity, target), assets);
+}
+
+/** Of the covariance with divisor n, which their formulas use; and the sum of each bar's deviations' fourth power. */
+interface Sums {
+  squaredNorm: number;
+  meanVariance: number;
+  fourthMoments: number;
 }
 
 /** How far, from 0 to 1, Ledoit and Wolf (2004) shrink the sample covariance towards a multiple of the identity. */
-function ledoitWolfIntensity(returns: Block, mean: Block, sample: Block): number {
+function intensityOf({ squaredNorm, meanVariance, fourthMoments }: Sums, assets: number, bars: number): number {
+  const distanceToTarget = squaredNorm - assets * meanVariance ** 2;
+  const samplingError = (fourthMoments / bars - squaredNorm) / bars;
+  return distanceToTarget > 0 ? clamp(samplingError / distanceToTarget, 0, 1) : 0;
+}
+
+function sumsOverAssets(sample: Sample, returns: Block): Sums {
+  const [mean, covariance] = [sample.mean(), sample.covariance()];
   const assets = mean.length;
   const bars = returns.length / assets;
-  // Their formulas divide by n.
-  const rescale = (bars - 1) / bars;
-  const squaredNorm = rescale ** 2 * dot(sample, sample);
-  const distanceToTarget = squaredNorm - assets * (rescale * meanDiagonal(sample, assets)) ** 2;
   let fourthMoments = 0;
   for (let bar = 0; bar < bars; bar++) {
     let squares = 0;
@@ -32,14 +55,29 @@ function ledoitWolfIntensity(returns: Block, mean: Block, sample: Block): number
     }
     fourthMoments += squares * squares;
   }
-  const samplingError = (fourthMoments / bars - squaredNorm) / bars;
-  return distanceToTarget > 0 ? Math.min(1, Math.max(0, samplingError / distanceToTarget)) : 0;
+  const rescale = (bars - 1) / bars;
+  const squaredNorm = rescale ** 2 * dot(covariance, covariance);
+  return { squaredNorm, meanVariance: rescale * meanDiagonal(covariance, assets), fourthMoments };
 }
 
-function shrinkTowardsIdentity(covariance: Block, assets: number, intensity: number): Block {
-  const shrunk = allocate(covariance.length);
-  for (let i = 0; i < shrunk.length; i++) shrunk[i] = (1 - intensity) * covariance[i];
-  const target = intensity * meanDiagonal(covariance, assets);
-  for (let i = 0; i < assets; i++) shrunk[i * assets + i] += target;
-  return shrunk;
+/** X'X and XX' have the same trace and norm. */
+function sumsOverBars(sample: Sample, returns: Block): Sums {
+  const mean = sample.mean();
+  const bars = returns.length / mean.length;
+  const products = sample.barProducts();
+  // (a - mean) . (b - mean) = a . b - offset(a) - offset(b)
+  const half = dot(mean, mean) / 2;
+  const offsets = dotRows(returns, mean, allocate(bars)).map((product) => product - half);
+  let [across, trace, fourthMoments] = [0, 0, 0];
+  for (let bar = 0; bar < bars; bar++) {
+    for (let other = 0; other < bar; other++) {
+      const product = products[bar * bars + other] - offsets[bar] - offsets[other];
+      across += product * product;
+    }
+    const own = products[bar * bars + bar] - 2 * offsets[bar];
+    trace += own;
+    fourthMoments += own * own;
+  }
+  const squaredNorm = (2 * across + fourthMoments) / bars ** 2;
+  return { squaredNorm, meanVariance: trace / bars / mean.length, fourthMoments };
 }

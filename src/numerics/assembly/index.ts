@@ -9,4 +9,4 @@ export { multiplyPacked, pack, symmetricProduct } from "./product";
 export { projectRows, rescaleRows } from "./projection";
 export { fillUniform } from "./random";
 export { groupScenarios, lowestValues } from "./tail";
-export { center, combineRows, dotRows, pairRows } from "./vectors";
+export { center, columnSquares, combineRows, dotRows, pairRows, scatterTimes, sparseForms } from "./vectors";

@@ -97,3 +97,71 @@ export function center(values: usize, count: usize): f64 {
   for (let at = values; at < end; at += 8) store<f64>(at, load<f64>(at) - mean);
   return mean;
 }
+
+/** out[j] = the sum of squares of column j less `shift[j]`. It may write into the padding after `out`. */
+export function columnSquares(matrix: usize, rows: usize, columns: usize, shift: usize, out: usize): void {
+  const bytes = columns << 3;
+  for (let at: usize = 0; at < bytes; at += 16) v128.store(out + at, f64x2.splat(0));
+  for (let row = matrix; row < matrix + rows * bytes; row += bytes) {
+    for (let at: usize = 0; at < bytes; at += 16) {
+      const deviation = f64x2.sub(v128.load(row + at), v128.load(shift + at));
+      v128.store(out + at, multiplyAdd(v128.load(out + at), deviation, deviation));
+    }
+  }
+}
+
+/**
+ * out = scale x (X - mean)'(X - mean) vector, where `mean` is that of X's rows. Each row is used twice while it is in
+ * the cache. It may write into the padding after `out`.
+ */
+export function scatterTimes(matrix: usize, rows: usize, columns: usize, mean: usize, scale: f64, vector: usize, out: usize): void {
+  const bytes = columns << 3;
+  const average = dot(mean, vector, bytes);
+  let total: f64 = 0;
+  for (let at: usize = 0; at < bytes; at += 16) v128.store(out + at, f64x2.splat(0));
+  for (let first: usize = 0; first < rows; first += 4) {
+    for (let k: usize = 0; k < 4; k++) {
+      const row = matrix + min(first + k, rows - 1) * bytes;
+      const weight = first + k < rows ? scale * (dot(row, vector, bytes) - average) : 0;
+      store<usize>(PENDING_ROWS + (k << 2), row);
+      store<f64>(PENDING_WEIGHTS + (k << 3), weight);
+      total += weight;
+    }
+    addFourRows(out, bytes, PENDING_ROWS, PENDING_WEIGHTS);
+  }
+  // The weights add up to 0 but for rounding, which a large mean would magnify.
+  for (let at: usize = 0; at < bytes; at += 8) store<f64>(out + at, load<f64>(out + at) - total * load<f64>(mean + at));
+}
+
+/**
+ * out[i] = x'Mx for each row x, from the entries of x that are not zero. A row with more than `most` of those ends the
+ * work; returns the number of rows done. `list` holds 2 x size + 2 numbers.
+ */
+export function sparseForms(matrix: usize, size: usize, vectors: usize, rows: usize, most: usize, list: usize, out: usize): usize {
+  const bytes = size << 3;
+  for (let row: usize = 0; row < rows; row++) {
+    let end = list;
+    for (let at: usize = 0, vector = vectors + row * bytes; at < bytes; at += 8) {
+      const value = load<f64>(vector + at);
+      store<f64>(end, value);
+      store<usize>(end, at, 8);
+      end += usize(value !== 0) << 4;
+    }
+    if (end - list > most << 4) return row;
+    let total: f64 = 0;
+    for (let own = list; own < end; own += 16) {
+      const entries = matrix + load<usize>(own, 8) * size;
+      let even: f64 = 0.5 * load<f64>(own) * load<f64>(entries + load<usize>(own, 8));
+      let odd: f64 = 0;
+      let other = list;
+      for (; other + 16 < own; other += 32) {
+        even += load<f64>(other) * load<f64>(entries + load<usize>(other, 8));
+        odd += load<f64>(other, 16) * load<f64>(entries + load<usize>(other, 24));
+      }
+      if (other < own) even += load<f64>(other) * load<f64>(entries + load<usize>(other, 8));
+      total += load<f64>(own) * (even + odd);
+    }
+    store<f64>(out + (row << 3), 2 * total);
+  }
+  return rows;
+}

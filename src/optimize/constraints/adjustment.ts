@@ -25,15 +25,25 @@ export function adjustWeights(
 
   let invested = clamp(sum(wanted), 1 - given.upper[assets], 1 - given.lower[assets]);
   const caps = { ...given, distances: [], tracking: undefined };
+  const isAsset = Float64Array.from(whole, (_, i) => Number(i < assets));
   if (isProRata && mayHoldCash) {
-    const isAsset = Float64Array.from(whole, (_, i) => Number(i < assets));
     const most = sum(given.lower) <= 1 ? highestMean(withCashBetween(caps, 1 - invested, 1), isAsset) : invested;
     if (most < invested - 1e-9 && most >= 0) {
       warn("caps-unfilled", `the caps of ${count(assets, "asset")} cannot hold all the wealth, so the rest was cash`);
       invested = most;
     }
   }
-  const constraints = makeFeasible(withCashBetween(given, 1 - invested, 1 - invested), warn);
+  const isRange = given.lower[assets] < given.upper[assets] && invested >= 1 - given.upper[assets];
+  const open = isRange ? makeFeasible(given, warn) : given;
+  if (isRange) {
+    // A tracking limit is curved, so its extreme leaves a single portfolio, and solvers need a sliver of room.
+    const sliver = given.tracking ? 1e-7 : 0;
+    const least = -highestMean(open, isAsset.map((one) => -one));
+    const most = highestMean(open, isAsset);
+    if (invested < least - 1e-13) invested = Math.min(least + sliver, most);
+    else if (invested > most + 1e-13) invested = Math.max(most - sliver, least);
+  }
+  const constraints = makeFeasible(withCashBetween(open, 1 - invested, 1 - invested), warn);
   const capped = (isProRata && proRata(whole, { ...constraints, distances: [], tracking: undefined })) || whole;
   return { weights: nearestFeasible(capped, constraints) ?? capped, constraints };
 }

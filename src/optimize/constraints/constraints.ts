@@ -76,12 +76,12 @@ export function buildConstraints(
       if (Object.hasOwn(bounds, symbol)) [lower[i], upper[i]] = bounds[symbol];
     });
   }
-  const linear = groupsOf(keys, inputs).map(({ name, isMember, min, max }) => ({
-    name: `groups.${name}`,
-    coefficients: Float64Array.from({ length: size }, (_, i) => Number(i < assets && isMember(symbols[i]))),
-    min: min ?? Number.NEGATIVE_INFINITY,
-    max: max ?? Number.POSITIVE_INFINITY,
-  }));
+  const linear: LinearLimit[] = [];
+  for (const { name, members, min, max } of keys.groups || keys.groupsFile ? groupsOf(keys, inputs) : []) {
+    const coefficients = new Float64Array(size);
+    for (const member of members) coefficients[member] = 1;
+    linear.push({ name: `groups.${name}`, coefficients, min: min ?? Number.NEGATIVE_INFINITY, max: max ?? Number.POSITIVE_INFINITY });
+  }
   const distances: DistanceLimit[] = [];
   if (maxLeverage !== undefined) {
     distances.push({ name: "maxLeverage", center: new Float64Array(assets), limit: maxLeverage });
@@ -102,22 +102,29 @@ function groupsOf(
   { groups = {}, groupsFile, minGroupWeight, maxGroupWeight }: ConstraintKeys,
   inputs: ConstraintInputs,
 ) {
-  const typed = Object.entries(groups).flatMap(([name, { symbols, min, max }]) =>
-    symbols ? [{ name, min, max, isMember: (symbol: string) => symbols.includes(symbol) }] : [],
-  );
+  const typed = Object.entries(groups).flatMap(([name, { symbols, min, max }]) => {
+    if (symbols === undefined) return [];
+    const named = new Set(symbols);
+    return [{ name, min, max, members: [...inputs.symbols.keys()].filter((i) => named.has(inputs.symbols[i])) }];
+  });
   if (groupsFile === undefined) return typed;
   const groupOf = inputs.groupsIn(groupsFile);
   const missing = inputs.symbols.filter((symbol) => !Object.hasOwn(groupOf, symbol));
   if (missing.length > 0)
     throw new InputError(`${groupsFile} has no group for ${listSome(missing)}. Add a row for each.`);
-  const known = Object.values(groupOf);
-  const stray = Object.keys(groups).find((name) => groups[name].symbols === undefined && !known.includes(name));
-  if (stray !== undefined) throw new InputError(`${groupsFile} has no group "${stray}".${didYouMean(stray, known)}`);
-  const names = [...new Set(inputs.symbols.map((symbol) => groupOf[symbol]))].sort();
-  const listed = names.map((name) => {
+  for (const name of Object.keys(groups)) {
+    const known = Object.values(groupOf);
+    if (groups[name].symbols === undefined && !known.includes(name))
+      throw new InputError(`${groupsFile} has no group "${name}".${didYouMean(name, known)}`);
+  }
+  const membersOf = new Map<string, number[]>();
+  inputs.symbols.forEach((symbol, i) => {
+    if (!membersOf.get(groupOf[symbol])?.push(i)) membersOf.set(groupOf[symbol], [i]);
+  });
+  const listed = [...membersOf.keys()].sort().map((name) => {
     const own = Object.hasOwn(groups, name) && groups[name].symbols === undefined ? groups[name] : {};
     const { min = minGroupWeight, max = maxGroupWeight } = own;
-    return { name, min, max, isMember: (symbol: string) => groupOf[symbol] === name };
+    return { name, min, max, members: membersOf.get(name) as number[] };
   });
   return [...typed, ...listed.filter(({ min, max }) => min !== undefined || max !== undefined)];
 }
@@ -168,6 +175,8 @@ export function isWithin(constraints: Constraints, weights: Float64Array, tolera
 /** Forgives weights that a plugin rounded to seven places or so. */
 const TOLERANCE = 1e-6;
 
+const show = (value: number) => Number(value.toPrecision(7));
+
 /** The first constraint that the weights break, in words. */
 export function describeBreach(
   constraints: Constraints,
@@ -175,7 +184,6 @@ export function describeBreach(
   weights: Float64Array,
 ): string | undefined {
   const { assets, lower, upper, linear, distances, maxHoldings } = constraints;
-  const show = (value: number) => Number(value.toPrecision(7));
   let held = 0;
   for (let i = 0; i < assets; i++) {
     const weight = weights[i];
@@ -186,11 +194,11 @@ export function describeBreach(
     if (weight > upper[i]) return `${subject}, above its bound of ${upper[i]}. Raise maxWeight to allow it`;
     return `${subject}, not a finite number`;
   }
-  const total = show(1 - weights[assets]);
-  if (weights[assets] < lower[assets] - TOLERANCE)
-    return `the weights add up to ${total}, more than ${show(1 - lower[assets])}. Set maxLeverage or maxInvested to allow borrowing`;
-  if (weights[assets] > upper[assets] + TOLERANCE)
-    return `the weights add up to ${total}, less than minInvested ${show(1 - upper[assets])}`;
+  const total = 1 - (weights.length > assets ? weights[assets] : 0);
+  if (weights.length > assets && weights[assets] < lower[assets] - TOLERANCE)
+    return `the weights add up to ${show(total)}, more than ${show(1 - lower[assets])}. Set maxLeverage or maxInvested to allow borrowing`;
+  if (weights.length > assets && weights[assets] > upper[assets] + TOLERANCE)
+    return `the weights add up to ${show(total)}, less than minInvested ${show(1 - upper[assets])}`;
   const tracking = shareOfTrackingLimit(constraints, weights);
   if (tracking > 1 + TOLERANCE) return `the tracking error is ${show(tracking)} times maxTrackingError`;
   for (const { name, coefficients, min, max } of linear) {

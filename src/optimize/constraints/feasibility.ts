@@ -39,7 +39,7 @@ export function nearestFeasible(wanted: Float64Array, constraints: Constraints):
   return solveDiagonal(constraints, ones(constraints), { gain, tolerance: 1 }, bounded);
 }
 
-function isFeasible(constraints: Constraints): boolean {
+export function isFeasible(constraints: Constraints): boolean {
   const { distances, tracking, lower } = constraints;
   const gain = new Float64Array(lower.length);
   // Equal weights meet most groups, and few weights have to move from the holdings.
@@ -86,10 +86,14 @@ export function makeFeasible(given: Constraints, warn: Warn): Constraints {
   return { ...constraints, distances: [...others, { ...turnover, limit: absoluteDistance(nearest, start) + 1e-7 }] };
 }
 
+const show = (total: number) => Number(total.toPrecision(6));
+
 function checkBounds({ assets, lower: least, upper: most, maxHoldings }: Constraints): void {
-  const show = (total: number) => Number(total.toPrecision(6));
-  const [lower, upper] = [least.subarray(0, assets), most.subarray(0, assets)];
-  const [minInvested, maxInvested] = [1 - (most[assets] ?? 0), 1 - (least[assets] ?? 0)];
+  const hasCash = least.length > assets;
+  const lower = hasCash ? least.subarray(0, assets) : least;
+  const upper = hasCash ? most.subarray(0, assets) : most;
+  const minInvested = hasCash ? 1 - most[assets] : 1;
+  const maxInvested = hasCash ? 1 - least[assets] : 1;
   if (sum(lower) > maxInvested + 1e-12) {
     throw new InputError(
       `the least weights of ${count(assets, "asset")} add up to ${show(sum(lower))}, more than ${show(maxInvested)}. Lower minWeight.`,
@@ -133,19 +137,28 @@ export function canReachMean(constraints: Constraints, mean: Float64Array, level
 
 export function highestMean(constraints: Constraints, mean: Float64Array): number {
   if (hasOnlyBounds(constraints)) return highestWithinBounds(constraints, mean);
-  // A linear programme, made quadratic by a term too small to move its answer.
-  const tolerance = 1e9 / (mean.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1);
-  const weights = solveDiagonal(constraints, ones(constraints), { gain: mean, tolerance });
+  const weights = portfolioOfHighestMean(constraints, mean);
   return weights ? dot(mean, weights) : Number.NEGATIVE_INFINITY;
+}
+
+/** A linear programme, made quadratic by a term too small to move its answer. */
+export function portfolioOfHighestMean(constraints: Constraints, mean: Float64Array): Float64Array | undefined {
+  const tolerance = 1e9 / (mean.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1);
+  return solveDiagonal(constraints, ones(constraints), { gain: mean, tolerance });
 }
 
 function highestWithinBounds({ lower, upper }: Constraints, mean: Float64Array): number {
   let highest = dot(mean, lower);
   let budget = 1 - sum(lower);
-  for (const i of [...mean.keys()].sort((a, b) => mean[b] - mean[a])) {
-    const added = Math.min(budget, upper[i] - lower[i]);
-    highest += added * mean[i];
+  // Few assets fill the budget, so picking them one by one is quicker than sorting all.
+  for (const left = [...mean]; budget > 0; ) {
+    let best = 0;
+    for (let i = 1; i < left.length; i++) if (left[i] > left[best]) best = i;
+    if (left[best] === Number.NEGATIVE_INFINITY) break;
+    const added = Math.min(budget, upper[best] - lower[best]);
+    highest += added * mean[best];
     budget -= added;
+    left[best] = Number.NEGATIVE_INFINITY;
   }
   return highest;
 }

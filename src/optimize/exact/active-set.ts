@@ -3,10 +3,12 @@
 // one at a time, so its cost follows the assets held and the limits that bind. Each solve starts from the last.
 import { RunError } from "../../common/errors.js";
 import { combineRows } from "../../numerics/kernels.js";
-import { absoluteDistance, clamp, dot, sum } from "../../numerics/vectors.js";
-import { allocate, type Block, filled } from "../../numerics/workspace.js";
+import { clamp, dot, sum } from "../../numerics/vectors.js";
+import { allocate, type Block } from "../../numerics/workspace.js";
 import type { Constraints } from "../constraints/constraints.js";
-import { Face, type Hessian } from "./face.js";
+import { Face } from "./face.js";
+import { forgiveRounding, Limit, limitsOf, penalize, unbindLimit } from "./limits.js";
+import { type Hessian, Shortlist } from "./shortlist.js";
 
 /** On the present face, the least-variance portfolio; at tolerance t the mean rises by t x slope, the variance by t^2 x slope. */
 export interface FaceFrontier {
@@ -26,48 +28,34 @@ export interface QuadraticAim {
   isFeasibilityOnly?: boolean;
 }
 
-/** A sum of coefficient x weight, or of |weight - center|. */
-interface Limit {
-  coefficients?: Float64Array;
-  center?: Float64Array;
-  min: number;
-  max: number;
-  value: number;
-  /** 1 at or over its maximum, -1 at or under its minimum, 0 in between. */
-  side: number;
-  /** It is not met yet, and is penalised. Once met, it stays so. */
-  isBroken: boolean;
-  /** What a unit more of it costs: its multiplier, its penalty, or 0. */
-  price: number;
-  /** How fast it changes along the present move. */
-  rate: number;
-}
-
-const FEASIBLE = 1e-12;
 /** Penalties rise by this factor, from it to its third power, before limits are found to contradict each other. */
 const PENALTY_STEP = 1e3;
 /** After so many steps of no length, Bland's rule takes over, which cannot cycle. */
 const MOST_STALLS = 40;
+/** The shortlist takes in so many fixed weights at a time, or half as many as are free. */
+const LEAST_INTAKE = 24;
 
 export class ActiveSet {
   readonly weights: Block;
+  readonly #shortlist: Shortlist;
   readonly #face: Face;
   readonly #limits: Limit[];
   /** The limits with a center, and the holdings that trade costs are counted from. */
-  readonly #kinks: Pick<Limit, "center" | "price">[];
-  readonly #trading: Pick<Limit, "center" | "price">;
+  readonly #kinks: Limit[];
+  readonly #trading: Limit;
   readonly #binding: Limit[] = [];
   readonly #isFree: Uint8Array;
   /** For a free weight, the nearest bound or kink on each side. */
   readonly #floors: Block;
   readonly #ceilings: Block;
-  readonly #gradient: Block;
+  /** Of the objective, the budget and the linear limits together. */
+  readonly #slopes: Block;
   readonly #move: Block;
   readonly #gainMove: Block;
   readonly #multipliers: Float64Array;
   readonly #gainMultipliers: Float64Array;
-  /** The linear limits' coefficients, a row each; their prices; and what those add to each weight's slope. */
-  readonly #linear: { rows: Block; prices: Block; slopes: Block };
+  /** The linear limits' coefficients, a row each, and their prices. */
+  readonly #linear: { rows: Block; prices: Block } | undefined;
   #stalls = 0;
 
   /** `start` must add up to 1 within the bounds. Without it, the first solve starts from the holdings or a corner. */
@@ -77,75 +65,79 @@ export class ActiveSet {
     holdings?: Float64Array,
     start?: Float64Array,
   ) {
-    const { lower, upper, linear, distances } = constraints;
+    const { lower, upper, linear } = constraints;
     const { size } = hessian;
-    const state = { value: 0, side: 0, isBroken: false, price: 0, rate: 0 };
-    this.#limits = [
-      ...linear.map(({ coefficients, min, max }) => ({ coefficients, center: undefined, min, max, ...state })),
-      ...distances.map(({ center, limit }) => ({
-        coefficients: undefined,
-        center,
-        min: Number.NEGATIVE_INFINITY,
-        max: limit,
-        ...state,
-      })),
-    ];
-    this.#trading = { center: holdings, price: 0 };
-    this.#kinks = [...this.#limits, this.#trading].filter(({ center }) => center !== undefined);
-    this.#face = new Face(hessian, this.#limits.length + 1);
+    this.weights = allocate(size);
+    this.#limits = limitsOf(constraints);
+    this.#trading = new Limit(undefined, holdings);
+    this.#kinks = this.#limits.slice(linear.length);
+    if (holdings) this.#kinks.push(this.#trading);
+    this.#shortlist = new Shortlist(hessian, this.weights);
+    this.#face = new Face(this.#shortlist, this.#limits.length + 1);
     this.#isFree = new Uint8Array(size);
-    [this.weights, this.#floors, this.#ceilings] = [allocate(size), allocate(size), allocate(size)];
-    [this.#gradient, this.#move, this.#gainMove] = [allocate(size), allocate(size), allocate(size)];
+    this.#floors = allocate(size);
+    this.#ceilings = allocate(size);
+    this.#slopes = allocate(size);
+    this.#move = allocate(size);
+    this.#gainMove = allocate(size);
     this.#multipliers = new Float64Array(this.#limits.length + 1);
     this.#gainMultipliers = new Float64Array(this.#limits.length + 1);
-    this.#linear = { rows: allocate(linear.length * size), prices: allocate(linear.length), slopes: filled(size, 0) };
-    for (const [row, { coefficients }] of linear.entries()) this.#linear.rows.set(coefficients, row * size);
+    if (linear.length > 0) {
+      this.#linear = { rows: allocate(linear.length * size), prices: allocate(linear.length) };
+      for (const [row, { coefficients }] of linear.entries()) this.#linear.rows.set(coefficients, row * size);
+    }
 
     const from = start ?? this.#kinks.at(-1)?.center;
     for (let i = 0; i < size; i++) this.weights[i] = clamp(from?.[i] ?? 0, lower[i], upper[i]);
     if (start === undefined || !hessian.diagonalOnly) return;
     for (let i = 0; i < size; i++) if (start[i] > lower[i] && start[i] < upper[i]) this.#release(i, 1);
-    this.#measureLimits();
+    for (const limit of this.#limits) limit.measure(this.weights);
   }
 
   replaceHessian(hessian: Hessian): boolean {
-    return this.#face.replaceHessian(hessian);
+    this.#shortlist.replaceHessian(hessian);
+    return this.#face.refactor();
   }
 
   /** With `mindsTies`, a minimum that is not unique counts as "singular". */
   solve(aim: QuadraticAim, mindsTies = true): "solved" | "singular" | "infeasible" {
     const { gain } = aim;
-    const face = this.#face;
+    const shortlist = this.#shortlist;
     this.#trading.price = aim.tradeCost ?? 0;
-    if (face.free.length === 0) this.#fillBudget(gain, aim.tolerance);
+    if (this.#face.free.length === 0) this.#fillBudget(gain, aim.tolerance);
     let largestGain = 0;
     for (let i = 0; i < gain.length; i++) largestGain = Math.max(largestGain, Math.abs(gain[i]));
-    const scaleAt = (tolerance: number) =>
-      Math.max(face.hessian.level || 1, tolerance * largestGain, this.#trading.price);
+    const leastScale = Math.max(shortlist.hessian.level || 1, this.#trading.price);
     let penalty = PENALTY_STEP;
     let precision = 1e-13;
     let released = -1;
-    face.hessian.multiply(this.weights, this.#gradient);
+    shortlist.refresh();
     for (let step = 0; step < 1000 + 100 * gain.length; step++) {
-      const isBroken = this.#penalize(penalty * scaleAt(aim.tolerance));
+      const isBroken = penalize(this.#limits, penalty * Math.max(leastScale, aim.tolerance * largestGain));
       if (aim.isFeasibilityOnly && !isBroken) return "solved";
       const tolerance = this.#findMove(aim, isBroken);
       const blocker = this.#advance();
-      face.hessian.multiply(this.weights, this.#gradient);
+      shortlist.update();
       // A weight that turns back at once was freed by rounding alone.
       if (blocker === released && released >= 0 && this.#stalls > 0) precision *= 4;
       released = -1;
       if (blocker !== undefined) continue;
 
-      const scale = scaleAt(tolerance) * (isBroken ? penalty : 1);
-      this.#priceLimits(gain, tolerance);
-      if (this.#unbindLimit(precision * scale)) continue;
+      const scale = Math.max(leastScale, tolerance * largestGain) * (isBroken ? penalty : 1);
+      for (let j = 0; j < this.#binding.length; j++) this.#binding[j].price = this.#multipliers[j + 1];
+      if (unbindLimit(this.#binding, precision * scale)) continue;
+      this.#findSlopes(shortlist.members, gain, tolerance);
       released = this.#mostWanted(precision * scale);
+      if (released < 0 && !shortlist.isComplete) {
+        shortlist.refresh();
+        this.#findSlopes(shortlist.everyone, gain, tolerance);
+        if (this.#renewShortlist(precision * scale)) released = this.#mostWanted(precision * scale);
+      }
       if (released >= 0) {
         if (!this.#release(released, this.#pull(released, 1) > 0 ? 1 : -1)) return "singular";
       } else if (!isBroken) return mindsTies && this.#hasTie(1e-10 * scale) ? "singular" : "solved";
       else if (penalty < PENALTY_STEP ** 3) penalty *= PENALTY_STEP;
-      else if (!this.#forgiveRounding()) return "infeasible";
+      else if (!forgiveRounding(this.#limits)) return "infeasible";
     }
     throw new RunError("the exact solver did not converge. Try covariance=ledoit-wolf.");
   }
@@ -153,11 +145,11 @@ export class ActiveSet {
   /** Makes the weights add up to 1 with those that are best on their own. The last of them is the first to be free. */
   #fillBudget(gain: Float64Array, tolerance: number): void {
     const { weights } = this;
-    const { hessian } = this.#face;
+    const { hessian } = this.#shortlist;
     let missing = 1 - sum(weights);
     const direction = missing < 0 ? -1 : 1;
     const bounds = direction > 0 ? this.constraints.upper : this.constraints.lower;
-    const costs = this.#gradient;
+    const costs = this.#slopes;
     for (let i = 0; i < costs.length; i++) {
       costs[i] =
         weights[i] === bounds[i]
@@ -177,40 +169,7 @@ export class ActiveSet {
       missing -= room;
       costs[best] = Number.POSITIVE_INFINITY;
     }
-    this.#measureLimits();
-  }
-
-  #measureLimits(): void {
-    for (const limit of this.#limits) {
-      const { coefficients, center, min, max } = limit;
-      limit.value = center ? absoluteDistance(this.weights, center) : dot(coefficients as Float64Array, this.weights);
-      limit.side = limit.value > max + FEASIBLE ? 1 : limit.value < min - FEASIBLE ? -1 : 0;
-      limit.isBroken = limit.side !== 0;
-    }
-  }
-
-  /** Prices the limits that are not met, and says whether there are any. */
-  #penalize(penalty: number): boolean {
-    let isAnyBroken = false;
-    for (const limit of this.#limits) {
-      limit.price = limit.isBroken ? limit.side * penalty : 0;
-      isAnyBroken ||= limit.isBroken;
-    }
-    return isAnyBroken;
-  }
-
-  /** Limits that leave a single portfolio may miss it by the rounding of their own figures. */
-  #forgiveRounding(): boolean {
-    const broken = this.#limits.filter(({ isBroken }) => isBroken);
-    if (broken.some(({ value, min, max }) => Math.max(value - max, min - value) > 1e-10)) return false;
-    for (const limit of broken) Object.assign(limit, { isBroken: false, side: 0 });
-    return true;
-  }
-
-  /** What a free weight adds to a limit. */
-  #coefficient({ coefficients, center }: Pick<Limit, "coefficients" | "center">, weight: number): number {
-    if (center === undefined) return (coefficients as Float64Array)[weight];
-    return weight >= center.length ? 0 : this.#ceilings[weight] > center[weight] ? 1 : -1;
+    for (const limit of this.#limits) limit.measure(weights);
   }
 
   /** Finds the move to the best point of the face, and the multipliers there. Returns the tolerance that it took. */
@@ -218,11 +177,12 @@ export class ActiveSet {
     const face = this.#face;
     const { free } = face;
     this.#bindLimits();
+    const { gradient } = this.#shortlist;
     const move = this.#move;
     const multipliers = this.#multipliers;
     const isRatio = bestTolerance !== undefined && !isBroken;
-    for (let k = 0; k < free.length; k++) move[k] = (isRatio ? 0 : given * gain[free[k]]) - this.#gradient[free[k]];
-    for (const limit of this.#limits) if (limit.isBroken) this.#pushAgainst(limit);
+    for (let k = 0; k < free.length; k++) move[k] = (isRatio ? 0 : given * gain[free[k]]) - gradient[free[k]];
+    if (isBroken) for (const limit of this.#limits) if (limit.isBroken) this.#pushAgainst(limit);
     if (this.#trading.price > 0) this.#pushAgainst(this.#trading);
     const fall = face.project(move, multipliers);
 
@@ -232,7 +192,7 @@ export class ActiveSet {
       for (let k = 0; k < free.length; k++) gainMove[k] = gain[free[k]];
       const slope = face.project(gainMove, this.#gainMultipliers);
       const mean = dot(gain, this.weights) + face.dot(gainMove, move);
-      const best = bestTolerance({ mean, variance: Math.max(0, dot(this.weights, this.#gradient) - fall), slope });
+      const best = bestTolerance({ mean, variance: Math.max(0, this.#shortlist.variance() - fall), slope });
       tolerance = Number.isFinite(best) ? best : 1e8 * given;
       for (let k = 0; k < free.length; k++) move[k] += tolerance * gainMove[k];
       for (let j = 0; j <= this.#binding.length; j++) multipliers[j] += tolerance * this.#gainMultipliers[j];
@@ -242,9 +202,9 @@ export class ActiveSet {
     return tolerance;
   }
 
-  #pushAgainst(limit: Pick<Limit, "coefficients" | "center" | "price">): void {
+  #pushAgainst(limit: Limit): void {
     const { free } = this.#face;
-    for (let k = 0; k < free.length; k++) this.#move[k] -= limit.price * this.#coefficient(limit, free[k]);
+    for (let k = 0; k < free.length; k++) this.#move[k] -= limit.price * limit.slopeOf(free[k], this.#ceilings);
   }
 
   /** The budget comes first. */
@@ -252,11 +212,12 @@ export class ActiveSet {
     const face = this.#face;
     const { free } = face;
     face.unbind();
-    face.nextNormal().fill(1, 0, free.length);
+    const ones = face.nextNormal();
+    for (let k = 0; k < free.length; k++) ones[k] = 1;
     face.bind();
     for (let j = 0; j < this.#binding.length; j++) {
       const normal = face.nextNormal();
-      for (let k = 0; k < free.length; k++) normal[k] = this.#coefficient(this.#binding[j], free[k]);
+      for (let k = 0; k < free.length; k++) normal[k] = this.#binding[j].slopeOf(free[k], this.#ceilings);
       if (!face.bind()) this.#binding.splice(j--, 1)[0].side = 0;
     }
   }
@@ -277,19 +238,24 @@ export class ActiveSet {
     for (let k = 0; k < free.length; k++) {
       if (Math.abs(move[k]) <= least) continue;
       const reach = Math.max(0, ((move[k] > 0 ? this.#ceilings : this.#floors)[free[k]] - weights[free[k]]) / move[k]);
-      if (reach < share || (reach === 0 && free[k] < free[position])) [share, position] = [reach, k];
+      if (reach < share || (reach === 0 && free[k] < free[position])) {
+ share = reach;
+ position = k;
+}
     }
-    for (const limit of this.#limits) {
+    const limits = this.#limits;
+    for (let j = 0; j < limits.length; j++) {
+      const limit = limits[j];
       limit.rate = 0;
       if (limit.side !== 0 && !limit.isBroken) continue;
-      for (let k = 0; k < free.length; k++) limit.rate += this.#coefficient(limit, free[k]) * move[k];
+      for (let k = 0; k < free.length; k++) limit.rate += limit.slopeOf(free[k], this.#ceilings) * move[k];
       if (Math.abs(limit.rate) <= 100 * least || limit.side * limit.rate > 0) continue;
       const reach = Math.max(0, (((limit.side || limit.rate) > 0 ? limit.max : limit.min) - limit.value) / limit.rate);
       if (reach < share) [share, stopper] = [reach, limit];
     }
 
     for (let k = 0; k < free.length; k++) weights[free[k]] += share * move[k];
-    for (const limit of this.#limits) limit.value += share * limit.rate;
+    for (let j = 0; j < limits.length; j++) limits[j].value += share * limits[j].rate;
     this.#stalls = share * length < 1e-14 ? this.#stalls + 1 : 0;
     if (stopper !== undefined) {
       stopper.side ||= Math.sign(stopper.rate);
@@ -305,25 +271,19 @@ export class ActiveSet {
     return weight;
   }
 
-  /** Turns the gradient into each weight's slope, counting the budget and the linear limits. */
-  #priceLimits(gain: Float64Array, tolerance: number): void {
-    const { rows, prices, slopes } = this.#linear;
-    for (let j = 0; j < this.#binding.length; j++) this.#binding[j].price = this.#multipliers[j + 1];
-    for (let row = 0; row < prices.length; row++) prices[row] = this.#limits[row].price;
-    combineRows(rows, prices, slopes);
+  #findSlopes(among: readonly number[], gain: Float64Array, tolerance: number): void {
+    const { gradient } = this.#shortlist;
+    const slopes = this.#slopes;
+    const linear = this.#linear;
+    if (linear) {
+      for (let row = 0; row < linear.prices.length; row++) linear.prices[row] = this.#limits[row].price;
+      combineRows(linear.rows, linear.prices, slopes);
+    }
     const budget = this.#multipliers[0];
-    for (let i = 0; i < slopes.length; i++) slopes[i] += this.#gradient[i] - tolerance * gain[i] + budget;
-  }
-
-  /** Lets go of the limit that the objective pulls away from most, if there is one. */
-  #unbindLimit(least: number): boolean {
-    let found = -1;
-    let strongest = least;
-    this.#binding.forEach(({ side, price, min, max }, j) => {
-      if (min < max && -side * price > strongest) [found, strongest] = [j, -side * price];
-    });
-    if (found >= 0) this.#binding.splice(found, 1)[0].side = 0;
-    return found >= 0;
+    for (let k = 0; k < among.length; k++) {
+      const i = among[k];
+      slopes[i] = (linear ? slopes[i] : 0) + (gradient[i] - tolerance * gain[i] + budget);
+    }
   }
 
   /** How fast the objective falls as a fixed weight moves up (1) or down (-1). */
@@ -331,7 +291,7 @@ export class ActiveSet {
     const now = this.weights[weight];
     const { lower, upper } = this.constraints;
     if (direction > 0 ? now >= upper[weight] : now <= lower[weight]) return Number.NEGATIVE_INFINITY;
-    let slope = this.#linear.slopes[weight];
+    let slope = this.#slopes[weight];
     for (let j = 0; j < this.#kinks.length; j++) {
       const center = this.#kinks[j].center as Float64Array;
       if (weight < center.length) slope += this.#kinks[j].price * (Math.sign(now - center[weight]) || direction);
@@ -340,20 +300,42 @@ export class ActiveSet {
   }
 
   #strongestPull(weight: number): number {
-    return this.#isFree[weight] ? Number.NEGATIVE_INFINITY : Math.max(this.#pull(weight, 1), this.#pull(weight, -1));
+    if (this.#isFree[weight]) return Number.NEGATIVE_INFINITY;
+    // Most weights rest on their lower bound.
+    if (this.weights[weight] <= this.constraints.lower[weight]) return this.#pull(weight, 1);
+    return Math.max(this.#pull(weight, 1), this.#pull(weight, -1));
   }
 
   #mostWanted(least: number): number {
+    const { members } = this.#shortlist;
     let best = -1;
     let strongest = least;
-    for (let i = 0; i < this.weights.length; i++) {
-      const pull = this.#strongestPull(i);
+    for (let k = 0; k < members.length; k++) {
+      const pull = this.#strongestPull(members[k]);
       if (pull <= strongest) continue;
-      if (this.#stalls > MOST_STALLS) return i;
-      best = i;
+      if (this.#stalls > MOST_STALLS) return members[k];
+      best = members[k];
       strongest = pull;
     }
     return best;
+  }
+
+  /** Lists the free weights and the fixed ones that are most wanted. False if none is wanted. */
+  #renewShortlist(least: number): boolean {
+    const { free } = this.#face;
+    const { everyone, members } = this.#shortlist;
+    const pulls = this.#move;
+    let count = 0;
+    for (let i = 0; i < everyone.length; i++) {
+      const pull = this.#strongestPull(i);
+      if (pull > least) pulls[count++] = pull;
+    }
+    if (count === 0) return false;
+    const cutoff = pulls.subarray(0, count).sort()[Math.max(0, count - Math.max(LEAST_INTAKE, free.length >> 1))];
+    // Dropping members without having made progress could go round in circles.
+    const kept = new Set(this.#stalls > 0 ? members : []);
+    this.#shortlist.choose(everyone.filter((i) => this.#isFree[i] || this.#strongestPull(i) >= cutoff || (kept.size > 0 && kept.has(i))));
+    return true;
   }
 
   /** Whether a fixed weight could stand in for free ones at no cost. */
@@ -369,8 +351,10 @@ export class ActiveSet {
   #release(weight: number, direction: number): boolean {
     if (!this.#face.add(weight)) return false;
     const now = this.weights[weight];
-    let [floor, ceiling] = [this.constraints.lower[weight], this.constraints.upper[weight]];
-    for (const { center = [] } of this.#kinks) {
+    let floor = this.constraints.lower[weight];
+    let ceiling = this.constraints.upper[weight];
+    for (let j = 0; j < this.#kinks.length; j++) {
+      const center = this.#kinks[j].center as Float64Array;
       if (weight >= center.length) continue;
       if (center[weight] > now || (center[weight] === now && direction < 0))
         ceiling = Math.min(ceiling, center[weight]);

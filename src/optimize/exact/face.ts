@@ -1,9 +1,7 @@
 // The linear algebra of an active set: the moves of the free weights that keep the binding limits as they are.
 import { GrowingCholesky } from "../../numerics/cholesky.js";
-import type { SymmetricMatrix } from "../../numerics/symmetric-matrix.js";
 import { allocate, type Block } from "../../numerics/workspace.js";
-
-export type Hessian = Pick<SymmetricMatrix, "size" | "level" | "diagonalOnly" | "entry" | "multiply">;
+import type { Shortlist } from "./shortlist.js";
 
 /** A weight whose pivot is below this share of the typical diagonal depends on the others. */
 const DEPENDENT_PIVOT = 1e-11;
@@ -23,9 +21,10 @@ export class Face {
   #bound = 0;
 
   constructor(
-    public hessian: Hessian,
+    private readonly shortlist: Shortlist,
     mostLimits: number,
   ) {
+    const { hessian } = shortlist;
     this.#factor = hessian.diagonalOnly ? undefined : new GrowingCholesky(hessian.size);
     this.#entries = allocate(hessian.size);
     for (let i = 0; i < mostLimits; i++) {
@@ -41,12 +40,12 @@ export class Face {
 
   /** False, and nothing is added, if the minimum would then not be unique. */
   add(weight: number): boolean {
-    const { free, hessian } = this;
+    const { free, shortlist } = this;
     if (this.#factor !== undefined) {
-      const level = hessian.level || 1;
+      const level = shortlist.hessian.level || 1;
       const entries = this.#entries;
-      for (let k = 0; k < free.length; k++) entries[k] = hessian.entry(weight, free[k]) + level;
-      entries[free.length] = hessian.entry(weight, weight) + level;
+      for (let k = 0; k < free.length; k++) entries[k] = shortlist.entry(weight, free[k]) + level;
+      entries[free.length] = shortlist.entry(weight, weight) + level;
       if (!this.#factor.append(entries, DEPENDENT_PIVOT * level)) return false;
     }
     free.push(weight);
@@ -58,9 +57,8 @@ export class Face {
     this.#factor?.remove(position);
   }
 
-  /** Factors the same free weights under another Hessian. */
-  replaceHessian(hessian: Hessian): boolean {
-    this.hessian = hessian;
+  /** Factors the same free weights anew, once the Hessian has changed. */
+  refactor(): boolean {
     if (this.#factor !== undefined) this.#factor.size = 0;
     return this.free.splice(0).every((weight) => this.add(weight));
   }
@@ -131,7 +129,7 @@ export class Face {
   }
 
   #divideByRoots(vector: Block): void {
-    const diagonal = this.hessian.diagonalOnly as Float64Array;
+    const diagonal = this.shortlist.hessian.diagonalOnly as Float64Array;
     for (let k = 0; k < this.free.length; k++) vector[k] /= Math.sqrt(diagonal[this.free[k]]);
   }
 }

@@ -3,13 +3,16 @@ import { RunError } from "../../common/errors.js";
 import type { Warn } from "../../common/warning.js";
 import { findCrossing } from "../../numerics/root.js";
 import { quadraticForm } from "../../numerics/symmetric-matrix.js";
+import { addMultiple } from "../../numerics/vectors.js";
 import { allocate, type Block } from "../../numerics/workspace.js";
 import type { Constraints } from "../constraints/constraints.js";
 import { ActiveSet, type QuadraticAim } from "./active-set.js";
-import type { Hessian } from "./face.js";
+import type { Hessian } from "./shortlist.js";
 
 /** Added to a singular matrix's diagonal, as a share of it: too little to change the risk, enough to break ties. */
 const RIDGE = 1e-8;
+/** At this multiple of the rest of the objective, the tracking variance is as low as it gets. */
+const MOST_MULTIPLIER = 1e9;
 
 export interface QuadraticOptions {
   warn?: Warn;
@@ -20,7 +23,8 @@ export interface QuadraticOptions {
 }
 
 export class QuadraticSolver {
-  #hessian: Hessian;
+  readonly #hessian: Hessian;
+  readonly #tracking: Hessian | undefined;
   #activeSet: ActiveSet;
   #hasRidge = false;
   /** The multiplier of the tracking limit in the last solve, in units that make the two matrices alike. */
@@ -31,7 +35,8 @@ export class QuadraticSolver {
     private readonly constraints: Constraints,
     private readonly options: QuadraticOptions = {},
   ) {
-    this.#hessian = constraints.tracking ? withMore(matrix, 0) : matrix;
+    this.#hessian = constraints.tracking ? reusingRestrictions(matrix) : matrix;
+    this.#tracking = constraints.tracking && reusingRestrictions(constraints.tracking.matrix);
     this.#activeSet = new ActiveSet(this.#hessian, constraints, options.holdings, options.start);
   }
 
@@ -52,8 +57,7 @@ export class QuadraticSolver {
     const { warn, holdings, start } = this.options;
     warn?.("singular-covariance", "the covariance is singular, so of equally good portfolios the most even was taken");
     this.#hasRidge = true;
-    this.#hessian = withMore(this.#hessian, RIDGE * (this.#hessian.level || 1));
-    this.#activeSet = new ActiveSet(this.#hessian, this.constraints, holdings, start);
+    this.#activeSet = new ActiveSet(withRidge(this.#hessian), this.constraints, holdings, start);
     this.#multiplier = 0;
     return this.solveIfFeasible(aim);
   }
@@ -64,34 +68,58 @@ export class QuadraticSolver {
     const aim = { ...given, isFeasibilityOnly: false };
     const unit = (this.#hessian.level || 1) / (matrix.level || 1);
     const scratch = allocate(matrix.size);
+    const largestGain = aim.gain.reduce((most, gain) => Math.max(most, Math.abs(gain)), 0);
+    const most = MOST_MULTIPLIER * Math.max(1, (aim.tolerance * largestGain) / (this.#hessian.level || 1));
     let outcome = "solved" as ReturnType<ActiveSet["solve"]>;
     const slackAt = (multiplier: number) => {
       if (outcome !== "solved") return 0;
-      const isDefinite = this.#activeSet.replaceHessian(withMore(this.#hessian, multiplier * unit, matrix, scratch));
-      outcome = isDefinite ? this.#activeSet.solve(aim, false) : "singular";
+      const both = sumOf(this.#hessian, Math.min(multiplier, most) * unit, this.#tracking as Hessian, scratch);
+      const isDefinite = this.#activeSet.replaceHessian(this.#hasRidge ? withRidge(both) : both);
+      outcome = isDefinite ? this.#activeSet.solve(aim, !this.#hasRidge) : "singular";
       return outcome === "solved" ? 1 - Math.sqrt(quadraticForm(matrix, this.#activeSet.weights) / variance) : 0;
     };
-    if (given.isFeasibilityOnly) return slackAt(1e9) < -1e-9 ? "infeasible" : outcome;
+    if (given.isFeasibilityOnly) return slackAt(most) < -1e-9 ? "infeasible" : outcome;
     if (this.#multiplier === 0 && slackAt(0) >= 0) return outcome;
-    const found = findCrossing(slackAt, this.#multiplier || 1);
+    const found = findCrossing(slackAt, this.#multiplier || most / MOST_MULTIPLIER);
     const slack = slackAt(found);
-    this.#multiplier = slack > 1e-9 ? 0 : found;
+    this.#multiplier = slack > 1e-9 ? 0 : Math.min(found, most);
     return slack < -1e-9 ? "infeasible" : outcome;
   }
 }
 
-/** hessian + weight x other, or + weight x I. */
-function withMore(hessian: Hessian, weight: number, other?: Hessian, scratch?: Block): Hessian {
+function withRidge(hessian: Hessian, ridge = RIDGE * (hessian.level || 1)): Hessian {
   return {
     size: hessian.size,
-    level: hessian.level + weight * (other?.level ?? 1),
-    entry: (row, column) =>
-      hessian.entry(row, column) + weight * (other ? other.entry(row, column) : Number(row === column)),
-    multiply(vector, out) {
-      const added = other && scratch ? other.multiply(vector, scratch) : vector;
-      hessian.multiply(vector, out);
-      for (let i = 0; i < out.length; i++) out[i] += weight * added[i];
-      return out;
+    level: hessian.level + ridge,
+    entry: (row, column) => hessian.entry(row, column) + (row === column ? ridge : 0),
+    multiply: (vector, out) => addMultiple(hessian.multiply(vector, out), ridge, vector),
+    restrictTo: (indices) => withRidge(hessian.restrictTo(indices), ridge),
+  };
+}
+
+/** hessian + weight x other */
+function sumOf(hessian: Hessian, weight: number, other: Hessian, scratch: Block): Hessian {
+  return {
+    size: hessian.size,
+    level: hessian.level + weight * other.level,
+    entry: (row, column) => hessian.entry(row, column) + weight * other.entry(row, column),
+    multiply: (vector, out) => addMultiple(hessian.multiply(vector, out), weight, other.multiply(vector, scratch)),
+    restrictTo: (indices) =>
+      sumOf(hessian.restrictTo(indices), weight, other.restrictTo(indices), scratch.subarray(0, indices.length) as Block),
+  };
+}
+
+/** A search for the multiplier asks for the same rows many times. A diagonal is not passed on: the sum is none. */
+function reusingRestrictions(hessian: Hessian): Hessian {
+  let last: { indices: readonly number[]; part: Hessian } | undefined;
+  return {
+    size: hessian.size,
+    level: hessian.level,
+    entry: (row, column) => hessian.entry(row, column),
+    multiply: (vector, out) => hessian.multiply(vector, out),
+    restrictTo(indices) {
+      if (last?.indices !== indices) last = { indices, part: hessian.restrictTo(indices) };
+      return last.part;
     },
   };
 }

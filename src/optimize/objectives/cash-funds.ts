@@ -15,6 +15,8 @@ const HANDICAP = 1e-6;
 
 interface SharpeInputs extends Pick<Objective, "breakTie"> {
   mean: Block;
+  /** Without the handicap, if there is one. */
+  fairMean?: Block;
   covariance: SymmetricMatrix;
   constraints: Constraints;
 }
@@ -36,10 +38,11 @@ export function withCashFundsAsCash({ estimates, constraints, riskFree, periodsP
   if (size > constraints.assets) funds.push(constraints.assets);
   if (funds.length === 0) return given;
 
-  const [mean, lower] = [copyOf(given.mean), copyOf(constraints.lower)];
+  const [mean, fairMean, lower] = [copyOf(given.mean), copyOf(given.mean), copyOf(constraints.lower)];
   const dense = hasFunds ? copyOf(given.covariance.toDense()) : undefined;
   const bestExcess = mean.reduce((most, value) => Math.max(most, Math.abs(value - riskFree)), 0);
   for (const fund of funds) {
+    fairMean[fund] = riskFree;
     mean[fund] = riskFree - HANDICAP * bestExcess;
     // The handicap would otherwise reward selling it short.
     if (fund < constraints.assets) lower[fund] = clamp(0, lower[fund], constraints.upper[fund]);
@@ -47,7 +50,7 @@ export function withCashFundsAsCash({ estimates, constraints, riskFree, periodsP
   }
   const covariance = dense ? new DenseMatrix(dense, size) : given.covariance;
   const bounded = { ...constraints, lower };
-  return { mean, covariance, constraints: bounded, breakTie: (weights) => scaleUpRisk(weights, funds, bounded) };
+  return { mean, fairMean, covariance, constraints: bounded, breakTie: (weights) => scaleUpRisk(weights, funds, bounded) };
 }
 
 /** For an objective that is the same at any scale: of the equally good portfolios, the nearest to fully invested. */

@@ -32,6 +32,8 @@ export interface Objective {
   sense: "least" | "greatest";
   /** A scorer for populations of `count` portfolios. */
   scorer(count: number): Scorer;
+  /** The true value, where `scorer` is tilted to break ties. */
+  untiltedScorer?(count: number): Scorer;
   /** The optimum. `isGlobal` is false where only a local one can be promised. */
   exact?(): { weights: Float64Array; isGlobal: boolean };
   /** `exact` takes about as long as a search, so it is not run just to check one. */

@@ -20,6 +20,7 @@ function rewardToVolatility(
   covariance: SymmetricMatrix,
   reward: Block,
   hurdle: number,
+  untilted?: { reward: Block; hurdle: number },
 ): Objective {
   const riskScorer = (count: number) => volatilityScorer(covariance, count);
   return {
@@ -27,6 +28,7 @@ function rewardToVolatility(
     riskScorer,
     inverts: covariance,
     scorer: (count) => ratioScorer(reward, hurdle, riskScorer(count), count),
+    untiltedScorer: untilted && ((count) => ratioScorer(untilted.reward, untilted.hurdle, riskScorer(count), count)),
     exact: () => ({
       weights: new EfficientFrontier(reward, covariance, constraints, { warn }).tangency(hurdle),
       isGlobal: true,
@@ -39,10 +41,11 @@ export const sharpe = defineObjective({
   keys: {},
   prepare: () => ({
     create(problem) {
-      const { mean, covariance, constraints, breakTie } = withCashFundsAsCash(problem);
+      const { mean, fairMean, covariance, constraints, breakTie } = withCashFundsAsCash(problem);
       const cleaned = { ...problem, constraints };
       const substitute = hasPositiveExcess(cleaned, mean, "least variance") ? undefined : leastVariance(problem);
-      return { ...rewardToVolatility(cleaned, covariance, mean, problem.riskFree), constraints, breakTie, substitute };
+      const untilted = fairMean && { reward: fairMean, hurdle: problem.riskFree };
+      return { ...rewardToVolatility(cleaned, covariance, mean, problem.riskFree, untilted), constraints, breakTie, substitute };
     },
   }),
 });
