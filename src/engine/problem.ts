@@ -14,7 +14,8 @@ import {
 } from "../optimize/constraints/constraints.js";
 import { makeFeasible } from "../optimize/constraints/feasibility.js";
 import type { Objective } from "../optimize/objectives/objective.js";
-import { type Optimizer, valueAt } from "../optimize/optimizer.js";
+import type { Optimizer } from "../optimize/optimizer.js";
+import { valueAt } from "../optimize/optimum.js";
 import type { DecisionContext } from "./context.js";
 import type { CommonKeys } from "./strategy-keys.js";
 

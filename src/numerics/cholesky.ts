@@ -44,6 +44,12 @@ export class GrowingCholesky {
     }
   }
 
+  column(column: number): Float64Array {
+    const values = new Float64Array(this.size);
+    for (let row = column; row < this.size; row++) values[row] = this.#factor[row * this.#capacity + column];
+    return values;
+  }
+
   /** Replaces x by the solution of L y = x. */
   solveLower(x: Block): void {
     wasm.solveLower(this.#factor.byteOffset, this.#capacity, this.size, x.byteOffset);

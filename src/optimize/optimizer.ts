@@ -7,13 +7,15 @@ import type { Random } from "../numerics/random.js";
 import { withWorkspace } from "../numerics/workspace.js";
 import { warnIfIllConditioned } from "./conditioning.js";
 import type { ConstraintKeys } from "./constraints/constraint-keys.js";
-import { type Constraints, hasOnlyBounds, tidyWeights } from "./constraints/constraints.js";
+import { type Constraints, tidyWeights } from "./constraints/constraints.js";
 import { METAHEURISTICS } from "./metaheuristics/index.js";
 import type { RepairMethod } from "./metaheuristics/repair.js";
 import { type Metaheuristic, Search, type SearchKeys, searchKeys } from "./metaheuristics/search.js";
 import type { OBJECTIVES } from "./objectives/index.js";
 import { type Objective, type ObjectiveType, type Problem, QUADRATIC_EFFORT } from "./objectives/objective.js";
-import { scoreOne } from "./objectives/scoring.js";
+import { isFarFromOptimum, isRiskless, optimumOf, solveExactly } from "./optimum.js";
+
+export { gapBetween } from "./optimum.js";
 
 export type ObjectiveName = keyof typeof OBJECTIVES;
 export type SolverName = "exact" | keyof typeof METAHEURISTICS;
@@ -38,8 +40,8 @@ export interface Solution {
 }
 
 /**
- * What becomes of a search's distance from the optimum: it is reported in full, which needs the exact solver loaded;
- * or it draws a warning when it is large and quick to find; or it is ignored.
+ * What becomes of a search's distance from the optimum: it is reported in full, it draws a warning when it is large,
+ * or it is ignored, which saves loading the exact solver.
  */
 export type GapHandling = "report" | "warn" | "ignore";
 
@@ -60,12 +62,7 @@ export function prepareOptimizer(type: ObjectiveType, keys: OptimizerKeys, gaps:
   const { solver } = keys;
   const prepared = type.prepare(pickKeys(type.keys, keys));
   const { create, exactLibrary, effort = QUADRATIC_EFFORT } = prepared;
-  const obstacle =
-    keys.maxHoldings !== undefined
-      ? "maxHoldings is not convex"
-      : prepared.isLinear && keys.maxTrackingError !== undefined
-        ? "maxTrackingError is not linear"
-        : prepared.noExactSolver;
+  const obstacle = prepared.isNotConvex && keys.maxHoldings !== undefined ? "maxHoldings is not convex" : prepared.noExactSolver;
   if (solver === "exact" && obstacle !== undefined) {
     throw new InputError(`${obstacle}, so the exact solver cannot honour it. Add solver=pso-mutation or solver=de.`);
   }
@@ -73,7 +70,7 @@ export function prepareOptimizer(type: ObjectiveType, keys: OptimizerKeys, gaps:
     solver,
     libraries: [
       ...librariesOf([type], keys),
-      ...(exactLibrary && (solver === "exact" || gaps === "report") ? [exactLibrary] : []),
+      ...(exactLibrary && (solver === "exact" || gaps !== "ignore") ? [exactLibrary] : []),
     ],
     needsHoldings: prepared.needsHoldings === true,
     needsBenchmark: prepared.needsBenchmark === true,
@@ -88,7 +85,7 @@ export function prepareOptimizer(type: ObjectiveType, keys: OptimizerKeys, gaps:
         const constraints = objective.constraints ?? problem.constraints;
         const { weights: found, history } =
           solver === "exact"
-            ? { weights: objective.exact?.().weights as Float64Array, history: [] }
+            ? { weights: solveExactly(objective, constraints), history: [] }
             : runSearch(METAHEURISTICS[solver], objective, constraints, keys, random());
         const weights = objective.breakTie?.(found) ?? found;
         if (objective.inverts) warnIfIllConditioned(problem, objective.inverts, weights);
@@ -99,8 +96,8 @@ export function prepareOptimizer(type: ObjectiveType, keys: OptimizerKeys, gaps:
             "a portfolio had no risk in its window, so its ratio is undefined, and of such the one with the greatest mean was sought",
           );
         // A walk shows no gaps, so a search that falls well short has to say so itself.
-        const isChecked = solver !== "exact" && gaps === "warn" && obstacle === undefined && !objective.isExactSlow;
-        if (isChecked && hasOnlyBounds(problem.constraints) && isFarFromOptimum(objective, weights)) {
+        const isChecked = solver !== "exact" && gaps === "warn" && obstacle === undefined;
+        if (isChecked && isFarFromOptimum(objective, constraints, weights)) {
           problem.warn(
             "far-from-optimum",
             "the search ended well short of the optimum. Raise iterations, select fewer assets or use solver=exact",
@@ -112,45 +109,10 @@ export function prepareOptimizer(type: ObjectiveType, keys: OptimizerKeys, gaps:
         };
       }),
     optimum: (problem, objective) =>
-      withWorkspace(() => {
-        const found = obstacle === undefined && objective.substitute === undefined ? objective.exact?.() : undefined;
-        if (!found?.isGlobal) return undefined;
-        return valueAt(
-          objective,
-          tidyWeights(
-            new Float64Array(objective.breakTie?.(found.weights) ?? found.weights),
-            objective.constraints ?? problem.constraints,
-          ),
-        );
-      }),
+      obstacle === undefined && objective.substitute === undefined
+        ? withWorkspace(() => optimumOf(objective, objective.constraints ?? problem.constraints))
+        : undefined,
   };
-}
-
-/** The distance from the optimum as a share of it. Risk parity's optimum is zero, so there it is the plain distance. */
-export function gapBetween(value: number, optimum: number, isAbsolute: boolean): number {
-  return Math.abs(value - optimum) / (isAbsolute || value === optimum ? 1 : Math.abs(optimum));
-}
-
-/** Whether a search ended over 5% from the optimum, or with risk contributions typically a tenth off their budgets. */
-function isFarFromOptimum(objective: Objective, weights: Float64Array): boolean {
-  const best = objective.exact?.();
-  if (best === undefined) return false;
-  const isAbsolute = objective.riskBudgets !== undefined;
-  const gap = gapBetween(
-    valueAt(objective, weights),
-    valueAt(objective, objective.breakTie?.(best.weights) ?? best.weights),
-    isAbsolute,
-  );
-  return gap > (isAbsolute ? (0.1 / weights.length) ** 2 : 0.05);
-}
-
-function isRiskless({ riskScorer }: Objective, weights: Float64Array): boolean {
-  return riskScorer !== undefined && scoreOne(riskScorer, weights) < 1e-8;
-}
-
-/** NaN for a ratio over a portfolio without risk. */
-export function valueAt(objective: Objective, weights: Float64Array): number {
-  return isRiskless(objective, weights) ? Number.NaN : scoreOne(objective.untiltedScorer ?? objective.scorer, weights);
 }
 
 /** Moving and repairing one weight of one candidate. */

@@ -34,7 +34,7 @@ export const constraintKeys = {
     .describe("greatest yearly volatility of the return less that of --benchmark"),
   maxLeverage: z.number().min(1).optional().describe("greatest sum of absolute weights"),
   maxTurnover: z.number().positive().optional().describe("greatest sum of absolute changes from the current holdings"),
-  maxHoldings: z.int().min(1).optional().describe("most assets held; metaheuristics only"),
+  maxHoldings: z.int().min(1).optional().describe("most assets held; the exact solver takes small cases only"),
 };
 
 export type ConstraintKeys = z.output<z.ZodObject<typeof constraintKeys>>;

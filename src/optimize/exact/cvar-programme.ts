@@ -1,128 +1,91 @@
-// CVaR as a linear programme (Rockafellar and Uryasev 2000), solved by HiGHS.
-import type { Highs } from "highs";
+// CVaR as a linear programme (Rockafellar and Uryasev 2000). Few bars reach the tail and few assets are held, so it
+// starts with some of each, and takes in the bars that it would misjudge and the assets that it would buy.
 import { RunError } from "../../common/errors.js";
-import { onDemand } from "../../common/on-demand.js";
-import { dot } from "../../numerics/vectors.js";
+import { combineRows, dotRows, pairRows } from "../../numerics/kernels.js";
+import { allocate, type Block, filled, withWorkspace } from "../../numerics/workspace.js";
 import type { Constraints } from "../constraints/constraints.js";
-
-export const linearSolver = onDemand(async () =>
-  ((await import("highs")).default as unknown as () => Promise<Highs>)(),
-);
+import { portfolioOfHighestMean } from "../constraints/feasibility.js";
+import { LinearPortfolio } from "./linear-portfolio.js";
+import { LinearProgramme } from "./linear-programme.js";
+import { limitTracking } from "./tracking-cuts.js";
 
 const INFINITY = Number.POSITIVE_INFINITY;
+/** So many assets come in at a time. With no more than twice as many, all are there from the start. */
+const INTAKE = 20;
+const MOST_ROUNDS = 1000;
 
 export interface CvarAim {
-  excess: Float64Array;
+  excess: Block;
   /** Asks for the greatest excess mean among portfolios whose CVaR is zero or less, in place of the ratio. */
   isLossless: boolean;
 }
 
 /**
- * The weights of least CVaR or, given excess means, of least CVaR for each unit of excess mean. The ratio becomes
- * linear when the weights are multiplied by a free `scale` and their excess mean is held fixed (Charnes and Cooper).
- * `tail` is the number of bars in the tail, with its fraction.
+ * The weights of least CVaR or, given excess means, of least CVaR for each unit of excess mean, down to 0. The ratio
+ * becomes linear when the weights are multiplied by a free scale and their excess mean is held fixed (Charnes and
+ * Cooper). `tail` is the number of bars in the tail, with its fraction.
  */
-export function optimizeCvar(
-  returns: Float64Array,
-  tail: number,
-  constraints: Constraints,
-  aim?: CvarAim,
-): Float64Array {
-  const { lower, upper, linear, distances } = constraints;
-  const assets = [...lower.keys()];
-  const programme = new Programme();
-  // HiGHS's tolerances are absolute, so returns are brought to the size of 1.
-  const unitOf = (values: Float64Array) => Math.sqrt(dot(values, values) / values.length) || 1;
-  const excessUnit = aim ? unitOf(aim.excess) : 1;
-  const excess = assets.map((i) => (aim?.excess[i] ?? 0) / excessUnit);
-  const isRatio = aim?.isLossless === false;
-  const riskCost = aim?.isLossless ? 0 : 1;
-  for (const i of assets)
-    programme.addVariable(aim?.isLossless ? -excess[i] : 0, lower[i] < 0 ? -INFINITY : 0, INFINITY);
-  const scale = programme.addVariable(0, isRatio ? 0 : 1, isRatio ? INFINITY : 1);
-  const addLimit = (variables: number[], coefficients: number[], min: number, max: number) => {
-    if (min > -INFINITY)
-      programme.addRow([...variables, scale], [...coefficients, -min], 0, min === max ? 0 : INFINITY);
-    if (max < INFINITY && min < max) programme.addRow([...variables, scale], [...coefficients, -max], -INFINITY, 0);
-  };
-
-  addLimit(assets, new Array(assets.length).fill(1), 1, 1);
-  for (const i of assets) addLimit([i], [1], lower[i], upper[i]);
-  for (const { coefficients, min, max } of linear) addLimit(assets, [...coefficients], min, max);
-  for (const { center, limit } of distances) {
-    const moves = [...center].map(() => programme.addVariable(0, 0, INFINITY));
-    for (const i of center.keys()) {
-      addLimit([i, moves[i]], [1, -1], -INFINITY, center[i]);
-      addLimit([i, moves[i]], [1, 1], center[i], INFINITY);
-    }
-    addLimit(moves, new Array(moves.length).fill(1), -INFINITY, limit);
+export function optimizeCvar(returns: Block, tail: number, constraints: Constraints, aim?: CvarAim): Float64Array {
+  const programme = new LinearProgramme();
+  try {
+    return withWorkspace(() => solve(programme, returns, tail, constraints, aim));
+  } finally {
+    programme.dispose();
   }
-
-  if (isRatio) programme.addRow(assets, excess, 1, 1);
-  const unit = unitOf(returns);
-  const threshold = programme.addVariable(riskCost, -INFINITY, INFINITY);
-  const shortfalls: number[] = [];
-  for (let at = 0; at < returns.length; at += assets.length) {
-    const shortfall = programme.addVariable(riskCost / tail, 0, INFINITY);
-    const gains = assets.map((i) => returns[at + i] / unit);
-    programme.addRow([...assets, threshold, shortfall], [...gains, 1, 1], 0, INFINITY);
-    shortfalls.push(shortfall);
-  }
-  if (aim?.isLossless)
-    programme.addRow([threshold, ...shortfalls], [1, ...shortfalls.map(() => 1 / tail)], -INFINITY, 0);
-
-  const solution = programme.minimize();
-  return Float64Array.from(assets, (i) => solution[i] / solution[scale]);
 }
 
-class Programme {
-  readonly #columns = { colCost: [] as number[], colLower: [] as number[], colUpper: [] as number[] };
-  readonly #rows = { rowLower: [] as number[], rowUpper: [] as number[] };
-  readonly #entries = { starts: [0], indices: [] as number[], values: [] as number[] };
+/** HiGHS's tolerances are absolute, so figures are brought to the size of 1. */
+function unitOf(values: Block): number {
+  return Math.sqrt(pairRows(values, values, allocate(1))[0] / values.length) || 1;
+}
 
-  addVariable(cost: number, lower: number, upper: number): number {
-    this.#columns.colLower.push(lower);
-    this.#columns.colUpper.push(upper);
-    return this.#columns.colCost.push(cost) - 1;
-  }
+function solve(programme: LinearProgramme, returns: Block, tail: number, constraints: Constraints, aim?: CvarAim) {
+  const size = constraints.lower.length;
+  const path = dotRows(returns, filled(size, 1), allocate(returns.length / size));
+  const worstFirst = (bars: number[]) => bars.sort((a, b) => path[a] - path[b]);
+  let bars = worstFirst([...path.keys()]).slice(0, Math.ceil(1.5 * tail) + 5);
 
-  addRow(variables: readonly number[], coefficients: readonly number[], lower: number, upper: number): void {
-    const { starts, indices, values } = this.#entries;
-    coefficients.forEach((coefficient, k) => {
-      if (Math.abs(coefficient) < 1e-12) return;
-      indices.push(variables[k]);
-      values.push(coefficient);
-    });
-    starts.push(indices.length);
-    this.#rows.rowLower.push(lower);
-    this.#rows.rowUpper.push(upper);
-  }
+  const isRatio = aim?.isLossless === false;
+  const [unit, excessUnit] = [unitOf(returns), aim ? unitOf(aim.excess) : 1];
+  const costs = aim?.isLossless ? aim.excess.map((excess) => -excess / excessUnit) : new Float64Array(size);
+  // Only all the assets are sure to allow a portfolio without loss.
+  const first = size <= 2 * INTAKE || aim?.isLossless ? () => true : firstAssets(returns, bars, constraints, aim);
+  const portfolio = new LinearPortfolio(programme, constraints, costs, isRatio, first);
+  if (isRatio) portfolio.addRow(1, 1, aim.excess, 1 / excessUnit);
+  const cutTracking = constraints.tracking && limitTracking(programme, portfolio, constraints.tracking);
 
-  minimize(): Float64Array {
-    const highs = linearSolver.get();
-    const { optimal } = highs.constants.modelStatus;
-    const shape = { numCols: this.#columns.colCost.length, numRows: this.#rows.rowLower.length };
-    const model = highs.createModel();
-    try {
-      model.options.set({
-        output_flag: false,
-        presolve: "off",
-        small_matrix_value: 1e-12,
-        primal_feasibility_tolerance: 1e-9,
-        dual_feasibility_tolerance: 1e-9,
-      });
-      model.passModel({
-        ...shape,
-        ...this.#columns,
-        ...this.#rows,
-        matrix: { format: "csr", ...shape, ...this.#entries },
-      });
-      model.run();
-      const status = model.getModelStatus();
-      if (status !== optimal) throw new RunError(`HiGHS found no optimum (status ${status}). Try solver=pso-mutation.`);
-      return model.getSolution().colValue;
-    } finally {
-      model.dispose();
+  const risk = aim?.isLossless ? programme.addColumn(0, 0, 0) : programme.addColumn(1, aim ? 0 : -INFINITY, INFINITY);
+  const threshold = programme.addColumn(0, -INFINITY, INFINITY);
+  const riskRow = programme.addRow(0, INFINITY, [risk, threshold], [1, -1]);
+  const isCounted = new Uint8Array(path.length);
+  const weights = allocate(size);
+  for (let round = 0; round < MOST_ROUNDS; round++) {
+    const shortfalls = bars.map(() => programme.addColumn(0, 0, INFINITY, [riskRow], [-1 / tail]));
+    for (const [k, bar] of bars.entries()) {
+      const row = returns.subarray(bar * size, (bar + 1) * size);
+      portfolio.addRow(0, INFINITY, row, 1 / unit, [threshold, shortfalls[k]], [1, 1]);
+      isCounted[bar] = 1;
     }
+    const { values, prices } = programme.minimize();
+    dotRows(returns, portfolio.weightsIn(values, weights), path);
+    const missed = [...path.keys()].filter((bar) => !isCounted[bar] && path[bar] / unit + values[threshold] < -1e-10);
+    bars = worstFirst(missed).slice(0, Math.max(INTAKE, tail));
+    const hasMoreAssets = portfolio.addWanted(prices, INTAKE);
+    const hasMoreCuts = cutTracking?.(values);
+    if (bars.length === 0 && !hasMoreAssets && !hasMoreCuts)
+      return weights.map((weight) => weight / values[portfolio.scale]);
   }
+  throw new RunError("the exact solver did not converge. Try solver=pso-mutation.");
+}
+
+/** Those that lose least in these bars, and those of some portfolio that is allowed and, for a ratio, beats cash. */
+function firstAssets(returns: Block, bars: readonly number[], constraints: Constraints, aim?: CvarAim) {
+  const size = constraints.lower.length;
+  const isChosen = filled(returns.length / size, 0);
+  for (const bar of bars) isChosen[bar] = 1;
+  const gains = combineRows(returns, isChosen, allocate(size));
+  const allowed = portfolioOfHighestMean(constraints, aim?.excess ?? gains);
+  const merits = aim ? gains.map((gain, i) => aim.excess[i] / Math.max(-gain, 1e-12)) : gains;
+  const cutoff = merits.slice().sort()[size - INTAKE];
+  return (asset: number) => merits[asset] >= cutoff || allowed?.[asset] !== 0;
 }

@@ -32,7 +32,7 @@ export const markowitz = defineObjective({
 });
 
 function utility(problem: Problem, riskAversion: number, tradeCost: number): Objective {
-  const { estimates, constraints, warn } = problem;
+  const { estimates, warn } = problem;
   const mean = estimates.mean(warn);
   const covariance = estimates.covariance(warn);
   const gross = (count: number) => tradeOffScorer(mean, 1, varianceScorer(covariance, count), riskAversion / 2, count);
@@ -40,10 +40,7 @@ function utility(problem: Problem, riskAversion: number, tradeCost: number): Obj
     sense: "greatest",
     inverts: covariance,
     scorer: netOfTrading(gross, tradeCost, problem),
-    exact: () => ({
-      weights: new EfficientFrontier(mean, covariance, constraints, problem, tradeCost).at(1 / riskAversion),
-      isGlobal: true,
-    }),
+    exact: (within) => new EfficientFrontier(mean, covariance, within, problem, tradeCost).at(1 / riskAversion),
   };
 }
 
@@ -65,5 +62,5 @@ function leastVarianceFor(problem: Problem, yearlyTarget: number): Objective {
     target = highest - sliver;
   }
   const reaching = withLeastMean(constraints, mean, target);
-  return { ...leastVariance({ ...problem, constraints: reaching }), constraints: reaching };
+  return { ...leastVariance(problem), constraints: reaching };
 }

@@ -51,7 +51,7 @@ export const meanVar = defineObjective({
 
 /** With VaR = z x sd - mean, the objective is (2 tau + 1) x mean - z x sd. Trade costs come out of the mean. */
 function withNormalVar(problem: Problem, reward: number, zScore: number, tradeCost: number): Objective {
-  const { estimates, constraints, warn } = problem;
+  const { estimates, warn } = problem;
   const mean = estimates.mean(warn);
   const covariance = estimates.covariance(warn);
   const gross = (count: number) => tradeOffScorer(mean, reward, volatilityScorer(covariance, count), zScore, count);
@@ -59,12 +59,7 @@ function withNormalVar(problem: Problem, reward: number, zScore: number, tradeCo
     sense: "greatest",
     inverts: covariance,
     scorer: netOfTrading(gross, reward * tradeCost, problem),
-    exact: () => ({
-      weights: new EfficientFrontier(mean, covariance, constraints, problem, tradeCost).meanLessDeviation(
-        zScore / reward,
-      ),
-      isGlobal: true,
-    }),
+    exact: (within) => new EfficientFrontier(mean, covariance, within, problem, tradeCost).meanLessDeviation(zScore / reward),
   };
 }
 

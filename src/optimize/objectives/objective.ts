@@ -34,10 +34,14 @@ export interface Objective {
   scorer(count: number): Scorer;
   /** The true value, where `scorer` is tilted to break ties. */
   untiltedScorer?(count: number): Scorer;
-  /** The optimum. `isGlobal` is false where only a local one can be promised. */
-  exact?(): { weights: Float64Array; isGlobal: boolean };
-  /** `exact` takes about as long as a search, so it is not run just to check one. */
-  isExactSlow?: boolean;
+  /** The optimum within its constraints or, if it is convex, within narrower ones. `maxHoldings` is left aside. */
+  exact?(within: Constraints): Float64Array;
+  /** Whether these constraints leave a portfolio that `exact` can find: a ratio needs one with a positive reward. */
+  canSolve?(within: Constraints): boolean;
+  /** `exact` promises only a local optimum, and takes about as long as a search. */
+  isLocal?: boolean;
+  /** `exact` is a linear programme, which is far slower than an active set. */
+  isLinear?: boolean;
   /** The problem's constraints with one of the objective's own added. */
   constraints?: Constraints;
   /** What to optimise instead, in a window where this objective would reward risk. */
@@ -66,8 +70,8 @@ export interface PreparedObjective {
   exactLibrary?: OnDemand;
   needsHoldings?: boolean;
   needsBenchmark?: boolean;
-  /** Its exact solver is a linear programme, which cannot hold a limit on tracking error. */
-  isLinear?: boolean;
+  /** Its optimum under narrower constraints bounds nothing, so `maxHoldings` has no exact solver. */
+  isNotConvex?: boolean;
   /** That of an objective of mean and variance, if left out. */
   effort?: Effort;
 }

@@ -21,7 +21,7 @@ export const riskParity = defineObjective({
       .describe("shares of risk, {SYMBOL: share}; equal if left out"),
     short: symbolList.optional().describe("assets to hold short, which needs a minWeight below 0"),
   },
-  prepare: ({ budgets, short = [] }) => ({ create: (problem) => create(problem, budgets, short) }),
+  prepare: ({ budgets, short = [] }) => ({ isNotConvex: true, create: (problem) => create(problem, budgets, short) }),
 });
 
 function create(problem: Problem, given: Record<string, number> | undefined, short: readonly string[]): Objective {
@@ -44,17 +44,17 @@ function create(problem: Problem, given: Record<string, number> | undefined, sho
   const allBudgets = covariance.size > budgets.length ? copyOf([...budgets, 0]) : budgets;
   return {
     sense: "least",
-    isExactSlow: !isInReach,
+    isLocal: !isInReach,
     riskBudgets: budgets,
     constraints,
     breakTie: leastCash(constraints),
-    substitute: parity === undefined ? leastVariance({ ...problem, constraints }) : undefined,
+    substitute: parity === undefined ? { ...leastVariance(problem), constraints } : undefined,
     scorer: (count) => parityScorer(covariance.toDense(), allBudgets, symbols.length, count),
     exact() {
-      if (isInReach) return { weights, isGlobal: true };
+      if (isInReach) return weights;
       warn("parity-out-of-reach", "the constraints rule out exact risk parity, so the nearest local optimum was taken");
       const start = nearestFeasible(weights, constraints) as Float64Array;
-      return { weights: approachRiskBudgets(covariance.toDense(), allBudgets, constraints, start), isGlobal: false };
+      return approachRiskBudgets(covariance.toDense(), allBudgets, constraints, start);
     },
   };
 }

@@ -16,7 +16,7 @@ export function hasPositiveExcess({ constraints, riskFree, warn }: Problem, mean
 
 /** The greatest (reward - hurdle) / sd. */
 function rewardToVolatility(
-  { constraints, warn }: Problem,
+  { warn }: Problem,
   covariance: SymmetricMatrix,
   reward: Block,
   hurdle: number,
@@ -29,10 +29,8 @@ function rewardToVolatility(
     inverts: covariance,
     scorer: (count) => ratioScorer(reward, hurdle, riskScorer(count), count),
     untiltedScorer: untilted && ((count) => ratioScorer(untilted.reward, untilted.hurdle, riskScorer(count), count)),
-    exact: () => ({
-      weights: new EfficientFrontier(reward, covariance, constraints, { warn }).tangency(hurdle),
-      isGlobal: true,
-    }),
+    canSolve: (within) => canReachMean(within, reward, hurdle + 1e-12),
+    exact: (within) => new EfficientFrontier(reward, covariance, within, { warn }).tangency(hurdle),
   };
 }
 

@@ -4,7 +4,7 @@ import { defineObjective, type Objective, type Problem } from "./objective.js";
 import { varianceScorer } from "./scoring.js";
 
 export function leastVariance(
-  { estimates, constraints, warn }: Problem,
+  { estimates, warn }: Problem,
   covariance: SymmetricMatrix = estimates.covariance(warn),
 ): Objective {
   const gain = new Float64Array(covariance.size);
@@ -12,10 +12,7 @@ export function leastVariance(
     sense: "least",
     inverts: covariance,
     scorer: (count) => varianceScorer(covariance, count),
-    exact: () => ({
-      weights: new QuadraticSolver(covariance, constraints, { warn }).solve({ gain, tolerance: 0 }),
-      isGlobal: true,
-    }),
+    exact: (within) => new QuadraticSolver(covariance, within, { warn }).solve({ gain, tolerance: 0 }),
   };
 }
 

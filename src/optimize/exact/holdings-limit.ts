@@ -1,0 +1,61 @@
+// The best portfolio of at most so many assets, by branch and bound. Without that limit the problem is convex, and
+// its optimum bounds those of all portfolios of the same assets.
+import { sum } from "../../numerics/vectors.js";
+import { copyOf, withWorkspace } from "../../numerics/workspace.js";
+import { type Constraints, hasOnlyBounds, tidyWeights } from "../constraints/constraints.js";
+import { isFeasible } from "../constraints/feasibility.js";
+
+/** The optimum within these constraints, but for `maxHoldings`, and its cost. Undefined if nothing there will do. */
+export type Relaxation = (constraints: Constraints) => { weights: Float64Array; cost: number } | undefined;
+
+/**
+ * The cheapest portfolio that costs less than `ceiling`, if there is one. After `mostSolves` it gives up: the answer
+ * is then the best so far, and not proven.
+ */
+export function searchHoldings(
+  constraints: Constraints,
+  relax: Relaxation,
+  mostSolves: number,
+  ceiling = Number.POSITIVE_INFINITY,
+): { weights?: Float64Array; isProven: boolean } {
+  const { assets, lower, upper, maxHoldings } = constraints;
+  const all = Array.from({ length: assets }, (_, i) => i);
+  let best: { weights?: Float64Array; cost: number } = { cost: ceiling };
+  let solves = 0;
+
+  const solveWithout = (dropped: readonly number[]) =>
+    withWorkspace(() => {
+      const within = { ...constraints, lower: copyOf(lower), upper: copyOf(upper), maxHoldings: assets };
+      for (const asset of dropped) within.lower[asset] = within.upper[asset] = 0;
+      if (sum(within.upper) < 1 - 1e-12 || sum(within.lower) > 1 + 1e-12) return undefined;
+      const found = hasOnlyBounds(within) || isFeasible(within) ? relax(within) : undefined;
+      return found && { cost: found.cost, weights: tidyWeights(new Float64Array(found.weights), within) };
+    });
+
+  /** The `kept` assets use up a place each. */
+  const visit = (kept: readonly number[], given: readonly number[]): void => {
+    if (++solves > mostSolves) return;
+    const dropped = kept.length < maxHoldings ? given : all.filter((asset) => !kept.includes(asset));
+    const found = solveWithout(dropped);
+    if (found === undefined || !(found.cost < best.cost)) return;
+    const { weights, cost } = found;
+    const held = all.filter((asset) => weights[asset] !== 0);
+    if (held.length <= maxHoldings) {
+      best = found;
+      return;
+    }
+    // Either the largest positions are all kept, or one of them is the first to be dropped.
+    const largest = held
+      .filter((asset) => !kept.includes(asset))
+      .sort((a, b) => Math.abs(weights[b]) - Math.abs(weights[a]))
+      .slice(0, maxHoldings - kept.length);
+    visit([...kept, ...largest], dropped);
+    for (let k = largest.length - 1; k >= 0 && cost < best.cost; k--)
+      visit([...kept, ...largest.slice(0, k)], [...dropped, largest[k]]);
+  };
+  visit(
+    all.filter((asset) => lower[asset] > 0 || upper[asset] < 0),
+    [],
+  );
+  return { weights: best.weights, isProven: solves <= mostSolves };
+}
