@@ -73,7 +73,8 @@ export function sampleOf(
     returns: () => returns,
     mean,
     variances: () => (made.variances ??= keep(columnVariances(returns, mean()))),
-    covariance: () => (made.covariance ??= keep(history?.covariance(mean()) ?? sampleCovarianceMatrix(returns, mean()))),
+    covariance: () =>
+      (made.covariance ??= keep(history?.covariance(mean()) ?? sampleCovarianceMatrix(returns, mean()))),
     barProducts: () => history?.barProducts() ?? multiplyBars(returns, size),
   };
 }

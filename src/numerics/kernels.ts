@@ -34,7 +34,15 @@ export function columnSquares(matrix: Block, shift: Block, out: Block): Block {
 /** out = the sample covariance of the matrix's columns x vector, without forming that covariance. */
 export function covarianceTimes(matrix: Block, mean: Block, vector: Block, out: Block, factor = 1): Block {
   const rows = matrix.length / mean.length;
-  wasm.scatterTimes(matrix.byteOffset, rows, mean.length, mean.byteOffset, factor / (rows - 1), vector.byteOffset, out.byteOffset);
+  wasm.scatterTimes(
+    matrix.byteOffset,
+    rows,
+    mean.length,
+    mean.byteOffset,
+    factor / (rows - 1),
+    vector.byteOffset,
+    out.byteOffset,
+  );
   return out;
 }
 

@@ -62,7 +62,8 @@ export function prepareOptimizer(type: ObjectiveType, keys: OptimizerKeys, gaps:
   const { solver } = keys;
   const prepared = type.prepare(pickKeys(type.keys, keys));
   const { create, exactLibrary, effort = QUADRATIC_EFFORT } = prepared;
-  const obstacle = prepared.isNotConvex && keys.maxHoldings !== undefined ? "maxHoldings is not convex" : prepared.noExactSolver;
+  const obstacle =
+    prepared.isNotConvex && keys.maxHoldings !== undefined ? "maxHoldings is not convex" : prepared.noExactSolver;
   if (solver === "exact" && obstacle !== undefined) {
     throw new InputError(`${obstacle}, so the exact solver cannot honour it. Add solver=pso-mutation or solver=de.`);
   }

@@ -27,7 +27,11 @@ function relaxationOf(objective: Objective): Relaxation {
 
 export function solveExactly(objective: Objective, constraints: Constraints): Float64Array {
   if (!isLimited(constraints)) return objective.exact?.(constraints) as Float64Array;
-  const { weights, isProven } = searchHoldings(constraints, relaxationOf(objective), mostSolves("answer", constraints, objective));
+  const { weights, isProven } = searchHoldings(
+    constraints,
+    relaxationOf(objective),
+    mostSolves("answer", constraints, objective),
+  );
   const holdings = count(constraints.maxHoldings, "holding");
   if (!isProven) {
     throw new InputError(

@@ -56,7 +56,10 @@ export function randomProblem(seed) {
       symbols: symbols.filter((_, i) => i % count === k),
       ...limits,
     }));
-    const half = { symbols: symbols.slice(0, assets >> 1), ...pick({ min: 0.5, max: 0.5 }, { max: 0.3 }, { min: 0.6 }) };
+    const half = {
+      symbols: symbols.slice(0, assets >> 1),
+      ...pick({ min: 0.5, max: 0.5 }, { max: 0.3 }, { min: 0.6 }),
+    };
     const groups = pick(sectors, sectors, [half], [...sectors, half], [half, half]);
     keys.groups = Object.fromEntries(groups.map((group, k) => [`g${k}`, group]));
   }

@@ -114,7 +114,15 @@ export function columnSquares(matrix: usize, rows: usize, columns: usize, shift:
  * out = scale x (X - mean)'(X - mean) vector, where `mean` is that of X's rows. Each row is used twice while it is in
  * the cache. It may write into the padding after `out`.
  */
-export function scatterTimes(matrix: usize, rows: usize, columns: usize, mean: usize, scale: f64, vector: usize, out: usize): void {
+export function scatterTimes(
+  matrix: usize,
+  rows: usize,
+  columns: usize,
+  mean: usize,
+  scale: f64,
+  vector: usize,
+  out: usize,
+): void {
   const bytes = columns << 3;
   const average = dot(mean, vector, bytes);
   let total: f64 = 0;
@@ -137,7 +145,15 @@ export function scatterTimes(matrix: usize, rows: usize, columns: usize, mean: u
  * out[i] = x'Mx for each row x, from the entries of x that are not zero. A row with more than `most` of those ends the
  * work; returns the number of rows done. `list` holds 2 x size + 2 numbers.
  */
-export function sparseForms(matrix: usize, size: usize, vectors: usize, rows: usize, most: usize, list: usize, out: usize): usize {
+export function sparseForms(
+  matrix: usize,
+  size: usize,
+  vectors: usize,
+  rows: usize,
+  most: usize,
+  list: usize,
+  out: usize,
+): usize {
   const bytes = size << 3;
   for (let row: usize = 0; row < rows; row++) {
     let end = list;

@@ -38,7 +38,10 @@ export function adjustWeights(
   if (isRange) {
     // A tracking limit is curved, so its extreme leaves a single portfolio, and solvers need a sliver of room.
     const sliver = given.tracking ? 1e-7 : 0;
-    const least = -highestMean(open, isAsset.map((one) => -one));
+    const least = -highestMean(
+      open,
+      isAsset.map((one) => -one),
+    );
     const most = highestMean(open, isAsset);
     if (invested < least - 1e-13) invested = Math.min(least + sliver, most);
     else if (invested > most + 1e-13) invested = Math.max(most - sliver, least);

@@ -80,7 +80,12 @@ export function buildConstraints(
   for (const { name, members, min, max } of keys.groups || keys.groupsFile ? groupsOf(keys, inputs) : []) {
     const coefficients = new Float64Array(size);
     for (const member of members) coefficients[member] = 1;
-    linear.push({ name: `groups.${name}`, coefficients, min: min ?? Number.NEGATIVE_INFINITY, max: max ?? Number.POSITIVE_INFINITY });
+    linear.push({
+      name: `groups.${name}`,
+      coefficients,
+      min: min ?? Number.NEGATIVE_INFINITY,
+      max: max ?? Number.POSITIVE_INFINITY,
+    });
   }
   const distances: DistanceLimit[] = [];
   if (maxLeverage !== undefined) {

@@ -239,9 +239,9 @@ export class ActiveSet {
       if (Math.abs(move[k]) <= least) continue;
       const reach = Math.max(0, ((move[k] > 0 ? this.#ceilings : this.#floors)[free[k]] - weights[free[k]]) / move[k]);
       if (reach < share || (reach === 0 && free[k] < free[position])) {
- share = reach;
- position = k;
-}
+        share = reach;
+        position = k;
+      }
     }
     const limits = this.#limits;
     for (let j = 0; j < limits.length; j++) {
@@ -334,7 +334,9 @@ export class ActiveSet {
     const cutoff = pulls.subarray(0, count).sort()[Math.max(0, count - Math.max(LEAST_INTAKE, free.length >> 1))];
     // Dropping members without having made progress could go round in circles.
     const kept = new Set(this.#stalls > 0 ? members : []);
-    this.#shortlist.choose(everyone.filter((i) => this.#isFree[i] || this.#strongestPull(i) >= cutoff || (kept.size > 0 && kept.has(i))));
+    this.#shortlist.choose(
+      everyone.filter((i) => this.#isFree[i] || this.#strongestPull(i) >= cutoff || (kept.size > 0 && kept.has(i))),
+    );
     return true;
   }
 

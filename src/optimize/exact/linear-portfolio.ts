@@ -38,7 +38,14 @@ export class LinearPortfolio {
   }
 
   /** lower <= factor x coefficients . weights + the other columns' share <= upper */
-  addRow(lower: number, upper: number, coefficients: Float64Array, factor = 1, others: readonly number[] = [], entries: readonly number[] = []): void {
+  addRow(
+    lower: number,
+    upper: number,
+    coefficients: Float64Array,
+    factor = 1,
+    others: readonly number[] = [],
+    entries: readonly number[] = [],
+  ): void {
     const own = this.assets.map((asset) => factor * coefficients[asset]);
     const row = this.programme.addRow(lower, upper, this.columns.concat(others), own.concat(entries));
     this.#rows.push({ row, coefficients, factor });

@@ -31,7 +31,11 @@ class Pending {
 
   toData(format: "csr" | "csc", numRows: number, numCols: number) {
     const { starts, indices, values } = this.entries;
-    const matrix = { starts: new Int32Array(starts), indices: new Int32Array(indices), values: new Float64Array(values) };
+    const matrix = {
+      starts: new Int32Array(starts),
+      indices: new Int32Array(indices),
+      values: new Float64Array(values),
+    };
     const [cost, lower, upper] = [this.cost, this.lower, this.upper].map((list) => new Float64Array(list));
     return { cost, lower, upper, matrix: { format, numRows, numCols, ...matrix } };
   }
@@ -55,7 +59,13 @@ export class LinearProgramme {
   }
 
   /** Returns its number, as `addRow` does. */
-  addColumn(cost: number, lower: number, upper: number, rows: readonly number[] = [], coefficients: readonly number[] = []): number {
+  addColumn(
+    cost: number,
+    lower: number,
+    upper: number,
+    rows: readonly number[] = [],
+    coefficients: readonly number[] = [],
+  ): number {
     if (rows.some((row) => row >= this.#rowsGiven)) this.#flush();
     this.#columns.add(lower, upper, rows, coefficients, cost);
     return this.#columnsGiven + this.#columns.cost.length - 1;

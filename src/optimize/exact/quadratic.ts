@@ -105,7 +105,12 @@ function sumOf(hessian: Hessian, weight: number, other: Hessian, scratch: Block)
     entry: (row, column) => hessian.entry(row, column) + weight * other.entry(row, column),
     multiply: (vector, out) => addMultiple(hessian.multiply(vector, out), weight, other.multiply(vector, scratch)),
     restrictTo: (indices) =>
-      sumOf(hessian.restrictTo(indices), weight, other.restrictTo(indices), scratch.subarray(0, indices.length) as Block),
+      sumOf(
+        hessian.restrictTo(indices),
+        weight,
+        other.restrictTo(indices),
+        scratch.subarray(0, indices.length) as Block,
+      ),
   };
 }
 

@@ -7,6 +7,7 @@ import { allocate, type Block } from "../../numerics/workspace.js";
 import { type Constraints, withCash } from "../constraints/constraints.js";
 import type { Objective, Scorer } from "../objectives/objective.js";
 import { createRepair, type Repair, type RepairMethod } from "./repair.js";
+import { Scouts, usualScoutShare } from "./scouts.js";
 
 /** Costs from here up mark candidates that break a constraint or have no score; they rank by how badly. */
 export const UNUSABLE = 1e100;
@@ -23,6 +24,7 @@ export class Search {
   /** Fills a whole block with uniform numbers, far quicker than `random` would. */
   readonly fillUniform: (out: Block) => Block;
   readonly #repair: Repair;
+  readonly #scouts: Scouts | undefined;
   readonly #scorers = new Map<number, Scorer>();
 
   constructor(
@@ -37,6 +39,9 @@ export class Search {
     this.best = allocate(this.size);
     this.fillUniform = uniformFiller(random);
     this.#repair = createRepair(constraints, keys.repair);
+    // Risk parity holds every asset, so there is none to scout for.
+    const share = keys.scouts ?? (objective.riskBudgets ? 0 : usualScoutShare(constraints));
+    if (share > 0) this.#scouts = new Scouts(constraints, share, random, objective.mayNeedAllAssets === true);
   }
 
   /** Room for a population, holding nothing yet. */
@@ -44,25 +49,30 @@ export class Search {
     return { weights: allocate(count * this.size), costs: allocate(count) };
   }
 
-  /** Fills the population with portfolios drawn evenly from all long-only ones, and evaluates it. */
+  /** Fills the population with portfolios drawn evenly from all long-only ones, or from the sparse ones, and evaluates it. */
   scatter(population = this.allocate()): Population {
     const weights = this.fillUniform(population.weights);
+    for (let at = 0; at < weights.length; at++) weights[at] = -Math.log(weights[at]);
+    this.#scouts?.thin(weights);
     for (let start = 0; start < weights.length; start += this.size) {
       let total = 0;
-      for (let at = start; at < start + this.size; at++) {
-        weights[at] = -Math.log(weights[at]);
-        total += weights[at];
-      }
-      for (let at = start; at < start + this.size; at++) weights[at] /= total;
+      for (let at = start; at < start + this.size; at++) total += weights[at];
+      for (let at = start; at < start + this.size; at++) weights[at] /= total || 1;
     }
     // Under a turnover limit, keeping the holdings is the one candidate sure to be near what is allowed.
     const holdings = this.constraints.distances.find(({ name }) => name === "maxTurnover")?.center;
     if (holdings !== undefined) weights.set(withCash(holdings, this.constraints));
-    return this.evaluate(population);
+    return this.#score(population);
   }
 
-  /** Repairs the weights in place, fills in their costs and notes the best. */
+  /** Repairs the weights in place, fills in their costs and notes the best. Some rows may become scouts. */
   evaluate(population: Population): Population {
+    if (this.bestCost < UNUSABLE) this.#scouts?.send(population.weights, this.best);
+    this.#scouts?.dropDust(population.weights);
+    return this.#score(population);
+  }
+
+  #score(population: Population): Population {
     const { weights, costs } = population;
     const breaches = this.#repair(weights);
     this.#scorerFor(costs.length)(weights, costs);
@@ -134,6 +144,14 @@ export const searchKeys = {
   population: z.int().min(4).max(10_000).default(100).describe("candidates in each iteration"),
   iterations: z.int().min(1).max(1_000_000).default(500).describe("most iterations"),
   patience: patienceKey(60),
+  scouts: z
+    .number()
+    .min(0)
+    .max(1)
+    .optional()
+    .describe(
+      "share of candidates that are the best with one transfer; 0.4 over 50 assets or with maxHoldings, else 0",
+    ),
 };
 
 export type SearchKeys = z.output<z.ZodObject<typeof searchKeys>>;

@@ -50,7 +50,13 @@ export function withCashFundsAsCash({ estimates, constraints, riskFree, periodsP
   }
   const covariance = dense ? new DenseMatrix(dense, size) : given.covariance;
   const bounded = { ...constraints, lower };
-  return { mean, fairMean, covariance, constraints: bounded, breakTie: (weights) => scaleUpRisk(weights, funds, bounded) };
+  return {
+    mean,
+    fairMean,
+    covariance,
+    constraints: bounded,
+    breakTie: (weights) => scaleUpRisk(weights, funds, bounded),
+  };
 }
 
 /** For an objective that is the same at any scale: of the equally good portfolios, the nearest to fully invested. */

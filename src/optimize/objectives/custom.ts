@@ -10,6 +10,7 @@ export function customObjective(sense: "least" | "greatest", score: (weights: Fl
       noExactSolver: "a plugin's own objective has no known form",
       create: ({ constraints: { assets, lower } }) => ({
         sense,
+        mayNeedAllAssets: true,
         scorer: () => (population, values) => {
           for (let row = 0; row < values.length; row++) {
             const start = row * lower.length;

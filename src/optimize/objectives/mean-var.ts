@@ -59,7 +59,8 @@ function withNormalVar(problem: Problem, reward: number, zScore: number, tradeCo
     sense: "greatest",
     inverts: covariance,
     scorer: netOfTrading(gross, reward * tradeCost, problem),
-    exact: (within) => new EfficientFrontier(mean, covariance, within, problem, tradeCost).meanLessDeviation(zScore / reward),
+    exact: (within) =>
+      new EfficientFrontier(mean, covariance, within, problem, tradeCost).meanLessDeviation(zScore / reward),
   };
 }
 

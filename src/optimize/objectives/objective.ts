@@ -52,6 +52,8 @@ export interface Objective {
   breakTie?(weights: Float64Array): Float64Array;
   /** For a ratio: the risk under it. Where that is none, the ratio has no value. */
   riskScorer?(count: number): Scorer;
+  /** Sparse portfolios may be poor, or have no value at all, so a search does not start from them. */
+  mayNeedAllAssets?: boolean;
   /** The shares of risk aimed at. The optimum is then zero or near it, so gaps are absolute. */
   riskBudgets?: Float64Array;
 }

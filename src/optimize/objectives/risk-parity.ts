@@ -46,6 +46,7 @@ function create(problem: Problem, given: Record<string, number> | undefined, sho
     sense: "least",
     isLocal: !isInReach,
     riskBudgets: budgets,
+    mayNeedAllAssets: true,
     constraints,
     breakTie: leastCash(constraints),
     substitute: parity === undefined ? { ...leastVariance(problem), constraints } : undefined,

@@ -43,7 +43,12 @@ export const sharpe = defineObjective({
       const cleaned = { ...problem, constraints };
       const substitute = hasPositiveExcess(cleaned, mean, "least variance") ? undefined : leastVariance(problem);
       const untilted = fairMean && { reward: fairMean, hurdle: problem.riskFree };
-      return { ...rewardToVolatility(cleaned, covariance, mean, problem.riskFree, untilted), constraints, breakTie, substitute };
+      return {
+        ...rewardToVolatility(cleaned, covariance, mean, problem.riskFree, untilted),
+        constraints,
+        breakTie,
+        substitute,
+      };
     },
   }),
 });
