@@ -84,18 +84,22 @@ export const dataFields = {
     .meta({ description: `keep each period's last price: ${FREQUENCIES.join(", ")}`, value: "PERIOD" }),
   simulate: toggle("replace the prices by a normal market with their covariance"),
   fundamentals: file('ROE, debt-to-equity and cash ratio for clustering: a CSV file, or "yahoo"'),
-  benchmark: symbolField.optional().meta({
-    description: "a symbol, or a file with one series, to compare with or track",
-    value: "SYMBOL|FILE",
-    path: "maybe",
-  }),
+  benchmark: symbolField
+    .optional()
+    .meta({
+      description: "a symbol, or a file with one series, to compare with or track",
+      value: "SYMBOL|FILE",
+      path: "maybe",
+    }),
   factors: file("factor returns, for loadings and covariance=factor"),
-  series: namedValues("NAME=FILE").optional().meta({
-    description: "a dated table that plugins read by name; repeatable",
-    value: "NAME=FILE",
-    list: "repeat",
-    path: true,
-  }),
+  series: namedValues("NAME=FILE")
+    .optional()
+    .meta({
+      description: "a dated table that plugins read by name; repeatable",
+      value: "NAME=FILE",
+      list: "repeat",
+      path: true,
+    }),
   ...fileOptionFields,
   ...cacheOptionFields,
 };
