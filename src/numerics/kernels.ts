@@ -1,6 +1,6 @@
 // Typed doors to the WebAssembly kernels in assembly/. Matrices are row-major, and sizes follow from the lengths.
 import { wasm } from "./wasm.js";
-import { allocate, type Block, filled, withWorkspace } from "./workspace.js";
+import { allocate, type Block, copyOf, filled, withWorkspace } from "./workspace.js";
 
 /** out = matrix x vector */
 export function dotRows(matrix: Block, vector: Block, out: Block): Block {
@@ -133,6 +133,20 @@ export function iterativeSolverFor(
     );
     return x;
   };
+}
+
+/** A quadratic's linear part, tolerance x gain . x, and the bounds on x. */
+export interface Descent {
+  gain: Float64Array;
+  tolerance: number;
+  lower: Block;
+  upper: Block;
+}
+
+/** Moves x, keeping its sum, until the slopes of x'Mx / 2 - tolerance x gain . x are within about `enough` of level. */
+export function descendByPairs(matrix: Block, { gain, tolerance, lower, upper }: Descent, enough: number, x: Block): void {
+  const size = x.length;
+  wasm.descendByPairs(matrix.byteOffset, size, copyOf(gain).byteOffset, tolerance, lower.byteOffset, upper.byteOffset, enough, Math.min(10 * size, 500), allocate(size).byteOffset, x.byteOffset);
 }
 
 /** Moves each row to the nearest point that adds up to 1 within the bounds. */

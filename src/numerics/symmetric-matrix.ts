@@ -1,6 +1,6 @@
 // A positive semidefinite matrix, known by what a solver asks of it. One with structure need never be written out.
 import { factorize, type GrowingCholesky } from "./cholesky.js";
-import { centeredProduct, combineRows, dotRows, iterativeSolverFor, quadraticFormOf } from "./kernels.js";
+import { centeredProduct, combineRows, type Descent, descendByPairs, dotRows, iterativeSolverFor, quadraticFormOf } from "./kernels.js";
 import { dot, gather, meanDiagonal, sum } from "./vectors.js";
 import { allocate, type Block, copyOf, filled, withWorkspace } from "./workspace.js";
 
@@ -38,6 +38,10 @@ export class DenseMatrix implements SymmetricMatrix {
 
   multiply(vector: Block, out: Block): Block {
     return combineRows(this.values, vector, out);
+  }
+
+  descend(descent: Descent, weights: Block): void {
+    descendByPairs(this.values, descent, 1e-4 * this.level, weights);
   }
 
   restrictTo(indices: readonly number[]): DenseMatrix {

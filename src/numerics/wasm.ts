@@ -7,6 +7,7 @@ type KernelName =
   | "combineRows"
   | "conjugateGradient"
   | "crossDifferences"
+  | "descendByPairs"
   | "dotRows"
   | "extendFactor"
   | "fillUniform"

@@ -4,6 +4,7 @@
 
 export { extendFactor, solveLower, solveUpper } from "./cholesky";
 export { conjugateGradient } from "./conjugate-gradient";
+export { descendByPairs } from "./pair-descent";
 export { crossDifferences, keepCheaper, moveParticles } from "./population";
 export { multiplyPacked, pack, symmetricProduct } from "./product";
 export { projectRows, rescaleRows } from "./projection";

@@ -6,6 +6,7 @@ import { combineRows } from "../../numerics/kernels.js";
 import { clamp, dot, sum } from "../../numerics/vectors.js";
 import { allocate, type Block } from "../../numerics/workspace.js";
 import type { Constraints } from "../constraints/constraints.js";
+import { fillBudget } from "./corner.js";
 import { Face } from "./face.js";
 import { forgiveRounding, Limit, limitsOf, penalize, unbindLimit } from "./limits.js";
 import { type Hessian, Shortlist } from "./shortlist.js";
@@ -104,13 +105,14 @@ export class ActiveSet {
     const { gain } = aim;
     const shortlist = this.#shortlist;
     this.#trading.price = aim.tradeCost ?? 0;
-    if (this.#face.free.length === 0) this.#fillBudget(gain, aim.tolerance);
+    if (this.#face.free.length === 0) this.#start(gain, aim.tolerance);
     let largestGain = 0;
     for (let i = 0; i < gain.length; i++) largestGain = Math.max(largestGain, Math.abs(gain[i]));
     const leastScale = Math.max(shortlist.hessian.level || 1, this.#trading.price);
     let penalty = PENALTY_STEP;
     let precision = 1e-13;
     let released = -1;
+    if (!shortlist.isComplete && shortlist.members.length === 0) shortlist.choose(this.#face.free.slice());
     shortlist.refresh();
     for (let step = 0; step < 1000 + 100 * gain.length; step++) {
       const isBroken = penalize(this.#limits, penalty * Math.max(leastScale, aim.tolerance * largestGain));
@@ -142,34 +144,35 @@ export class ActiveSet {
     throw new RunError("the exact solver did not converge. Try covariance=ledoit-wolf.");
   }
 
-  /** Makes the weights add up to 1 with those that are best on their own. The last of them is the first to be free. */
-  #fillBudget(gain: Float64Array, tolerance: number): void {
+  /** From a corner, and from there by a rough descent if there is one: it finds most of the free weights at once. */
+  #start(gain: Float64Array, tolerance: number): void {
     const { weights } = this;
     const { hessian } = this.#shortlist;
-    let missing = 1 - sum(weights);
-    const direction = missing < 0 ? -1 : 1;
-    const bounds = direction > 0 ? this.constraints.upper : this.constraints.lower;
-    const costs = this.#slopes;
-    for (let i = 0; i < costs.length; i++) {
-      costs[i] =
-        weights[i] === bounds[i]
-          ? Number.POSITIVE_INFINITY
-          : direction * (hessian.entry(i, i) / 2 - tolerance * gain[i]);
+    const { lower, upper } = this.constraints;
+    const direction = sum(weights) > 1 ? -1 : 1;
+    const last = fillBudget(weights, hessian, { gain, tolerance, lower, upper }, this.#slopes);
+    if (hessian.descend && this.#kinks.length === 0) {
+      const corner = this.#move;
+      corner.set(weights);
+      hessian.descend({ gain, tolerance, lower, upper }, weights);
+      if (!this.#releaseInner()) weights.set(corner);
     }
-    for (;;) {
-      let best = 0;
-      for (let i = 1; i < costs.length; i++) if (costs[i] < costs[best]) best = i;
-      const room = bounds[best] - weights[best];
-      if (direction * missing <= direction * room || costs[best] === Number.POSITIVE_INFINITY) {
-        weights[best] += missing;
-        this.#release(best, direction);
-        break;
-      }
-      weights[best] = bounds[best];
-      missing -= room;
-      costs[best] = Number.POSITIVE_INFINITY;
-    }
+    if (this.#face.free.length === 0) this.#release(last, direction);
     for (const limit of this.#limits) limit.measure(weights);
+  }
+
+  /** Frees all the weights that are on no bound or, if they depend on each other, none. */
+  #releaseInner(): boolean {
+    const { weights } = this;
+    const { lower, upper } = this.constraints;
+    const { free } = this.#face;
+    for (let i = 0; i < weights.length; i++) {
+      if (weights[i] <= lower[i] || weights[i] >= upper[i] || this.#release(i, 1)) continue;
+      while (free.length > 0) this.#face.remove(free.length - 1);
+      this.#isFree.fill(0);
+      break;
+    }
+    return free.length > 0;
   }
 
   /** Finds the move to the best point of the face, and the multipliers there. Returns the tolerance that it took. */

@@ -1,4 +1,5 @@
 // Of hundreds of weights, a few dozen ever move. The gradient is kept up to date only for those that may.
+import type { Descent } from "../../numerics/kernels.js";
 import { dot } from "../../numerics/vectors.js";
 import { allocate, type Block } from "../../numerics/workspace.js";
 
@@ -10,6 +11,8 @@ export interface Hessian {
   entry(row: number, column: number): number;
   multiply(vector: Block, out: Block): Block;
   restrictTo(indices: readonly number[]): Hessian;
+  /** Moves the weights near to the minimum within bounds alone, if there is a quick way. */
+  descend?(descent: Descent, weights: Block): void;
 }
 
 /** With no more weights than this, all of them are on the list. */
@@ -39,7 +42,7 @@ export class Shortlist {
     return this.members === this.everyone;
   }
 
-  /** The gradient must be fresh. */
+  /** The gradient must be fresh, or be refreshed next. */
   choose(members: readonly number[]): void {
     const { length } = members;
     const places = (this.#part?.places ?? new Int32Array(this.weights.length)).fill(-1);

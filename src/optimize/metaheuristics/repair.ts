@@ -21,6 +21,7 @@ export type Repair = (population: Block) => Float64Array | undefined;
 
 const TOLERANCE = 1e-10;
 const ROUNDS = 6;
+const MOST_RETREAT = 0.5;
 
 export function createRepair(constraints: Constraints, method: RepairMethod): Repair {
   const { lower, upper, maxHoldings } = constraints;
@@ -171,7 +172,10 @@ class LimitRepairer {
     for (const { center, limit } of this.constraints.distances) {
       require(absoluteDistance(weights, center) - limit, limit - absoluteDistance(anchor, center));
     }
-    for (let i = 0; i < weights.length; i++) weights[i] += share * (anchor[i] - weights[i]);
+    // Where the limits leave the anchor no slack, every candidate would end on it, and the search would stand still.
+    const nearest = share > MOST_RETREAT && nearestFeasible(weights, { ...this.constraints, tracking: undefined });
+    if (nearest) weights.set(nearest);
+    else for (let i = 0; i < weights.length; i++) weights[i] += share * (anchor[i] - weights[i]);
     const { tracking } = this.constraints;
     if (tracking === undefined) return;
     // The tracking variance along the way is a parabola, and the limit is met at its root.
