@@ -1,8 +1,34 @@
 // With more assets than bars, the products of bars are a smaller matrix than the covariance, with the same spectrum.
-import { multiplierBy } from "../numerics/kernels.js";
+import { dotRows, multiplierBy } from "../numerics/kernels.js";
+import { dot } from "../numerics/vectors.js";
 import { allocate, type Block, withWorkspace } from "../numerics/workspace.js";
+import type { Sample } from "./estimator.js";
 
 const BARS_AT_ONCE = 32;
+
+/** From two assets for each bar on, the returns are quicker to work with than their covariance. */
+export function isWide({ symbols, bars }: Sample): boolean {
+  return bars !== undefined && symbols.length >= 2 * bars;
+}
+
+/** The product of each two bars' deviations from the mean. */
+export function centeredBarProducts(sample: Sample): Block {
+  const [returns, mean] = [sample.returns(""), sample.mean()];
+  const bars = returns.length / mean.length;
+  const products = sample.barProducts();
+  // (a - mean) . (b - mean) = a . b - offset(a) - offset(b)
+  const half = dot(mean, mean) / 2;
+  const offsets = dotRows(returns, mean, allocate(bars)).map((product) => product - half);
+  const centered = allocate(bars * bars);
+  for (let bar = 0; bar < bars; bar++) {
+    for (let other = 0; other <= bar; other++) {
+      const product = products[bar * bars + other] - offsets[bar] - offsets[other];
+      centered[bar * bars + other] = product;
+      centered[other * bars + bar] = product;
+    }
+  }
+  return centered;
+}
 
 /**
  * The product of each two rows of `returns`, as a lower triangle in a square. `earlier` is that of as many rows,

@@ -1,5 +1,5 @@
 import { onDemand } from "../common/on-demand.js";
-import { dot } from "./vectors.js";
+import { addMultiple, dot } from "./vectors.js";
 import { allocate, type Block, copyOf, withWorkspace } from "./workspace.js";
 
 export const matrixLibrary = onDemand(async () => {
@@ -34,10 +34,7 @@ export function leadingEigenpairs(
       multiply(vector, next);
       diagonal.push(dot(vector, next));
       // Twice, or rounding would bring the leading directions back.
-      for (const earlier of [...basis, ...basis]) {
-        const overlap = dot(earlier, next);
-        for (let i = 0; i < size; i++) next[i] -= overlap * earlier[i];
-      }
+      for (const earlier of [...basis, ...basis]) addMultiple(next, -dot(earlier, next), earlier);
       length = Math.sqrt(dot(next, next));
       const isExhausted = basis.length === size || length <= 1e-13 * Math.max(...diagonal);
       if (isExhausted || (basis.length > count && basis.length % STEPS_PER_CHECK === 0)) {
@@ -63,8 +60,6 @@ function tridiagonalPairs(diagonal: readonly number[], beside: readonly number[]
 
 function combine(basis: readonly Float64Array[], mix: readonly number[]): Float64Array {
   const vector = new Float64Array(basis[0].length);
-  basis.forEach((part, k) => {
-    for (let i = 0; i < vector.length; i++) vector[i] += mix[k] * part[i];
-  });
+  for (const [k, part] of basis.entries()) addMultiple(vector, mix[k], part);
   return vector;
 }

@@ -1,6 +1,6 @@
 // Joins an objective to a solver. Neither knows the other.
 import * as z from "zod";
-import { InputError } from "../common/errors.js";
+import { InputError, RunError } from "../common/errors.js";
 import type { OnDemand } from "../common/on-demand.js";
 import { librariesOf, pickKeys } from "../common/stage.js";
 import type { Random } from "../numerics/random.js";
@@ -98,7 +98,7 @@ export function prepareOptimizer(type: ObjectiveType, keys: OptimizerKeys, gaps:
           );
         // A walk shows no gaps, so a search that falls well short has to say so itself.
         const isChecked = solver !== "exact" && gaps === "warn" && obstacle === undefined;
-        if (isChecked && isFarFromOptimum(objective, constraints, weights)) {
+        if (isChecked && ifSolvable(() => isFarFromOptimum(objective, constraints, weights))) {
           problem.warn(
             "far-from-optimum",
             "the search ended well short of the optimum. Raise iterations, select fewer assets or use solver=exact",
@@ -111,9 +111,19 @@ export function prepareOptimizer(type: ObjectiveType, keys: OptimizerKeys, gaps:
       }),
     optimum: (problem, objective) =>
       obstacle === undefined && objective.substitute === undefined
-        ? withWorkspace(() => optimumOf(objective, objective.constraints ?? problem.constraints))
+        ? withWorkspace(() => ifSolvable(() => optimumOf(objective, objective.constraints ?? problem.constraints)))
         : undefined,
   };
+}
+
+/** A search is the way out where the exact solver fails, so that failure must not end the search too. */
+function ifSolvable<Result>(compare: () => Result): Result | undefined {
+  try {
+    return compare();
+  } catch (error) {
+    if (error instanceof RunError) return undefined;
+    throw error;
+  }
 }
 
 /** Moving and repairing one weight of one candidate. */

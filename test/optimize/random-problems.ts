@@ -25,7 +25,7 @@ export function randomProblem(seed) {
   const pick = (...items) => items[random.integer(items.length)];
   const chance = (share) => random.uniform() < share;
   const name = NAMES[seed % NAMES.length];
-  const assets = pick(2, 3, 4, 5, 8, 10, 20, 40);
+  const assets = pick(2, 3, 4, 5, 8, 10, 20, 40, 70);
   const symbols = Array.from({ length: assets }, (_, i) => `S${i}`);
   const canBeSingular = !["rp", "inverse-vol"].includes(name) && assets >= 4;
   const flaw = canBeSingular ? pick("", "", "", "", "", "twin", "mix", "short") : "";
@@ -72,6 +72,8 @@ export function randomProblem(seed) {
   if (name === "markowitz" && chance(0.5)) keys.targetReturn = pick(0.1, 0.3, 0.45);
   else if (name === "markowitz") keys.riskAversion = pick(0.5, 3, 30);
   if ((name === "mean-var" || keys.riskAversion) && chance(0.5)) keys.tradeCostBps = pick(1, 5, 50);
+
+  if (!isRule && assets > 3 && assets <= 8 && chance(0.4)) keys.maxHoldings = assets === 8 ? 3 : pick(2, 3);
 
   const sizes = symbols.map((_, i) =>
     pick(1, 1, random.uniform(), i > 0 ? 0 : 1, keys.minWeight < 0 && i > 1 ? -0.1 : 1),

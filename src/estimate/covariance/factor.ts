@@ -2,10 +2,11 @@
 import * as z from "zod";
 import { InputError } from "../../common/errors.js";
 import { leadingEigenpairs, matrixLibrary } from "../../numerics/eigen.js";
-import { center, combineRows, covarianceTimes } from "../../numerics/kernels.js";
+import { center, combineRows, covarianceTimes, dotRows } from "../../numerics/kernels.js";
 import { FactorMatrix } from "../../numerics/symmetric-matrix.js";
 import { dot } from "../../numerics/vectors.js";
 import { allocate, type Block, copyOf } from "../../numerics/workspace.js";
+import { centeredBarProducts, isWide } from "../bar-products.js";
 import { defineCovariance, type Sample } from "../estimator.js";
 
 const DEFAULT_COUNT = 3;
@@ -46,6 +47,15 @@ function componentLoadings(sample: Sample, returns: Block, count: number): Float
   const multiply = (vector: Block, out: Block) => covarianceTimes(returns, mean, vector, out);
   // A start that follows the assets, whatever their order.
   const start = sample.variances().map((variance, asset) => Math.sqrt(variance) + mean[asset]);
+  if (isWide(sample)) {
+    const products = centeredBarProducts(sample);
+    const path = dotRows(returns, copyOf(start), allocate(sample.bars as number));
+    center(path);
+    // These eigenvectors are the components' own returns.
+    const components = leadingEigenpairs((vector, out) => dotRows(products, vector, out), path, count);
+    const real = components.filter(({ value }) => value > 1e-12 * components[0].value);
+    return loadingsOn(returns, real.map(({ vector }) => copyOf(vector)));
+  }
   return leadingEigenpairs(multiply, start, count).map(({ value, vector }) =>
     vector.map((weight) => weight * Math.sqrt(Math.max(0, value))),
   );
@@ -68,7 +78,12 @@ function regressionLoadings(returns: Block, factors: readonly Float64Array[]): F
     const length = Math.sqrt(dot(rest, rest));
     if (length * length > 1e-20 * whole) basis.push(copyOf(rest.map((value) => value / length)));
   }
-  return basis.map((unit) =>
-    combineRows(returns, unit, allocate(returns.length / bars)).map((value) => value / Math.sqrt(bars - 1)),
+  return loadingsOn(returns, basis);
+}
+
+/** For series of length 1 and mean 0. */
+function loadingsOn(returns: Block, units: readonly Block[]): Float64Array[] {
+  return units.map((unit) =>
+    combineRows(returns, unit, allocate(returns.length / unit.length)).map((value) => value / Math.sqrt(unit.length - 1)),
   );
 }

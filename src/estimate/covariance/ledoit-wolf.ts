@@ -1,7 +1,8 @@
-import { dotRows } from "../../numerics/kernels.js";
+import { pairRows } from "../../numerics/kernels.js";
 import { DenseMatrix, type SymmetricMatrix } from "../../numerics/symmetric-matrix.js";
 import { clamp, dot, meanDiagonal } from "../../numerics/vectors.js";
 import { allocate, type Block } from "../../numerics/workspace.js";
+import { centeredBarProducts, isWide } from "../bar-products.js";
 import { defineCovariance, type Sample } from "../estimator.js";
 import { ShrunkSample, scaledWithRidge } from "./shrunk-sample.js";
 
@@ -12,17 +13,13 @@ export const ledoitWolf = defineCovariance({
   estimate: (sample) => shrinkByLedoitWolf(sample),
 });
 
-/** From so many assets for each bar, the returns are quicker to work with than their covariance. */
-const ASSETS_A_BAR = 2;
-
 /** Shrinks the sample's covariance, or another estimate as far as that should be. */
 export function shrinkByLedoitWolf(sample: Sample, estimate?: Block): SymmetricMatrix {
   const returns = sample.returns("covariance=ledoit-wolf");
   const assets = sample.symbols.length;
   const bars = returns.length / assets;
-  const isWide = assets >= ASSETS_A_BAR * bars;
-  const intensity = intensityOf(isWide ? sumsOverBars(sample, returns) : sumsOverAssets(sample, returns), assets, bars);
-  if (isWide && estimate === undefined) return new ShrunkSample(sample, intensity);
+  const intensity = intensityOf(isWide(sample) ? sumsOverBars(sample, bars) : sumsOverAssets(sample, returns), assets, bars);
+  if (isWide(sample) && estimate === undefined) return new ShrunkSample(sample, intensity);
   const matrix = estimate ?? sample.covariance();
   const target = intensity * meanDiagonal(matrix, assets);
   return new DenseMatrix(scaledWithRidge(matrix, assets, 1 - intensity, target), assets);
@@ -61,23 +58,10 @@ function sumsOverAssets(sample: Sample, returns: Block): Sums {
 }
 
 /** X'X and XX' have the same trace and norm. */
-function sumsOverBars(sample: Sample, returns: Block): Sums {
-  const mean = sample.mean();
-  const bars = returns.length / mean.length;
-  const products = sample.barProducts();
-  // (a - mean) . (b - mean) = a . b - offset(a) - offset(b)
-  const half = dot(mean, mean) / 2;
-  const offsets = dotRows(returns, mean, allocate(bars)).map((product) => product - half);
-  let [across, trace, fourthMoments] = [0, 0, 0];
-  for (let bar = 0; bar < bars; bar++) {
-    for (let other = 0; other < bar; other++) {
-      const product = products[bar * bars + other] - offsets[bar] - offsets[other];
-      across += product * product;
-    }
-    const own = products[bar * bars + bar] - 2 * offsets[bar];
-    trace += own;
-    fourthMoments += own * own;
-  }
-  const squaredNorm = (2 * across + fourthMoments) / bars ** 2;
-  return { squaredNorm, meanVariance: trace / bars / mean.length, fourthMoments };
+function sumsOverBars(sample: Sample, bars: number): Sums {
+  const products = centeredBarProducts(sample);
+  let fourthMoments = 0;
+  for (let at = 0; at < products.length; at += bars + 1) fourthMoments += products[at] ** 2;
+  const squaredNorm = pairRows(products, products, allocate(1))[0] / bars ** 2;
+  return { squaredNorm, meanVariance: meanDiagonal(products, bars) / sample.symbols.length, fourthMoments };
 }

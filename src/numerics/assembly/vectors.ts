@@ -61,6 +61,30 @@ function addFourRows(out: usize, bytes: usize, rows: usize, weights: usize): voi
   }
 }
 
+/** Four streams from memory arrive sooner than one after another. */
+function dotFourRows(rows: usize, vector: usize, bytes: usize, out: usize): void {
+  const r0 = load<usize>(rows);
+  const r1 = load<usize>(rows, 4);
+  const r2 = load<usize>(rows, 8);
+  const r3 = load<usize>(rows, 12);
+  let s0 = f64x2.splat(0);
+  let s1 = s0;
+  let s2 = s0;
+  let s3 = s0;
+  let at: usize = 0;
+  for (; at + 16 <= bytes; at += 16) {
+    const pair = v128.load(vector + at);
+    s0 = multiplyAdd(s0, pair, v128.load(r0 + at));
+    s1 = multiplyAdd(s1, pair, v128.load(r1 + at));
+    s2 = multiplyAdd(s2, pair, v128.load(r2 + at));
+    s3 = multiplyAdd(s3, pair, v128.load(r3 + at));
+  }
+  store<f64>(out, sumLanes(s0) + dot(r0 + at, vector + at, bytes - at));
+  store<f64>(out, sumLanes(s1) + dot(r1 + at, vector + at, bytes - at), 8);
+  store<f64>(out, sumLanes(s2) + dot(r2 + at, vector + at, bytes - at), 16);
+  store<f64>(out, sumLanes(s3) + dot(r3 + at, vector + at, bytes - at), 24);
+}
+
 const PENDING_ROWS = memory.data(16);
 const PENDING_WEIGHTS = memory.data(32);
 
@@ -128,10 +152,10 @@ export function scatterTimes(
   let total: f64 = 0;
   for (let at: usize = 0; at < bytes; at += 16) v128.store(out + at, f64x2.splat(0));
   for (let first: usize = 0; first < rows; first += 4) {
+    for (let k: usize = 0; k < 4; k++) store<usize>(PENDING_ROWS + (k << 2), matrix + min(first + k, rows - 1) * bytes);
+    dotFourRows(PENDING_ROWS, vector, bytes, PENDING_WEIGHTS);
     for (let k: usize = 0; k < 4; k++) {
-      const row = matrix + min(first + k, rows - 1) * bytes;
-      const weight = first + k < rows ? scale * (dot(row, vector, bytes) - average) : 0;
-      store<usize>(PENDING_ROWS + (k << 2), row);
+      const weight = first + k < rows ? scale * (load<f64>(PENDING_WEIGHTS + (k << 3)) - average) : 0;
       store<f64>(PENDING_WEIGHTS + (k << 3), weight);
       total += weight;
     }

@@ -21,7 +21,10 @@ export type Repair = (population: Block) => Float64Array | undefined;
 
 const TOLERANCE = 1e-10;
 const ROUNDS = 6;
+/** A candidate that would have to retreat by more than this share is projected exactly. */
 const MOST_RETREAT = 0.5;
+/** That is slow, so in one population it is done for only so many weights in all. */
+const WEIGHTS_PROJECTED = 2000;
 
 export function createRepair(constraints: Constraints, method: RepairMethod): Repair {
   const { lower, upper, maxHoldings } = constraints;
@@ -31,18 +34,25 @@ export function createRepair(constraints: Constraints, method: RepairMethod): Re
     return (population) => void intoBounds(population, lower, upper);
 
   const repairer = new LimitRepairer(constraints);
+  let first = 0;
   let breaches = new Float64Array(0);
   return (population) => {
     intoBounds(population, lower, upper);
     const rows = population.length / size;
     if (breaches.length < rows) breaches = new Float64Array(rows);
-    for (let row = 0; row < rows; row++) breaches[row] = repairer.repair(population, row * size);
+    repairer.projectionsLeft = Math.ceil(WEIGHTS_PROJECTED / size);
+    first = (first + repairer.projectionsLeft) % rows;
+    for (let turn = 0; turn < rows; turn++) {
+      const row = (first + turn) % rows;
+      breaches[row] = repairer.repair(population, row * size);
+    }
     return breaches;
   };
 }
 
 /** Steps onto each broken limit in turn; what is left after a few rounds is settled by moving towards a safe point. */
 class LimitRepairer {
+  projectionsLeft = 0;
   readonly #weights: Block;
   /** The bounds, closed to zero for the assets that `maxHoldings` drops. */
   readonly #lower: Block;
@@ -173,7 +183,7 @@ class LimitRepairer {
       require(absoluteDistance(weights, center) - limit, limit - absoluteDistance(anchor, center));
     }
     // Where the limits leave the anchor no slack, every candidate would end on it, and the search would stand still.
-    const nearest = share > MOST_RETREAT && nearestFeasible(weights, { ...this.constraints, tracking: undefined });
+    const nearest = share > MOST_RETREAT && this.projectionsLeft-- > 0 && nearestFeasible(weights, { ...this.constraints, tracking: undefined });
     if (nearest) weights.set(nearest);
     else for (let i = 0; i < weights.length; i++) weights[i] += share * (anchor[i] - weights[i]);
     const { tracking } = this.constraints;

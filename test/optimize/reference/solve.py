@@ -1,4 +1,8 @@
-"""Solves the problems of random-problems.ts with CVXOPT, as cone programmes written from the manual's definitions."""
+"""Solves the problems of random-problems.ts with CVXOPT, as cone programmes written from the manual's definitions.
+
+It reads them as JSON and prints the answers; update.mjs runs it.
+"""
+import itertools
 import json
 import sys
 
@@ -140,9 +144,26 @@ def pro_rata(problem):
     return {"weights": cone.least(0 * cone.scale, cone.w - np.outer(capped, cone.scale))[1].round(7).tolist()}
 
 
+def best_subset(problem):
+    """Tries every choice of holdings."""
+    keys, symbols = problem["keys"], problem["symbols"]
+    bounds = {symbol: keys.get("bounds", {}).get(symbol, (keys.get("minWeight", 0), keys.get("maxWeight", 1))) for symbol in symbols}
+    found = []
+    for dropped in itertools.combinations(symbols, len(symbols) - keys["maxHoldings"]):
+        if all(bounds[symbol][0] <= 0 <= bounds[symbol][1] for symbol in dropped):
+            found.append(optimum({**problem, "keys": {**keys, "bounds": {**bounds, **dict.fromkeys(dropped, (0, 0))}}}))
+    values, outcomes = [one["value"] for one in found if "value" in one], {one.get("outcome") for one in found}
+    if outcomes <= {"infeasible"}:
+        return {"outcome": "infeasible"}
+    if not values or "feasible" in outcomes:
+        return {"outcome": "unsolved"}
+    is_risk = problem["name"] in ("gmv", "track", "min-cvar") or "targetReturn" in keys
+    return {"value": min(values) if is_risk else max(values)}
+
+
 def answer(problem):
     try:
-        return optimum(problem)
+        return best_subset(problem) if "maxHoldings" in problem["keys"] else optimum(problem)
     except ArithmeticError:
         return {"outcome": "unsolved"}
 
