@@ -3,9 +3,11 @@ import { memory } from "./workspace.js";
 
 type KernelName =
   | "center"
+  | "columnSquares"
   | "combineRows"
   | "conjugateGradient"
   | "crossDifferences"
+  | "descendByPairs"
   | "dotRows"
   | "extendFactor"
   | "fillUniform"
@@ -18,8 +20,10 @@ type KernelName =
   | "pairRows"
   | "projectRows"
   | "rescaleRows"
+  | "scatterTimes"
   | "solveLower"
   | "solveUpper"
+  | "sparseForms"
   | "symmetricProduct";
 
 /** The kernels of assembly/, as this thread's instance. They take byte addresses, so only numerics/ calls them. */

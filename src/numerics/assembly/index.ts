@@ -4,9 +4,10 @@
 
 export { extendFactor, solveLower, solveUpper } from "./cholesky";
 export { conjugateGradient } from "./conjugate-gradient";
+export { descendByPairs } from "./pair-descent";
 export { crossDifferences, keepCheaper, moveParticles } from "./population";
 export { multiplyPacked, pack, symmetricProduct } from "./product";
 export { projectRows, rescaleRows } from "./projection";
 export { fillUniform } from "./random";
 export { groupScenarios, lowestValues } from "./tail";
-export { center, combineRows, dotRows, pairRows } from "./vectors";
+export { center, columnSquares, combineRows, dotRows, pairRows, scatterTimes, sparseForms } from "./vectors";

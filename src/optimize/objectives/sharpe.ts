@@ -16,10 +16,11 @@ export function hasPositiveExcess({ constraints, riskFree, warn }: Problem, mean
 
 /** The greatest (reward - hurdle) / sd. */
 function rewardToVolatility(
-  { constraints, warn }: Problem,
+  { warn }: Problem,
   covariance: SymmetricMatrix,
   reward: Block,
   hurdle: number,
+  untilted?: { reward: Block; hurdle: number },
 ): Objective {
   const riskScorer = (count: number) => volatilityScorer(covariance, count);
   return {
@@ -27,10 +28,9 @@ function rewardToVolatility(
     riskScorer,
     inverts: covariance,
     scorer: (count) => ratioScorer(reward, hurdle, riskScorer(count), count),
-    exact: () => ({
-      weights: new EfficientFrontier(reward, covariance, constraints, { warn }).tangency(hurdle),
-      isGlobal: true,
-    }),
+    untiltedScorer: untilted && ((count) => ratioScorer(untilted.reward, untilted.hurdle, riskScorer(count), count)),
+    canSolve: (within) => canReachMean(within, reward, hurdle + 1e-12),
+    exact: (within) => new EfficientFrontier(reward, covariance, within, { warn }).tangency(hurdle),
   };
 }
 
@@ -39,10 +39,16 @@ export const sharpe = defineObjective({
   keys: {},
   prepare: () => ({
     create(problem) {
-      const { mean, covariance, constraints, breakTie } = withCashFundsAsCash(problem);
+      const { mean, fairMean, covariance, constraints, breakTie } = withCashFundsAsCash(problem);
       const cleaned = { ...problem, constraints };
       const substitute = hasPositiveExcess(cleaned, mean, "least variance") ? undefined : leastVariance(problem);
-      return { ...rewardToVolatility(cleaned, covariance, mean, problem.riskFree), constraints, breakTie, substitute };
+      const untilted = fairMean && { reward: fairMean, hurdle: problem.riskFree };
+      return {
+        ...rewardToVolatility(cleaned, covariance, mean, problem.riskFree, untilted),
+        constraints,
+        breakTie,
+        substitute,
+      };
     },
   }),
 });
