@@ -183,7 +183,10 @@ class LimitRepairer {
       require(absoluteDistance(weights, center) - limit, limit - absoluteDistance(anchor, center));
     }
     // Where the limits leave the anchor no slack, every candidate would end on it, and the search would stand still.
-    const nearest = share > MOST_RETREAT && this.projectionsLeft-- > 0 && nearestFeasible(weights, { ...this.constraints, tracking: undefined });
+    const nearest =
+      share > MOST_RETREAT &&
+      this.projectionsLeft-- > 0 &&
+      nearestFeasible(weights, { ...this.constraints, tracking: undefined });
     if (nearest) weights.set(nearest);
     else for (let i = 0; i < weights.length; i++) weights[i] += share * (anchor[i] - weights[i]);
     const { tracking } = this.constraints;
