@@ -1,11 +1,11 @@
 // What the commands that run a study share: flags from the schema, a config file under them, progress and Ctrl-C.
 import type { Command } from "commander";
-import type * as z from "zod";
+import * as z from "zod";
 import { checkOutputs } from "../api/outputs.js";
 import { InputError } from "../common/errors.js";
 import { flagOf, parseOptions } from "../common/options.js";
 import type { RunContext } from "../common/run-options.js";
-import { dataFields, outputFields } from "../config/schema.js";
+import { inTopicOrder, topicOf } from "../config/topics.js";
 import { SOURCE_KEYS } from "../study/load-data.js";
 import { heedSignals } from "../threads/interrupt.js";
 import { addFlags, givenFlags } from "./flags.js";
@@ -13,9 +13,14 @@ import { printNote } from "./output.js";
 import { createProgressBar } from "./progress.js";
 
 export function addStudyFlags(command: Command, schema: z.ZodObject, examples: readonly string[]): Command {
-  const groupOf = (key: string) =>
-    key in dataFields || key === "moments" ? "Data:" : key in outputFields ? "Output:" : "Study:";
-  return addFlags(command.argument("[CONFIG]", "a YAML or JSON study file; flags override it"), schema, groupOf)
+  const ordered = z.object(
+    Object.fromEntries(inTopicOrder(Object.keys(schema.shape)).map((key) => [key, schema.shape[key]])),
+  );
+  return addFlags(
+    command.argument("[CONFIG]", "a YAML or JSON study file; flags override it"),
+    ordered,
+    (key) => `${topicOf(key)}:`,
+  )
     .optionsGroup("Output:")
     .option("--json", "print the result as JSON, and nothing else, on stdout")
     .helpOption("-h, --help", "show this help")

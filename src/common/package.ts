@@ -13,6 +13,11 @@ export function packagePath(...parts: string[]): string {
   return join(root, ...parts);
 }
 
+/** The examples in config/ can be named from any folder. */
+export function orShippedExample(path: string): string {
+  return /^config[\\/]/.test(path) && !existsSync(path) && existsSync(packagePath(path)) ? packagePath(path) : path;
+}
+
 export function packageVersion(): string {
   return (JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as { version: string }).version;
 }

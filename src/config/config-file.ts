@@ -4,7 +4,7 @@ import * as z from "zod";
 import { InputError, messageOf } from "../common/errors.js";
 import { readTextFile } from "../common/files.js";
 import { parseOptions } from "../common/options.js";
-import { packagePath } from "../common/package.js";
+import { orShippedExample } from "../common/package.js";
 import { mapPaths } from "./paths.js";
 import { configFields } from "./schema.js";
 
@@ -35,9 +35,7 @@ export async function readKeysFile(path: string): Promise<Record<string, unknown
 
 /** A study file's keys, with its paths made to start from the file's own folder. */
 export async function readConfigFile(given: string): Promise<Record<string, unknown>> {
-  // The examples that ship with the package can be named from anywhere.
-  const shipped = packagePath(given);
-  const path = !existsSync(given) && /^config[\\/]/.test(given) && existsSync(shipped) ? shipped : given;
+  const path = orShippedExample(given);
   const { $schema: _editorHint, ...config } = await readKeysFile(path);
 
   const stray = Object.keys(config).find((key) => !Object.hasOwn(configFields, key));

@@ -81,13 +81,13 @@ export function pickSymbols(panel: Panel, symbols: readonly string[], source: st
 export function fingerprint(panel: Panel): string {
   const hash = createHash("sha256").update(JSON.stringify([panel.dates, panel.symbols]));
   const chunk = new Float64Array(1 << 13);
-  const words = new Uint32Array(chunk.buffer);
   for (const values of PANEL_FIELDS.flatMap((field) => panel[field] ?? [])) {
     for (let start = 0; start < values.length; start += chunk.length) {
       const part = values.subarray(start, start + chunk.length);
       chunk.set(part);
-      // NaN has many bit patterns, so a missing price is hashed as zero, which no price is.
-      for (let i = 0; i < part.length; i++) if (Number.isNaN(part[i])) words[2 * i] = words[2 * i + 1] = 0;
+      // NaN has many bit patterns, so a missing value is hashed as one that the field cannot have.
+      const missing = values === panel.dollarVolumes ? -1 : 0;
+      for (let i = 0; i < part.length; i++) if (Number.isNaN(part[i])) chunk[i] = missing;
       hash.update(chunk.subarray(0, part.length));
     }
   }

@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { parse } from "node:path";
 import { BUILT_IN_STRATEGIES } from "../../strategies/index.js";
 import { InputError, messageOf } from "../common/errors.js";
+import { orShippedExample } from "../common/package.js";
 import { didYouMean, listSome } from "../common/text.js";
 import type { Warning } from "../common/warning.js";
 import type { StrategyInput } from "../config/schema.js";
@@ -147,7 +148,7 @@ async function readInput(input: StrategyInput): Promise<Omit<StrategySpec, "labe
     const { head, tail } = splitSpec(input);
     try {
       return {
-        source: isPluginPath(head) ? { kind: "file", path: head } : { kind: "built-in", name: head },
+        source: isPluginPath(head) ? { kind: "file", path: orShippedExample(head) } : { kind: "built-in", name: head },
         keys: parseKeys(tail),
       };
     } catch (error) {

@@ -1,5 +1,6 @@
 import { InputError, messageOf } from "../../common/errors.js";
 import { parseOptions } from "../../common/options.js";
+import { orShippedExample } from "../../common/package.js";
 import { count, didYouMean } from "../../common/text.js";
 import { readKeysFile } from "../../config/config-file.js";
 import { momentsSchema } from "../../config/schema.js";
@@ -8,7 +9,7 @@ import { faultOfCovariance } from "../../estimate/moments.js";
 
 /** From a file or an object. `wanted` picks some of its symbols. */
 export async function readMoments(given: string | object, wanted?: readonly string[]): Promise<Moments> {
-  const keys = typeof given === "string" ? await readKeysFile(given) : given;
+  const keys = typeof given === "string" ? await readKeysFile(orShippedExample(given)) : given;
   try {
     const { symbols, mean, covariance } = checkMoments(parseOptions(momentsSchema, keys));
     const places = (wanted ?? symbols).map((symbol) => {
