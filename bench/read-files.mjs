@@ -18,11 +18,14 @@ const MEASURE = `
   import { checkPrices } from "./src/data/checks/check-prices.js";
   import { readPriceFiles } from "./src/data/files/read.js";
   const start = performance.now();
+  const before = process.cpuUsage();
   const { panel } = await readPriceFiles([process.argv[2]]);
   const read = performance.now() - start;
+  const { user, system } = process.cpuUsage(before);
+  const cpu = (user + system) / 1000;
   checkPrices(panel);
   const check = performance.now() - start - read;
-  console.log(JSON.stringify({ cells: panel.prices.length, read, check, peak: process.resourceUsage().maxRSS }));`;
+  console.log(JSON.stringify({ cells: panel.prices.length, read, cpu, check, peak: process.resourceUsage().maxRSS }));`;
 
 const dayFirst = (date) => date.split("-").reverse().join(".");
 const FORMS = {
@@ -81,6 +84,7 @@ function measure(program, path) {
     file: basename(path),
     cells: runs[0].cells,
     "read ms": Math.round(best("read")),
+    "CPU ms": Math.round(best("cpu")),
     "check ms": Math.round(best("check")),
     "peak MB": Math.round(best("peak") / 1000),
   };
