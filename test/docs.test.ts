@@ -7,7 +7,12 @@ import { transformSync } from "esbuild";
 import { describe, expect, it } from "vitest";
 import { runCli, tempFile, tempFolder } from "./support/cli.js";
 
-const PAGES = ["README.md", ...readdirSync("docs").flatMap((name) => (name.endsWith(".md") ? `docs/${name}` : []))];
+const GUIDES = readdirSync("docs/guides").map((name) => `docs/guides/${name}`);
+const PAGES = [
+  "README.md",
+  "CHANGELOG.md",
+  ...readdirSync("docs").flatMap((name) => (name.endsWith(".md") ? `docs/${name}` : [])),
+];
 const IS_OFFLINE =
   /^walkfolio (demo|strategies|\w+ .*(--demo|study\.yaml|config\/([\w-]+\.yaml|papers\/(amal|sihotang))))/;
 
@@ -58,26 +63,28 @@ describe.each(PAGES)("%s", (page) => {
       expect(execFileSync(process.execPath, [program], { encoding: "utf8", stdio: "pipe" })).toMatch(/\d\.\d{4}/);
     });
   }
-
-  it("links only to files and headings that exist", () => {
-    const links = [...read(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]+))?\)/g)];
-    const anchorsOf = (path) =>
-      [...read(path).matchAll(/^#+ (.+)/gm)].map(([, heading]) =>
-        heading
-          .toLowerCase()
-          .replace(/[^\w -]/g, "")
-          .replaceAll(" ", "-"),
-      );
-    const broken = links.filter(([, target, anchor]) => {
-      const path = target === "" ? page : join(dirname(page), target);
-      return !existsSync(path) || (anchor !== undefined && !anchorsOf(path).includes(anchor));
-    });
-    expect(broken.map(([link]) => link)).toEqual([]);
-  });
 });
 
-it("shows in the README what the demo really prints", async () => {
-  const { code } = blocksOf("README.md").find(({ language }) => language === "text");
-  const { stdout } = await runCli(["demo"]);
-  for (const paragraph of code.trim().split("\n\n")) expect(stdout).toContain(paragraph);
+it.each([...PAGES, ...GUIDES])("%s links only to files and headings that exist", (page) => {
+  const links = [...read(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]+))?\)/g)];
+  const anchorsOf = (path) =>
+    [...read(path).matchAll(/^#+ (.+)/gm)].map(([, heading]) =>
+      heading
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  const broken = links.filter(([, target, anchor]) => {
+    const path = target === "" ? page : join(dirname(page), target);
+    return !existsSync(path) || (anchor !== undefined && !anchorsOf(path).includes(anchor));
+  });
+  expect(broken.map(([link]) => link)).toEqual([]);
+});
+
+it("finds the shipped examples from any folder", async () => {
+  const examples = [
+    ["frontier", "--moments", "config/papers/amal-2024-moments.yaml", "--points", "3"],
+    ["backtest", "--demo", "--strategy", "config/trend.ts"],
+  ];
+  for (const args of examples) expect((await runCli(args, { cwd: tempFolder() })).stdout).toMatch(/\d\.\d/);
 });

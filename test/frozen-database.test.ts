@@ -5,7 +5,7 @@ import { describe, expect, it } from "vitest";
 import { loadCachedFundamentals } from "../src/data/cache/load-fundamentals.js";
 import { loadCachedPrices, loadCachedSeries } from "../src/data/cache/load-prices.js";
 import { withDatabase } from "../src/data/store/database.js";
-import { runCli, tempFolder } from "./support/cli.js";
+import { runCli, tempFile, tempFolder } from "./support/cli.js";
 
 it("has a frozen database of the present format", async () => {
   const format = await withDatabase(join(tempFolder(), "new.db"), {}, (store) =>
@@ -77,6 +77,16 @@ describe.each(readdirSync("test/frozen").filter((name) => name.endsWith(".db")))
     const [equal] = (await json("runs", "show", "1")).strategies;
     expect(equal.metrics.totalReturn).toBeCloseTo(0.5 * (51 / 52) + 0.5 * (11.55 / 11) - 1, 12);
     expect(equal.rebalances).toMatchObject([{ executed: "2021-01-07", weights: { AAA: 0.5, MINE: 0.5 } }]);
+  });
+
+  it("compares a saved backtest with a new one of its config", async () => {
+    tempFile("again.json", await run("runs", "show", "1", "--config"), folder);
+    await run("backtest", "again.json", "--offline");
+    const { runs } = await json("runs", "list");
+    const { strategies } = await json("report", "1", String(runs.at(-1).id), "--report", "both.html");
+    const [before, after] = strategies.filter(({ name }) => name.startsWith("ew #"));
+    expect(after.name).toBe(`ew #${runs.at(-1).id}`);
+    expect([after.returns, after.metrics]).toEqual([before.returns, before.metrics]);
   });
 });
 

@@ -52,11 +52,12 @@ it("pins the keys of configs, strategies and solvers", async () => {
 it("pins the fields of the JSON", async () => {
   const db = ["--db", `${tempFolder()}/pinned.db`];
   const prices = tempFile("p.csv", "Date,SIM-A\n2024-01-01,10.5\n2024-01-02,10.6\n2024-01-03,1060\n2024-01-04,10.7\n");
+  const money = ["--initial", "100", "--horizon", "1"];
   const commands = {
-    backtest: ["--demo", "--strategy", "gmv", "--benchmark", "SIM-BOND", ...db],
+    backtest: ["--demo", "--strategy", "gmv", "--benchmark", "SIM-BOND", ...money, ...db],
     optimize: ["--demo", "--strategy", "cluster-ga-pso", "--no-save"],
     frontier: ["--demo", "--tau", "1", "--no-save"],
-    sweep: ["--demo", "--strategy", "ew", "--grid", "lookback=60,90", "--subsets", "1", "--no-save"],
+    sweep: ["--demo", "--strategy", "ew", "--grid", "lookback=60,90", "--subsets", "1", ...money, "--no-save"],
     orders: ["--demo", "--strategy", "ew", "--cash", "1000"],
     strategies: [],
     "runs list": db,

@@ -126,7 +126,7 @@ export async function loadPrices(
 async function readBenchmarkFile(path: string, config: DataConfig, control: RunContext) {
   const source = config.returns === undefined ? { prices: [path] } : { returns: path };
   const read = await loadPrices(
-    { ...config, ...source, from: undefined, column: undefined, sheet: undefined },
+    { ...config, ...source, from: undefined, column: undefined, sheet: undefined, table: undefined },
     undefined,
     control,
   );
