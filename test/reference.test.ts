@@ -1,12 +1,26 @@
 // docs/reference.md is made here, from the schemas. To write it anew: npx vitest run test/reference.test.ts -u
 import { expect, it } from "vitest";
 import { defaultOf, flagOf, metaOf } from "../src/common/options.js";
-import * as schema from "../src/config/schema.js";
+import {
+  backtestSchema,
+  configFields,
+  frontierSchema,
+  optimizeSchema,
+  ordersSchema,
+  sweepSchema,
+} from "../src/config/schema.js";
 import { formatValue } from "../src/config/spec.js";
 import { inTopicOrder, topicOf } from "../src/config/topics.js";
 import { buildCatalog } from "../src/plugins/catalog.js";
 
-const COMMANDS = ["backtest", "sweep", "optimize", "frontier", "orders"];
+const SCHEMAS = {
+  backtest: backtestSchema,
+  sweep: sweepSchema,
+  optimize: optimizeSchema,
+  frontier: frontierSchema,
+  orders: ordersSchema,
+};
+const COMMANDS = Object.keys(SCHEMAS);
 
 const cell = (text) => text.replaceAll("|", "\\|");
 const code = (text) => (text ? `\`${text}\`` : "");
@@ -16,9 +30,9 @@ const table = (headings, rows) =>
   [headings, headings.map(() => "---"), ...rows].map((row) => `| ${row.map(cell).join(" | ")} |`).join("\n");
 
 function studyRow(key) {
-  const field = schema.configFields[key];
+  const field = configFields[key];
   const { description, value } = metaOf(field);
-  const takers = COMMANDS.filter((command) => key in schema[`${command}Schema`].shape);
+  const takers = COMMANDS.filter((command) => key in SCHEMAS[command].shape);
   const others = COMMANDS.filter((command) => !takers.includes(command));
   const scope = others.length === 0 ? "" : others.length < 3 ? `not ${others.join(", ")}` : takers.join(", ");
   const flag = flagOf(key, field);
@@ -40,7 +54,7 @@ const withDefaults = (keys) =>
   keys.map(({ name, default: value }) => code(value === null ? name : `${name}=${formatValue(value)}`)).join(" ");
 
 it("lists every flag and key in the reference", async () => {
-  const keys = inTopicOrder(Object.keys(schema.configFields));
+  const keys = inTopicOrder(Object.keys(configFields));
   const { strategies, solvers, commonKeys, searchKeys } = buildCatalog();
   const parts = [
     "# Flags and keys",
