@@ -34,7 +34,9 @@ it("finds the examples", () => {
   expect(PAGES.flatMap(commandsOf).length).toBeGreaterThan(15);
 });
 
-describe.each(PAGES)("%s", (page) => {
+const hasExamples = (page) => commandsOf(page).length > 0 || blocksOf(page).some(({ file }) => file);
+
+describe.each(PAGES.filter(hasExamples))("%s", (page) => {
   const folder = tempFolder();
   const files = blocksOf(page).filter(({ file }) => file !== "");
   for (const { file, code } of files) tempFile(file, code, folder);

@@ -20,6 +20,7 @@ const datedFile = (columns) =>
     }),
   );
 const WEIGHTS = datedFile({ A: (day) => (day % 7) / 10, E: (day) => (day % 3) / 10 });
+const SIZES = datedFile({ A: (day) => 1 + (day % 7), E: (day) => 1 + (day % 3), COIN: () => 1 });
 const REQUIRED = {
   fixed: "weights={B:0.4,E:0.3,F:0.2}",
   blend: 'parts={rp:0.5,"ew:trend=10":0.4}',
@@ -55,7 +56,7 @@ const EVERYTHING = [
     "covariance=factor",
     "mean=ewma",
     "mean=bayes-stein",
-    `mean=black-litterman,marketWeights=${WEIGHTS},views=[{weights:{A:1,B:-1},return:0.1}]`,
+    `mean=black-litterman,marketWeights=${SIZES},views=[{weights:{A:1,B:-1},return:0.1}]`,
     "maxTrackingError=0.2",
     "minInvested=0.5,maxWeight=0.1",
     "trend=20",

@@ -120,7 +120,7 @@ describe.skipIf(!executablePath)("walkfolio ui", () => {
     expect(await field("Cost bps").getAttribute("aria-invalid")).toBe("true");
     await field("Cost bps").fill("7");
     await field("Max weight").fill("-3");
-    await shows("Strategy Risk parity: maxWeight", ".policy .field");
+    await shows("is above maxWeight", ".policy .field");
     await field("Max weight").fill("");
 
     await choose("notes.csv", "Dear diary\n");

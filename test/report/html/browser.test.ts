@@ -77,7 +77,8 @@ describe.skipIf(!executablePath)("in a browser", () => {
 
   test("a toggle hides a strategy in every chart over time", async () => {
     await open(demo);
-    const drawnIn = async () => (await inkOf(page.locator("#growth, #costs"))).filter(({ blue }) => blue > 100).length;
+    const drawnIn = async () =>
+      (await inkOf(page.locator("#growth, #rolling, #costs"))).filter(({ blue }) => blue > 100).length;
     expect(await drawnIn()).toBe(5);
     await page.locator("#growth").getByRole("button", { name: "ew" }).click();
     expect(await drawnIn()).toBe(0);
