@@ -55,6 +55,8 @@ function requireOneSeries({ symbols }: Panel, path: string): void {
 /** FRED's names for interest rates, all of which it gives in percent. */
 const FRED_RATE = /^(DTB\w+|DGS\w+|TB\d\w+|GS\d\w*|WTB\w+|DFF|FEDFUNDS|EFFR|SOFR\w*|IR3TIB\w+|IRSTCI\w+|ECB\w+)$/;
 
+const MOST_USUAL_PERCENT = 60;
+
 /** Yearly rates, as fractions. */
 export async function readRates(
   path: string,
@@ -64,6 +66,10 @@ export async function readRates(
   const { panel, hasPercentSigns } = read;
   requireOneSeries(panel, path);
   const largest = valuesOf(panel).values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  if (largest > MOST_USUAL_PERCENT && !hasPercentSigns && options.rateUnit === undefined)
+    throw new InputError(
+      `${path} reaches ${largest}, and looks like prices. Give yearly rates, or if it has them, pass --rate-unit percent.`,
+    );
   const isSurelyPercent = largest >= 1 || FRED_RATE.test(panel.symbols[0]);
   const unit =
     hasPercentSigns || largest === 0 ? "fraction" : (options.rateUnit ?? (isSurelyPercent ? "percent" : undefined));

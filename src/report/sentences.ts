@@ -33,7 +33,7 @@ export function describeWalk({ config, data, dates, windows }: BacktestRun): str
     config.expanding ? `a window growing from ${config.lookback}${bars}` : `lookback ${config.lookback}`,
     config.rebalance === "never" ? "never rebalanced" : `rebalanced ${every(config.rebalance)}`,
     config.optimize !== undefined && config.optimize !== config.rebalance && `re-solved ${every(config.optimize)}`,
-    config.band !== 0 && `only past a band of ${[config.band].flat().join(" or ")}`,
+    config.band !== 0 && `only past a band of ${[config.band].flat().join(" or ").replace(/%/g, "% of the target")}`,
     `traded at the ${String(config.execution).replace("-", " ")}`,
     ...(costs.length > 0 ? costs : ["no costs"]),
     config.riskFree !== 0 && `risk-free ${asGiven(percent(2), config.riskFree)}`,
@@ -73,9 +73,12 @@ export function describeComparison({ comparison, strategies }: BacktestRun): str
   return `Compared with ${baseline}, the Sharpe ratio is distinguishably ${clauses.filter(Boolean).join(" and ")} (${level}).${rest}`;
 }
 
-export function survivorshipCaution({ hasOnlySurvivors, strategies, data }: BacktestRun): string | undefined {
-  if (!hasOnlySurvivors || data.symbols.length < 2 || !strategies.some(({ isBenchmark }) => isBenchmark))
-    return undefined;
+export function survivorshipCaution({ hasOnlySurvivors, strategies, data, warnings }: BacktestRun): string | undefined {
+  if (data.symbols.length < 2 || !strategies.some(({ isBenchmark }) => isBenchmark)) return undefined;
+  const missing = warnings.find(({ code }) => code === "members-without-prices")?.symbols;
+  if (missing)
+    return `Caution: the data lacks ${count(missing.length, "member")} of the universe, which may flatter the strategies.`;
+  if (!hasOnlySurvivors) return undefined;
   return "Caution: every asset survives to the end, so hindsight may flatter the strategies. See --universe.";
 }
 

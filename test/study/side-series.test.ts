@@ -34,6 +34,13 @@ describe("a series of rates", () => {
     expect(metrics.sharpe).toBeCloseTo(Math.sqrt(252) * sharpeOf([-5e-5, 0.04995, 1e-5]), 9);
   });
 
+  it("is asked for beside a portfolio that is hardly more than cash", async () => {
+    const bills = pricesFrom(returnsOf(wobble(1, 1e-4)).map((value) => value + 1e-4));
+    const args = ["backtest", "--prices", fileOf({ BILLS: bills }), "--strategy", "ew", "--lookback", "30"];
+    expect((await runCli(args)).stdout).toContain("Caution: ew moved little more than cash");
+    expect((await runCli([...args, "--risk-free", "0.02"])).stdout).not.toContain("Caution");
+  });
+
   it("that is constant equals the plain number", async () => {
     const [plain, dated] = await Promise.all(
       [0.05, fileOf({ rate: series(() => 5) })].map((riskFree) => backtest({ ...STUDY, riskFree })),
@@ -43,6 +50,7 @@ describe("a series of rates", () => {
   });
 
   it.each([
+    [{ CPI: series(() => 250) }, /looks like prices/],
     [{ rate: series(() => 0.5) }, /could be a fraction or in percent. Pass --rate-unit/],
     [{ rate: series((row) => (row > 50 ? 3 : null)) }, /starts on 2024-03-12, but is needed from 2024-02-09/],
     [{ rate: series((row) => (row < 50 ? 3 : null)) }, /ends on 2024-03-08, but is needed on 2024-04-09/],
@@ -58,6 +66,7 @@ describe("a series of rates", () => {
     );
     const { stderr } = await runCli(["sweep", "--demo", "--grid", "riskFree=0,rates.csv"]);
     expect(stderr).toContain("The grid's riskFree takes numbers");
+    expect((await runCli(["sweep", "--demo", "--grid", "benchmark=A,B"])).stderr).toContain("cannot vary benchmark");
   });
 });
 

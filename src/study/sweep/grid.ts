@@ -3,7 +3,7 @@ import * as z from "zod";
 import { InputError } from "../../common/errors.js";
 import { parseOptions, symbolList } from "../../common/options.js";
 import { didYouMean, withThousands } from "../../common/text.js";
-import { dataFields, type SweepConfig, walkFields } from "../../config/schema.js";
+import { configFields, dataFields, type SweepConfig, walkFields } from "../../config/schema.js";
 import { expandRanges, formatValue, parseValue, splitAtCommas } from "../../config/spec.js";
 import type { Policy, StrategySpec } from "../../engine/policy.js";
 import { commonKeys, ownSchemaOf, takesKey } from "../../engine/strategy-keys.js";
@@ -88,6 +88,8 @@ export function listCandidates(
     }));
   });
   const stray = axes.find(([key]) => !taken.has(key));
+  if (stray !== undefined && !known.has(stray[0]) && Object.hasOwn(configFields, stray[0]))
+    throw new InputError(`A grid cannot vary ${stray[0]}. Run one sweep for each value.`);
   if (stray !== undefined && known.has(stray[0]))
     throw new InputError(
       `The grid's ${stray[0]} is read by none of the strategies as they are set. "walkfolio strategies" says what it needs.`,
