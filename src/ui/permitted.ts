@@ -7,6 +7,7 @@ import { flagOf, parseOptions } from "../common/options.js";
 import { packagePath } from "../common/package.js";
 import { mapPaths, namesFile } from "../config/paths.js";
 import { type BacktestConfig, backtestSchema } from "../config/schema.js";
+import { isPluginPath } from "../config/spec.js";
 import { withParts } from "../engine/policy.js";
 import { badStrategy, checkPolicy, readStrategies } from "../plugins/resolve.js";
 import type { StudyKeys } from "./drafts.js";
@@ -29,7 +30,8 @@ export async function permittedConfig(
   keys: StudyKeys,
   { uploads, paths, texts, commandLine }: Permissions,
 ): Promise<BacktestConfig> {
-  const uploaded = readdirSync(uploads);
+  // An upload never stands in for a plugin of the same name.
+  const uploaded = readdirSync(uploads).filter((name) => !isPluginPath(name));
   const notUploaded = (path: string) => `${path} has not been uploaded. Choose it, or drop it on the page.`;
   const locate = (path: string, isOptional: boolean) => {
     if (uploaded.includes(path)) return join(uploads, path);

@@ -85,12 +85,15 @@ describe("the server", () => {
       "prices: prices.csv\nlookback: 50\nband: [0.01, 5%]\nstrategies: [half.mjs, 'gmv:bounds={A:[0,0.2]}']",
       folder,
     );
-    const { ask, send } = await startUi([config]);
+    const { ask, send } = await startUi(["study.yaml"], { cwd: folder });
+    await send("/api/uploads/half.mjs", { method: "PUT", body: "throw new Error('an upload ran');" });
     const { draft } = JSON.parse((await send("/api/setup")).text);
     const { base64 } = (await ask("download", { draft, format: "yaml" })).reply;
     const returnsOf = async (path) =>
       JSON.parse((await runCli(["backtest", path, "--json"])).stdout).strategies.map(({ returns }) => returns);
-    expect(await returnsOf(tempFile("again.yaml", Buffer.from(base64, "base64")))).toEqual(await returnsOf(config));
+    expect(await returnsOf(tempFile("again.yaml", Buffer.from(base64, "base64"), folder))).toEqual(
+      await returnsOf(config),
+    );
     expect((await ask("run", { draft })).reply.variants).toHaveLength(2);
   });
 });
