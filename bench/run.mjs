@@ -1,23 +1,34 @@
-// npm run bench -- [--wide FILE] [--long FILE] [--tail FILE] [--baseline COMMAND] [--rounds N] [--only 1,2,growth]
+// npm run bench -- [--wide FILE] [--long FILE] [--tail FILE] [--sectors FILE] [--rounds N] [--only 1,2,growth]
+//                  [--baseline COMMAND] [--constrained-baseline COMMAND] [--python COMMAND]
 //
 // Times whole processes beside their peers and checks that the answers agree. The three files are complete wide
 // price files of about 431 assets x 2,517 bars, 20 x 8,313 and 31 x 1,246; those not given are made up.
-// docs/performance.md says what the baseline command must do.
+// docs/performance.md says what the commands must do.
 import { mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
+import { solverWorkloads } from "./solver-workloads.mjs";
+import { answerOf, check, distance, near, peer as peerOf, show, walkfolio } from "./support/compare.mjs";
 import { kernelRates } from "./support/kernels.mjs";
 import { writePrices } from "./support/made-data.mjs";
-import { median, race, runOnce } from "./support/measure.mjs";
+import { median, race } from "./support/measure.mjs";
 
 const text = { type: "string" };
 const { values: options } = parseArgs({
-  options: { wide: text, long: text, tail: text, baseline: text, rounds: text, only: text },
+  options: {
+    wide: text,
+    long: text,
+    tail: text,
+    sectors: text,
+    baseline: text,
+    "constrained-baseline": text,
+    python: text,
+    rounds: text,
+    only: text,
+  },
 });
 const rounds = Number(options.rounds ?? 5);
-const near = (path) => fileURLToPath(new URL(path, import.meta.url));
 const folder = mkdtempSync(join(tmpdir(), "walkfolio-bench-"));
 process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
 process.env.WALKFOLIO_DB = join(folder, "bench.db");
@@ -27,43 +38,12 @@ const wide = options.wide ?? made("wide.csv.gz", 431, 2517);
 const long = options.long ?? made("long.csv", 20, 8313);
 const tail = options.tail ?? made("tail.csv", 31, 1246);
 
-const walkfolio = (...args) => ({ command: [process.execPath, near("../dist/cli.cjs"), ...args.map(String)] });
-const answerOf = ({ command }) => JSON.parse(runOnce([...command, "--json"]).stdout);
-// NumPy is quickest on one thread, with OpenBLAS left to choose its own kernels.
-const { OPENBLAS_CORETYPE: _core, OPENBLAS_L2_SIZE: _cache, ...plainEnv } = process.env;
-const baseline = (...args) =>
-  options.baseline
-    ? [
-        {
-          name: "baseline",
-          command: [...options.baseline.split(" "), ...args.map(String)],
-          env: { ...plainEnv, OPENBLAS_NUM_THREADS: "1" },
-        },
-      ]
-    : [];
+const baseline = (...args) => peerOf("baseline", options.baseline, ...args);
 
 // The peers leave out no stale assets.
 const THREE = [...["ew", "gmv", "rp"].flatMap((name) => ["--strategy", name]), "--max-stale", 1];
 const three = (file, lookback, ...rest) =>
   walkfolio("backtest", "--prices", file, ...THREE, "--lookback", lookback, "--rebalance", 20, ...rest);
-
-function show(name, { seconds, megabytes }, note = "") {
-  const memory = megabytes ? `${Math.round(megabytes)} MB` : "";
-  console.log(`  ${name.padEnd(24)}${`${seconds.toFixed(3)} s`.padStart(10)}${memory.padStart(9)}  ${note}`.trimEnd());
-}
-
-function check(what, value, limit) {
-  const holds = value <= limit;
-  if (!holds) process.exitCode = 1;
-  return `${what} ${value.toExponential(1)}${holds ? "" : `: WRONG, over ${limit}`}`;
-}
-
-function distance(metricsOf, answer) {
-  const pairs = Object.entries(answer).flatMap(([name, metrics]) =>
-    Object.entries(metrics).map(([key, value]) => [metricsOf(name)[key], value]),
-  );
-  return Math.max(...pairs.map(([ours, theirs]) => Math.abs(ours / theirs - 1)));
-}
 
 function againstPeers(file, lookback) {
   const own = three(file, lookback);
@@ -150,6 +130,7 @@ const WORKLOADS = {
       show("node -e 0", bare);
     },
   ],
+  ...solverWorkloads({ options, rounds, wide, long, made, folder }),
   growth: [
     "ew gmv rp on made-up files, every 20",
     () => {
@@ -158,7 +139,6 @@ const WORKLOADS = {
         [20, 83_130, 240],
         [431, 2517, 500],
         [431, 25_170, 500],
-        [2000, 2517, 500],
       ]) {
         show(
           `${assets} assets, ${bars} bars`,

@@ -1,16 +1,12 @@
 // The backtest of ew, gmv and rp as a user of the npm package portfolio-allocation would write it:
 //   node portfolio-allocation.mjs FILE LOOKBACK REBALANCE
-import { readFileSync } from "node:fs";
-import { gunzipSync } from "node:zlib";
 import allocation from "portfolio-allocation";
+import { readRows } from "./scores.mjs";
 
 const [path, lookback, rebalance] = [process.argv[2], Number(process.argv[3]), Number(process.argv[4])];
-const text = (path.endsWith(".gz") ? gunzipSync(readFileSync(path)) : readFileSync(path)).toString();
-const rows = text
-  .trim()
-  .split("\n")
+const rows = readRows(path)
   .slice(1)
-  .map((line) => line.split(",").slice(1).map(Number));
+  .map((row) => row.slice(1).map(Number));
 const returns = rows[0].map((_, asset) => rows.slice(1).map((row, bar) => row[asset] / rows[bar][asset] - 1));
 
 // Its other settings stop short of the least variance on daily returns.

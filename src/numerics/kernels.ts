@@ -144,9 +144,25 @@ export interface Descent {
 }
 
 /** Moves x, keeping its sum, until the slopes of x'Mx / 2 - tolerance x gain . x are within about `enough` of level. */
-export function descendByPairs(matrix: Block, { gain, tolerance, lower, upper }: Descent, enough: number, x: Block): void {
+export function descendByPairs(
+  matrix: Block,
+  { gain, tolerance, lower, upper }: Descent,
+  enough: number,
+  x: Block,
+): void {
   const size = x.length;
-  wasm.descendByPairs(matrix.byteOffset, size, copyOf(gain).byteOffset, tolerance, lower.byteOffset, upper.byteOffset, enough, Math.min(10 * size, 500), allocate(size).byteOffset, x.byteOffset);
+  wasm.descendByPairs(
+    matrix.byteOffset,
+    size,
+    copyOf(gain).byteOffset,
+    tolerance,
+    lower.byteOffset,
+    upper.byteOffset,
+    enough,
+    Math.min(10 * size, 500),
+    allocate(size).byteOffset,
+    x.byteOffset,
+  );
 }
 
 /** Moves each row to the nearest point that adds up to 1 within the bounds. */

@@ -1,6 +1,14 @@
 // A positive semidefinite matrix, known by what a solver asks of it. One with structure need never be written out.
 import { factorize, type GrowingCholesky } from "./cholesky.js";
-import { centeredProduct, combineRows, type Descent, descendByPairs, dotRows, iterativeSolverFor, quadraticFormOf } from "./kernels.js";
+import {
+  centeredProduct,
+  combineRows,
+  type Descent,
+  descendByPairs,
+  dotRows,
+  iterativeSolverFor,
+  quadraticFormOf,
+} from "./kernels.js";
 import { dot, gather, meanDiagonal, sum } from "./vectors.js";
 import { allocate, type Block, copyOf, filled, withWorkspace } from "./workspace.js";
 

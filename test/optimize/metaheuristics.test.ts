@@ -63,7 +63,7 @@ it("finds the best two assets, which SciPy finds by trying every pair", async ()
   const { weights, objective, optimum } = await solve("gmv:solver=de,maxHoldings=2");
   expect(Object.keys(weights)).toEqual(["A", "C"]);
   expect(objective / 5.722603426e-5).toBeCloseTo(1, 7);
-  expect(optimum).toBeNull();
+  expect(optimum / 5.722603426e-5).toBeCloseTo(1, 8);
 });
 
 it("scores the VaR of scenarios", async () => {
@@ -167,7 +167,7 @@ describe("constraints", () => {
   });
 
   it.each([
-    ["gmv:maxHoldings=2", /maxHoldings is not convex.*solver=/],
+    ["rp:maxHoldings=2", /maxHoldings is not convex.*solver=/],
     ["mean-var:var=historical", /historical VaR is not convex/],
     ["hrp:maxHoldings=2", /maxHoldings needs a metaheuristic/],
     ["gmv:maxWeight=0.1", /greatest weights of 5 assets add up to 0.5/],

@@ -4,7 +4,18 @@ import { combineRows } from "./vectors";
  * Lowers x'Mx / 2 - tolerance x gain . x within the bounds, keeping the sum: each step moves weight from where the
  * slope is highest to where it is lowest. It stops when those differ by at most `enough`. `slopes` is scratch.
  */
-export function descendByPairs(matrix: usize, size: usize, gain: usize, tolerance: f64, lower: usize, upper: usize, enough: f64, steps: usize, slopes: usize, x: usize): void {
+export function descendByPairs(
+  matrix: usize,
+  size: usize,
+  gain: usize,
+  tolerance: f64,
+  lower: usize,
+  upper: usize,
+  enough: f64,
+  steps: usize,
+  slopes: usize,
+  x: usize,
+): void {
   const bytes = size << 3;
   combineRows(matrix, size, size, x, slopes);
   for (let at: usize = 0; at < bytes; at += 8)

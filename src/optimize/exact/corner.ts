@@ -3,12 +3,18 @@ import { sum } from "../../numerics/vectors.js";
 import type { Hessian } from "./shortlist.js";
 
 /** Makes the weights add up to 1 with those that are best on their own, and returns the last. `costs` is scratch. */
-export function fillBudget(weights: Float64Array, hessian: Hessian, { gain, tolerance, lower, upper }: Descent, costs: Float64Array): number {
+export function fillBudget(
+  weights: Float64Array,
+  hessian: Hessian,
+  { gain, tolerance, lower, upper }: Descent,
+  costs: Float64Array,
+): number {
   let missing = 1 - sum(weights);
   const direction = missing < 0 ? -1 : 1;
   const bounds = direction > 0 ? upper : lower;
   for (let i = 0; i < costs.length; i++) {
-    costs[i] = weights[i] === bounds[i] ? Number.POSITIVE_INFINITY : direction * (hessian.entry(i, i) / 2 - tolerance * gain[i]);
+    costs[i] =
+      weights[i] === bounds[i] ? Number.POSITIVE_INFINITY : direction * (hessian.entry(i, i) / 2 - tolerance * gain[i]);
   }
   for (;;) {
     let best = 0;

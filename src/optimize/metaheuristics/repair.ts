@@ -13,6 +13,7 @@ import {
 } from "../constraints/constraints.js";
 import { nearestFeasible } from "../constraints/feasibility.js";
 import { QuadraticSolver } from "../exact/quadratic.js";
+import { sectorRepair } from "./sector-repair.js";
 
 export type RepairMethod = "project" | "rescale";
 
@@ -60,6 +61,7 @@ class LimitRepairer {
   readonly #ranks: Float64Array;
   /** Missing under `maxHoldings`, where a mix of two feasible portfolios need not be feasible. */
   readonly #anchor: Float64Array | undefined;
+  readonly #meetSectors: ReturnType<typeof sectorRepair>;
   #anchorPull: Float64Array | undefined;
 
   constructor(private readonly constraints: Constraints) {
@@ -67,6 +69,7 @@ class LimitRepairer {
     this.#weights = allocate(size);
     this.#lower = copyOf(constraints.lower);
     this.#upper = copyOf(constraints.upper);
+    this.#meetSectors = sectorRepair(constraints.linear, this.#lower, this.#upper);
     this.#ranks = new Float64Array(size);
     this.#anchor = constraints.maxHoldings < constraints.assets ? undefined : innerPoint(constraints);
   }
@@ -93,7 +96,8 @@ class LimitRepairer {
         if (constraints.tracking === undefined) return 0;
         break;
       }
-      for (const limit of constraints.linear) this.#meetLinear(limit);
+      if (this.#meetSectors) this.#meetSectors(weights);
+      else for (const limit of constraints.linear) this.#meetLinear(limit);
       for (const limit of constraints.distances) this.#meetDistance(limit);
       projectRows(weights, this.#lower, this.#upper);
     }
@@ -183,7 +187,10 @@ class LimitRepairer {
       require(absoluteDistance(weights, center) - limit, limit - absoluteDistance(anchor, center));
     }
     // Where the limits leave the anchor no slack, every candidate would end on it, and the search would stand still.
-    const nearest = share > MOST_RETREAT && this.projectionsLeft-- > 0 && nearestFeasible(weights, { ...this.constraints, tracking: undefined });
+    const nearest =
+      share > MOST_RETREAT &&
+      this.projectionsLeft-- > 0 &&
+      nearestFeasible(weights, { ...this.constraints, tracking: undefined });
     if (nearest) weights.set(nearest);
     else for (let i = 0; i < weights.length; i++) weights[i] += share * (anchor[i] - weights[i]);
     const { tracking } = this.constraints;

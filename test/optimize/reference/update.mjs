@@ -8,6 +8,6 @@ import { createJiti } from "jiti";
 const near = (path) => fileURLToPath(new URL(path, import.meta.url));
 const jiti = createJiti(import.meta.url, { alias: { "walkfolio/strategy": near("../../../src/strategy.ts") } });
 const { randomProblem } = await jiti.import("../random-problems.ts");
-const problems = Array.from({ length: Number(process.argv[2] ?? 480) }, (_, seed) => randomProblem(seed));
+const problems = Array.from({ length: Number(process.argv[2] ?? 600) }, (_, seed) => randomProblem(seed));
 const answers = execFileSync(process.env.PYTHON ?? "python3", [near("solve.py")], { input: JSON.stringify(problems) });
 writeFileSync(near("answers.json"), answers);

@@ -1,0 +1,123 @@
+// The workloads of run.mjs that try the solvers: limits, CVaR, searches, holdings limits and thousands of assets.
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { answerOf, check, distance, near, peer, show, walkfolio } from "./support/compare.mjs";
+import { median, race } from "./support/measure.mjs";
+import { momentsOf, readRows } from "./support/scores.mjs";
+
+/** At CVXOPT's usual tolerances its weights, and so the metrics, are far less exact than its objective. */
+const INTERIOR_POINT_ERROR = 1e-4;
+
+/** The peers trade at the decision's close, and leave out no stale assets. */
+const walk = (file, lookback, every, ...specs) =>
+  walkfolio(
+    ...["backtest", "--prices", file, "--lookback", lookback, "--rebalance", every],
+    ...["--execution", "same-close", "--max-stale", 1, ...specs.flatMap((spec) => ["--strategy", spec])],
+  );
+
+function differenceOf(own, { outputs }, limit) {
+  const [{ metrics }] = answerOf(own).strategies;
+  return check(
+    "answers differ by",
+    distance(() => metrics, { only: JSON.parse(outputs[0]).answer }),
+    limit,
+  );
+}
+
+export function solverWorkloads({ options, rounds, wide, long, made, folder }) {
+  const few = Math.min(rounds, 3);
+  const python = (name, ...args) => peer(name, options.python, near("support/peers.py"), ...args);
+
+  function against(label, own, peers, limit = 1e-6) {
+    const [ours, theirs] = race([own, ...peers], few);
+    show(label, ours);
+    if (theirs)
+      show(
+        `  ${peers[0].name}`,
+        theirs,
+        `${(theirs.seconds / ours.seconds).toFixed(1)}x; ${differenceOf(own, theirs, limit)}`,
+      );
+  }
+
+  function madeSectors() {
+    const path = join(folder, "sectors.csv");
+    const lines = readRows(wide)[0]
+      .slice(1)
+      .map((symbol, i) => `${symbol},sector ${i % 10}\n`);
+    writeFileSync(path, `symbol,sector\n${lines.join("")}`);
+    return path;
+  }
+
+  /** The exact solver is the peer of a search. */
+  function search(file, lookback, every, spec, exact, score) {
+    const rows = readRows(file);
+    const [found, best] = answerOf(walk(file, lookback, every, spec, exact)).strategies.map((one) =>
+      momentsOf(one, rows, lookback).map(score),
+    );
+    const gaps = found.map((value, i) => Math.abs(value / best[i] - 1));
+    const note = `median gap ${median(gaps).toExponential(1)}; ${check("largest", Math.max(...gaps), 0.01)}`;
+    show(spec, race([walk(file, lookback, every, spec)], few)[0], note);
+  }
+
+  /** A peer that forms the whole matrix is slow, so it checks a walk of fewer windows. */
+  function large(assets, bars, specs) {
+    const file = made("large.csv", assets, bars);
+    show(`${assets} assets, ${bars} bars`, race([walk(file, 500, 20, "ew", ...specs)], few)[0]);
+    for (const spec of specs) {
+      const [theirs] = race(python("NumPy", file, 500, 450, spec), 1);
+      if (theirs)
+        console.log(`    ${spec} every 450 against NumPy: ${differenceOf(walk(file, 500, 450, spec), theirs, 1e-6)}`);
+    }
+  }
+
+  return {
+    8: [
+      "stocks capped at 5% and sectors at 2% to 20%, wide file, lookback 500, every 20",
+      () => {
+        const sectors = options.sectors ?? madeSectors();
+        const limits = `groupsFile=${sectors},minGroupWeight=0.02,maxGroupWeight=0.2,maxWeight=0.05`;
+        const specs = {
+          gmv: `gmv:${limits}`,
+          "max-sharpe": `max-sharpe:${limits}`,
+          "gmv-turnover": `gmv:${limits},maxTurnover=0.3`,
+        };
+        for (const [job, spec] of Object.entries(specs))
+          against(
+            job,
+            walk(wide, 500, 20, spec),
+            peer("baseline", options["constrained-baseline"], wide, sectors, 500, 20, job),
+            INTERIOR_POINT_ERROR,
+          );
+      },
+    ],
+    9: [
+      "CVaR, wide file, lookback 500, every 100",
+      () => {
+        for (const spec of ["min-cvar", "mean-cvar"])
+          against(spec, walk(wide, 500, 100, spec), python("SciPy's HiGHS", wide, 500, 100, spec));
+      },
+    ],
+    10: [
+      "the default searches, wide file, lookback 500, every 100",
+      () => {
+        search(wide, 500, 100, "mean-var-pso", "mean-var", ({ mean, sd }) => 3 * mean - 1.6448536269514722 * sd);
+        search(wide, 500, 100, "de-mpt", "max-sharpe", ({ mean, sd }) => mean / sd);
+      },
+    ],
+    11: [
+      "at most 4 holdings, long file, lookback 240, every 100",
+      () => {
+        const exact = "gmv:maxHoldings=4";
+        against(exact, walk(long, 240, 100, exact), python("enumeration", long, 240, 100, exact));
+        search(long, 240, 100, `${exact},solver=pso`, exact, ({ sd }) => sd * sd);
+      },
+    ],
+    12: [
+      "ew gmv rp on made-up files, lookback 500, every 20; the second with covariance=factor",
+      () => {
+        large(2000, 2517, ["gmv", "rp"]);
+        large(5000, 2517, ["gmv:covariance=factor", "rp:covariance=factor"]);
+      },
+    ],
+  };
+}

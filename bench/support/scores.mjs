@@ -1,0 +1,25 @@
+// The in-sample objectives of a walk's weights, worked out from the price file alone.
+import { readFileSync } from "node:fs";
+import { gunzipSync } from "node:zlib";
+
+export function readRows(path) {
+  const text = (path.endsWith(".gz") ? gunzipSync(readFileSync(path)) : readFileSync(path)).toString();
+  return text
+    .trim()
+    .split("\n")
+    .map((line) => line.split(","));
+}
+
+/** The mean and the sd of each rebalance's weights over its window, for a walk that trades at the decision's close. */
+export function momentsOf({ rebalances }, rows, lookback) {
+  return rebalances.map(({ decided, weights }) => {
+    const last = rows.findIndex((row) => row[0] === decided);
+    const held = Object.entries(weights).map(([symbol, weight]) => [rows[0].indexOf(symbol), weight]);
+    const returns = Array.from({ length: lookback - 1 }, (_, back) =>
+      held.reduce((total, [at, weight]) => total + weight * (rows[last - back][at] / rows[last - back - 1][at] - 1), 0),
+    );
+    const mean = returns.reduce((a, b) => a + b) / returns.length;
+    const squares = returns.reduce((total, value) => total + (value - mean) ** 2, 0);
+    return { mean, sd: Math.sqrt(squares / (returns.length - 1)) };
+  });
+}

@@ -1,0 +1,67 @@
+import { readFileSync } from "node:fs";
+import { describe, expect, it } from "vitest";
+import { covarianceOf, total } from "../support/textbook.js";
+import { decideOn, randomProblem } from "./random-problems.js";
+
+const answers = JSON.parse(readFileSync(new URL("reference/answers.json", import.meta.url), "utf8"));
+const cases = answers.map((answer, seed) => ({ ...answer, problem: randomProblem(seed) }));
+const labelOf = ({ seed, name, keys }) => `seed ${seed}: ${name} ${JSON.stringify(keys)}`;
+
+/** CVXOPT's own error is absolute, and a variance is a far smaller number than the other objectives. */
+function expectValue(actual, expected, problem) {
+  const isVariance = ["gmv", "track"].includes(problem.name) || "targetReturn" in problem.keys;
+  const tolerance = 1e-6 * Math.abs(expected) + (isVariance ? 1e-12 : 1e-9);
+  expect(Math.abs(actual - expected), labelOf(problem)).toBeLessThanOrEqual(tolerance);
+}
+
+function expectWithinLimits(weights, problem, codes) {
+  const { keys, symbols, returns, benchmark, holdings } = problem;
+  const between = (value, least = -1e9, most = 1e9) =>
+    expect(Math.max(least - value, value - most), labelOf(problem)).toBeLessThan(1e-7);
+  for (const [i, weight] of weights.entries())
+    between(weight, ...(keys.bounds?.[symbols[i]] ?? [keys.minWeight ?? 0, keys.maxWeight ?? 1]));
+  between(total(weights), codes.includes("caps-unfilled") ? 0 : (keys.minInvested ?? 1), keys.maxInvested ?? 1);
+  for (const group of Object.values(keys.groups ?? {}))
+    between(total(weights.filter((_, i) => group.symbols.includes(symbols[i]))), group.min, group.max);
+  between(total(weights.map(Math.abs)), 0, keys.maxLeverage);
+  between(weights.filter(Boolean).length, 0, keys.maxHoldings);
+  if (!codes.includes("turnover-relaxed"))
+    between(total(weights.map((weight, i) => Math.abs(weight - holdings[i]))), 0, keys.maxTurnover);
+  const active = returns.map((row, bar) => total(row.map((value, i) => value * weights[i])) - benchmark[bar]);
+  between(Math.sqrt(252 * covarianceOf(active, active)), 0, keys.maxTrackingError);
+}
+
+describe("against CVXOPT, under every mix of limits", () => {
+  const solvable = cases.filter(({ outcome }) => outcome !== "infeasible" && outcome !== "unsolved");
+
+  it.each([...new Set(cases.map(({ problem }) => problem.name))])("%s", { timeout: 120_000 }, async (name) => {
+    for (const { problem, value, weights, outcome } of solvable.filter(({ problem }) => problem.name === name)) {
+      const found = await decideOn(problem);
+      expectWithinLimits(found.weights, problem, found.codes);
+      if (value !== undefined) expectValue(found.value, value, problem);
+      for (const [i, weight] of (weights ?? []).entries())
+        expect(found.weights[i], labelOf(problem)).toBeCloseTo(weight, 4);
+      if (outcome !== undefined && outcome !== "feasible") expect(found.codes, labelOf(problem)).toContain(outcome);
+    }
+  });
+
+  it("refuses the limits that no portfolio meets, unless a rule can hold cash", async () => {
+    for (const { problem } of cases.filter(({ outcome }) => outcome === "infeasible")) {
+      const found = await decideOn(problem).catch((error) => error);
+      if (found.codes?.includes("caps-unfilled")) expectWithinLimits(found.weights, problem, found.codes);
+      else expect(found.name, labelOf(problem)).toBe("InputError");
+    }
+  });
+
+  it.each(["de", "pso-mutation"])("%s nears the optimum, and reports it", { timeout: 120_000 }, async (solver) => {
+    const small = solvable.filter(({ value, problem }) => value !== undefined && problem.symbols.length <= 8);
+    const gaps = [];
+    for (const { problem, value } of small.slice(0, 50)) {
+      const found = await decideOn(problem, { solver, population: 40, iterations: 150 });
+      expectWithinLimits(found.weights, problem, found.codes);
+      expectValue(found.optimum, value, problem);
+      gaps.push(Math.abs(found.value - value) / (Math.abs(value) + 1e-9));
+    }
+    expect(gaps.filter((gap) => gap < 0.01).length).toBeGreaterThanOrEqual(45);
+  });
+});
