@@ -6,7 +6,7 @@ export function readRows(path) {
   const text = (path.endsWith(".gz") ? gunzipSync(readFileSync(path)) : readFileSync(path)).toString();
   return text
     .trim()
-    .split("\n")
+    .split(/\r?\n/)
     .map((line) => line.split(","));
 }
 

@@ -45,6 +45,12 @@ describe("against CVXOPT, under every mix of limits", () => {
     }
   });
 
+  it.each([3293, 5921])("does not circle on a limit that follows from the others (seed %i)", async (seed) => {
+    const problem = randomProblem(seed);
+    const { weights, codes } = await decideOn(problem);
+    expectWithinLimits(weights, problem, codes);
+  });
+
   it("refuses the limits that no portfolio meets, unless a rule can hold cash", async () => {
     for (const { problem } of cases.filter(({ outcome }) => outcome === "infeasible")) {
       const found = await decideOn(problem).catch((error) => error);

@@ -127,6 +127,7 @@ export class ActiveSet {
 
       const scale = Math.max(leastScale, tolerance * largestGain) * (isBroken ? penalty : 1);
       for (let j = 0; j < this.#binding.length; j++) this.#binding[j].price = this.#multipliers[j + 1];
+      for (let j = 0; j < this.#limits.length; j++) this.#limits[j].isImplied = false;
       if (unbindLimit(this.#binding, precision * scale)) continue;
       this.#findSlopes(shortlist.members, gain, tolerance);
       released = this.#mostWanted(precision * scale);
@@ -221,7 +222,7 @@ export class ActiveSet {
     for (let j = 0; j < this.#binding.length; j++) {
       const normal = face.nextNormal();
       for (let k = 0; k < free.length; k++) normal[k] = this.#binding[j].slopeOf(free[k], this.#ceilings);
-      if (!face.bind()) this.#binding.splice(j--, 1)[0].side = 0;
+      if (!face.bind()) Object.assign(this.#binding.splice(j--, 1)[0], { side: 0, isImplied: true });
     }
   }
 
@@ -250,7 +251,7 @@ export class ActiveSet {
     for (let j = 0; j < limits.length; j++) {
       const limit = limits[j];
       limit.rate = 0;
-      if (limit.side !== 0 && !limit.isBroken) continue;
+      if (limit.isImplied || (limit.side !== 0 && !limit.isBroken)) continue;
       for (let k = 0; k < free.length; k++) limit.rate += limit.slopeOf(free[k], this.#ceilings) * move[k];
       if (Math.abs(limit.rate) <= 100 * least || limit.side * limit.rate > 0) continue;
       const reach = Math.max(0, (((limit.side || limit.rate) > 0 ? limit.max : limit.min) - limit.value) / limit.rate);

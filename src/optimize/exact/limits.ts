@@ -9,6 +9,8 @@ export class Limit {
   side = 0;
   /** It is not met yet, and is penalised. Once met, it stays so. */
   isBroken = false;
+  /** It follows from the binding limits, so only rounding can move it, until the face grows. */
+  isImplied = false;
   /** What a unit more of it costs: its multiplier, its penalty, or 0. */
   price = 0;
   /** How fast it changes along the present move. */
