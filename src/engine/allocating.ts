@@ -68,14 +68,15 @@ function constrain(
       isProRata: strategy.adjustToConstraints === "pro-rata",
       mayHoldCash: common.minInvested === undefined,
     };
-    const { weights, constraints } = adjustWeights(
+    const adjusted = adjustWeights(
       wanted,
       constraintsOf(inputs, investedRange(common), undefined, true),
       method,
       inputs.context.warn,
     );
-    requireWithin(constraints, symbols, weights);
-    return withoutCash(weights, constraints);
+    if (adjusted === undefined) return wanted;
+    requireWithin(adjusted.constraints, symbols, adjusted.weights);
+    return withoutCash(adjusted.weights, adjusted.constraints);
   }
   // A limit that was left to its default gives way to what the strategy has asked a solver or a built-in for.
   let { minWeight, maxWeight } = common;

@@ -38,16 +38,19 @@ function columnVariances(returns: Block, mean: Block): Float64Array {
   return variances;
 }
 
+/** Up to so many, scanning a list is quicker than making a map. */
+const MOST_ASSETS_SCANNED = 100;
+
 /** The first two assets that move alike to the last digits, if there are any. */
 export function findTwins(returns: Block, mean: Block, variances: Float64Array): [number, number] | undefined {
   const assets = mean.length;
-  const firstWithVariance = new Map<number, number>();
+  const rounded: number[] = [];
+  const firstWithVariance = assets > MOST_ASSETS_SCANNED ? new Map<number, number>() : undefined;
   for (let i = 0; i < assets; i++) {
-    const other = firstWithVariance.get(Math.fround(variances[i]));
-    if (other === undefined) {
-      firstWithVariance.set(Math.fround(variances[i]), i);
-      continue;
-    }
+    rounded.push(Math.fround(variances[i]));
+    const other = firstWithVariance ? (firstWithVariance.get(rounded[i]) ?? i) : rounded.indexOf(rounded[i]);
+    firstWithVariance?.set(rounded[i], other);
+    if (other === i || other < 0) continue;
     let products = 0;
     for (let at = 0; at < returns.length; at += assets)
       products += (returns[at + i] - mean[i]) * (returns[at + other] - mean[other]);

@@ -62,9 +62,5 @@ export function covarianceAround(core: CoreSums, returns: Block, mean: Block, st
   const weight = Math.sqrt(end - start);
   for (let i = 0; i < assets; i++) others[others.length - assets + i] = mean[i] + weight * (core.mean[i] - mean[i]);
 
-  const covariance = centeredProduct(others, mean, 1);
-  const { scatter } = core;
-  const scale = 1 / (bars - 1);
-  for (let i = 0; i < covariance.length; i++) covariance[i] = scale * (covariance[i] + scatter[i]);
-  return covariance;
+  return centeredProduct(others, mean, 1 / (bars - 1), core.scatter);
 }

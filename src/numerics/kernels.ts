@@ -52,13 +52,13 @@ function pack(matrix: Block, rows: number, shift: Block): Block {
   return packed;
 }
 
-/** scale x (X - shift)'(X - shift), where X has a column for each element of `shift`. */
-export function centeredProduct(matrix: Block, shift: Block, scale: number): Block {
+/** scale x (X - shift)'(X - shift), with `added` inside the scale, where X has a column for each element of `shift`. */
+export function centeredProduct(matrix: Block, shift: Block, scale: number, added?: Float64Array): Block {
   const columns = shift.length;
   const rows = matrix.length / columns;
-  const out = allocate(columns * columns);
+  const out = added ? copyOf(added) : allocate(columns * columns);
   withWorkspace(() =>
-    wasm.symmetricProduct(pack(matrix, rows, shift).byteOffset, rows, columns, scale, out.byteOffset),
+    wasm.symmetricProduct(pack(matrix, rows, shift).byteOffset, rows, columns, scale, out.byteOffset, added ? 1 : 0),
   );
   return out;
 }

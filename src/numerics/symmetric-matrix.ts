@@ -49,7 +49,7 @@ export class DenseMatrix implements SymmetricMatrix {
   }
 
   descend(descent: Descent, weights: Block): void {
-    descendByPairs(this.values, descent, 1e-4 * this.level, weights);
+    descendByPairs(this.values, descent, 2e-3 * this.level, weights);
   }
 
   restrictTo(indices: readonly number[]): DenseMatrix {

@@ -17,10 +17,10 @@ export function warnIfIllConditioned(
   if (observations === Number.POSITIVE_INFINITY) return;
   const { lower, upper } = constraints;
   let free = 0;
-  let unhedged = 0;
+  let isAnyShort = false;
   for (let i = 0; i < constraints.assets; i++) {
     if (weights[i] > lower[i] + 1e-6 && weights[i] < upper[i] - 1e-6 && Math.abs(weights[i]) > 1e-6) free++;
-    unhedged += weights[i] ** 2 * covariance.entry(i, i);
+    isAnyShort ||= weights[i] < 0;
   }
   const remedy = "Use covariance=ledoit-wolf, a longer lookback or tighter bounds";
   if (free - 1 > MOST_FREE_SHARE * observations) {
@@ -29,13 +29,14 @@ export function warnIfIllConditioned(
       "ill-conditioned",
       `the covariance is ill-conditioned: ${returns} cannot determine so many weights. ${remedy}`,
     );
-  } else if (
-    weights.some((weight, i) => weight < 0 && i < constraints.assets) &&
-    unhedged > MOST_HEDGING * quadraticForm(covariance, weights)
-  ) {
+  } else if (isAnyShort && unhedgedVariance(covariance, weights) > MOST_HEDGING * quadraticForm(covariance, weights)) {
     warn(
       "ill-conditioned",
       `the covariance is ill-conditioned: large positions in near twins offset each other. ${remedy}`,
     );
   }
+}
+
+function unhedgedVariance(covariance: SymmetricMatrix, weights: Float64Array): number {
+  return weights.reduce((total, weight, i) => total + weight * weight * covariance.entry(i, i), 0);
 }

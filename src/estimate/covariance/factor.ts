@@ -54,7 +54,10 @@ function componentLoadings(sample: Sample, returns: Block, count: number): Float
     // These eigenvectors are the components' own returns.
     const components = leadingEigenpairs((vector, out) => dotRows(products, vector, out), path, count);
     const real = components.filter(({ value }) => value > 1e-12 * components[0].value);
-    return loadingsOn(returns, real.map(({ vector }) => copyOf(vector)));
+    return loadingsOn(
+      returns,
+      real.map(({ vector }) => copyOf(vector)),
+    );
   }
   return leadingEigenpairs(multiply, start, count).map(({ value, vector }) =>
     vector.map((weight) => weight * Math.sqrt(Math.max(0, value))),
@@ -84,6 +87,8 @@ function regressionLoadings(returns: Block, factors: readonly Float64Array[]): F
 /** For series of length 1 and mean 0. */
 function loadingsOn(returns: Block, units: readonly Block[]): Float64Array[] {
   return units.map((unit) =>
-    combineRows(returns, unit, allocate(returns.length / unit.length)).map((value) => value / Math.sqrt(unit.length - 1)),
+    combineRows(returns, unit, allocate(returns.length / unit.length)).map(
+      (value) => value / Math.sqrt(unit.length - 1),
+    ),
   );
 }

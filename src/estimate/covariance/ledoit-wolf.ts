@@ -18,7 +18,11 @@ export function shrinkByLedoitWolf(sample: Sample, estimate?: Block): SymmetricM
   const returns = sample.returns("covariance=ledoit-wolf");
   const assets = sample.symbols.length;
   const bars = returns.length / assets;
-  const intensity = intensityOf(isWide(sample) ? sumsOverBars(sample, bars) : sumsOverAssets(sample, returns), assets, bars);
+  const intensity = intensityOf(
+    isWide(sample) ? sumsOverBars(sample, bars) : sumsOverAssets(sample, returns),
+    assets,
+    bars,
+  );
   if (isWide(sample) && estimate === undefined) return new ShrunkSample(sample, intensity);
   const matrix = estimate ?? sample.covariance();
   const target = intensity * meanDiagonal(matrix, assets);

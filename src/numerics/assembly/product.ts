@@ -107,21 +107,46 @@ export function multiplyPacked(
   }
 }
 
-/** out (columns x columns) = scale x X'X for a packed X (rows x columns). Half is computed and mirrored. */
-export function symmetricProduct(packed: usize, rows: usize, columns: usize, scale: f64, out: usize): void {
+/** out (columns x columns) = scale x (X'X, plus out if `adds`) for a packed X (rows x columns). Half is computed and mirrored. */
+export function symmetricProduct(packed: usize, rows: usize, columns: usize, scale: f64, out: usize, adds: bool): void {
   const panelBytes = rows << 3;
+  const step = columns << 3;
   for (let top: usize = 0; top < columns; top += 4) {
     const height = min<usize>(4, columns - top);
     for (let side = top; side < columns; side += 4) {
       tile(packed + top * panelBytes, 8, 32, packed + side * panelBytes, rows, TILE, 32);
       const width = min<usize>(4, columns - side);
+      const corner = out + ((top * columns + side) << 3);
+      const mirror = out + ((side * columns + top) << 3);
+      if (width === 4 && side > top) {
+        for (let i: usize = 0; i < 4; i += 2) {
+          for (let j: usize = 0; j < 4; j += 2) {
+            const from = TILE + (i << 5) + (j << 3);
+            storeSquare(from, corner + i * step + (j << 3), mirror + j * step + (i << 3), step, scale, adds);
+          }
+        }
+        continue;
+      }
       for (let i: usize = 0; i < height; i++) {
-        for (let j: usize = 0; j < width; j++) {
-          const value = scale * load<f64>(TILE + (i << 5) + (j << 3));
-          store<f64>(out + (((top + i) * columns + side + j) << 3), value);
-          store<f64>(out + (((side + j) * columns + top + i) << 3), value);
+        for (let j: usize = side > top ? 0 : i; j < width; j++) {
+          const at = corner + i * step + (j << 3);
+          const product = load<f64>(TILE + (i << 5) + (j << 3));
+          const value = scale * (adds ? product + load<f64>(at) : product);
+          store<f64>(at, value);
+          store<f64>(mirror + j * step + (i << 3), value);
         }
       }
     }
   }
+}
+
+/** Two rows and columns of the tile, and their mirror image. */
+function storeSquare(from: usize, to: usize, mirror: usize, step: usize, scale: f64, adds: bool): void {
+  const scales = f64x2.splat(scale);
+  const first = f64x2.mul(scales, adds ? f64x2.add(v128.load(from), v128.load(to)) : v128.load(from));
+  const second = f64x2.mul(scales, adds ? f64x2.add(v128.load(from, 32), v128.load(to + step)) : v128.load(from, 32));
+  v128.store(to, first);
+  v128.store(to + step, second);
+  v128.store(mirror, i64x2.shuffle(first, second, 0, 2));
+  v128.store(mirror + step, i64x2.shuffle(first, second, 1, 3));
 }

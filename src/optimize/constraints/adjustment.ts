@@ -2,15 +2,15 @@
 import { count } from "../../common/text.js";
 import type { Warn } from "../../common/warning.js";
 import { clamp, sum } from "../../numerics/vectors.js";
-import { copyOf } from "../../numerics/workspace.js";
-import { type Constraints, isWithin, withCash } from "./constraints.js";
+import { allocate, copyOf } from "../../numerics/workspace.js";
+import { type Constraints, isWithin } from "./constraints.js";
 import { highestMean, makeFeasible, nearestFeasible, solveDiagonal } from "./feasibility.js";
 
 /** An asset without weight takes a share only once all others are full. */
 const LEAST_WEIGHT = 1e-9;
 
 /**
- * The weights, with cash, and the constraints that they meet. `given` must have a place for cash. The weights keep
+ * The weights, with cash, and the constraints that they meet; undefined if `wanted` will do. `given` must have a place for cash. The weights keep
  * their sum as far as that allows. Pro rata, the sum falls to what the caps can hold, if `mayHoldCash`.
  */
 export function adjustWeights(
@@ -18,10 +18,12 @@ export function adjustWeights(
   given: Constraints,
   { isProRata, mayHoldCash }: { isProRata: boolean; mayHoldCash: boolean },
   warn: Warn,
-): { weights: Float64Array; constraints: Constraints } {
+): { weights: Float64Array; constraints: Constraints } | undefined {
   const { assets } = given;
-  const whole = withCash(wanted, given);
-  if (isWithin(given, whole)) return { weights: whole, constraints: given };
+  const whole = allocate(assets + 1);
+  whole.set(wanted);
+  whole[assets] = 1 - sum(wanted);
+  if (isWithin(given, whole)) return undefined;
 
   let invested = clamp(sum(wanted), 1 - given.upper[assets], 1 - given.lower[assets]);
   const caps = { ...given, distances: [], tracking: undefined };
@@ -48,7 +50,7 @@ export function adjustWeights(
   }
   const constraints = makeFeasible(withCashBetween(open, 1 - invested, 1 - invested), warn);
   const capped = (isProRata && proRata(whole, { ...constraints, distances: [], tracking: undefined })) || whole;
-  return { weights: nearestFeasible(capped, constraints) ?? capped, constraints };
+  return { weights: nearestFeasible(capped, constraints) ?? capped.slice(), constraints };
 }
 
 function withCashBetween(constraints: Constraints, least: number, most: number): Constraints {

@@ -103,8 +103,10 @@ export class Shortlist {
   }
 }
 
-function firstIndices(count: number): number[] {
-  const indices: number[] = [];
-  for (let i = 0; i < count; i++) indices.push(i);
+/** Window after window has as many assets, so the last list is kept. */
+let indices: readonly number[] = [];
+
+function firstIndices(count: number): readonly number[] {
+  if (indices.length !== count) indices = Array.from({ length: count }, (_, i) => i);
   return indices;
 }
