@@ -111,7 +111,11 @@ export function prepareOptimizer(type: ObjectiveType, keys: OptimizerKeys, gaps:
       }),
     optimum: (problem, objective) =>
       obstacle === undefined && objective.substitute === undefined
-        ? withWorkspace(() => ifSolvable(() => optimumOf(objective, objective.constraints ?? problem.constraints)))
+        ? withWorkspace(() =>
+            ifSolvable(() =>
+              optimumOf(objective, objective.constraints ?? problem.constraints, solver === "exact" ? "answer" : "gap"),
+            ),
+          )
         : undefined,
   };
 }

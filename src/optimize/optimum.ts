@@ -44,14 +44,18 @@ export function solveExactly(objective: Objective, constraints: Constraints): Fl
 }
 
 /** The objective's best value, where that can be proven. */
-export function optimumOf(objective: Objective, constraints: Constraints): number | undefined {
+export function optimumOf(
+  objective: Objective,
+  constraints: Constraints,
+  purpose: "answer" | "gap",
+): number | undefined {
   if (objective.isLocal) {
     // It is run for its warning.
     objective.exact?.(constraints);
     return undefined;
   }
   const { weights, isProven } = isLimited(constraints)
-    ? searchHoldings(constraints, relaxationOf(objective), mostSolves("gap", constraints, objective))
+    ? searchHoldings(constraints, relaxationOf(objective), mostSolves(purpose, constraints, objective))
     : { weights: objective.exact?.(constraints), isProven: true };
   if (weights === undefined || !isProven) return undefined;
   return valueAt(objective, tidyWeights(new Float64Array(objective.breakTie?.(weights) ?? weights), constraints));

@@ -50,7 +50,7 @@ describe("against SciPy's SLSQP and linprog", () => {
   });
 });
 
-it("meets one distance limit by its multiplier as the general method does", async () => {
+it("is not moved by a group that never binds", async () => {
   const limits = fc.constantFrom(
     { minWeight: -0.3, maxLeverage: 1.4 },
     { maxTurnover: 0.1 },
@@ -61,16 +61,15 @@ it("meets one distance limit by its multiplier as the general method does", asyn
     fc.constantFrom("gmv", "max-sharpe", "mean-var"),
     limits,
     async (seed, name, keys) => {
-      // A group that never binds forces the general method.
       const strategies = [
         { name, ...keys },
         { name, ...keys, groups: { idle: { symbols: ["A"], max: 9 } } },
       ];
-      const [multiplier, general] = (
+      const [plain, grouped] = (
         await backtest({ priceTable: randomTable(seed, { assets: 10 }), lookback: 50, rebalance: 15, strategies })
       ).strategies;
-      expect(multiplier.returns).toHaveLength(69);
-      for (const [bar, value] of multiplier.returns.entries()) expect(value).toBeCloseTo(general.returns[bar], 7);
+      expect(plain.returns).toHaveLength(69);
+      for (const [bar, value] of plain.returns.entries()) expect(value).toBeCloseTo(grouped.returns[bar], 7);
     },
   );
   await fc.assert(property, { seed: 1, numRuns: 30 });

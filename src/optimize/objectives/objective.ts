@@ -90,9 +90,9 @@ export const QUADRATIC_EFFORT: Effort = {
   toScore: (assets) => 8e-11 * assets * assets,
 };
 
-/** A linear programme takes 2e-6 s for each return in it, and picking a candidate's tail 1e-9 s for each bar. */
+/** A linear programme takes 2 ms and 2e-7 s for each return, and picking a candidate's tail 1e-9 s for each bar. */
 export const TAIL_EFFORT: Effort = {
-  toSolveExactly: (assets, bars) => 2e-6 * assets * bars,
+  toSolveExactly: (assets, bars) => 2e-3 + 2e-7 * assets * bars,
   toScore: (_, bars) => 1e-9 * bars,
 };
 
