@@ -30,9 +30,16 @@ export function isSlower(frequency: Frequency | undefined, other: Frequency | un
 
 function frequenciesIn({ dates, symbols, prices }: Panel): (Frequency | undefined)[] {
   const days = dates.map(dayNumber);
-  return symbols.map((_, column) =>
-    frequencyOf(days.filter((_, row) => !Number.isNaN(prices[row * symbols.length + column]))),
-  );
+  return symbols.map((_, column) => {
+    const own: number[] = [];
+    for (let row = 0, daily = 0; row < days.length; row++) {
+      if (Number.isNaN(prices[row * symbols.length + column])) continue;
+      // With so many gaps of a day, no slower rhythm can have the three quarters that it needs.
+      if (days[row] - own[own.length - 1] === 1 && ++daily > days.length / 4) return undefined;
+      own.push(days[row]);
+    }
+    return frequencyOf(own);
+  });
 }
 
 /** How a period's value takes in one more day's. */

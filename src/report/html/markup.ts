@@ -23,6 +23,9 @@ function render(content: Content): string {
 
 /** Data for the page's script. Without a `<`, nothing in it can end the element. */
 export function dataScript(data: unknown): Markup {
-  const json = JSON.stringify(data, (_key, value) => (typeof value === "string" ? printable(value) : value));
+  // A replacer would be called for each of a chart's numbers too.
+  const json = JSON.stringify(data).replace(/"(?:[^"\\]|\\.)*"/g, (text) =>
+    JSON.stringify(printable(JSON.parse(text))),
+  );
   return new Markup(`<script type="application/json">${json.replaceAll("<", "\\u003c")}</script>`);
 }
