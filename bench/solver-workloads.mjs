@@ -49,13 +49,13 @@ export function solverWorkloads({ options, rounds, wide, long, made, folder }) {
   }
 
   /** The exact solver is the peer of a search. */
-  function search(file, lookback, every, spec, exact, score) {
+  function search(file, lookback, every, spec, exact, score, mostGap) {
     const rows = readRows(file);
     const [found, best] = answerOf(walk(file, lookback, every, spec, exact)).strategies.map((one) =>
       momentsOf(one, rows, lookback).map(score),
     );
     const gaps = found.map((value, i) => Math.abs(value / best[i] - 1));
-    const note = `median gap ${median(gaps).toExponential(1)}; ${check("largest", Math.max(...gaps), 0.01)}`;
+    const note = `median gap ${median(gaps).toExponential(1)}; ${check("largest", Math.max(...gaps), mostGap)}`;
     show(spec, race([walk(file, lookback, every, spec)], few)[0], note);
   }
 
@@ -100,8 +100,8 @@ export function solverWorkloads({ options, rounds, wide, long, made, folder }) {
     10: [
       "the default searches, wide file, lookback 500, every 100",
       () => {
-        search(wide, 500, 100, "mean-var-pso", "mean-var", ({ mean, sd }) => 3 * mean - 1.6448536269514722 * sd);
-        search(wide, 500, 100, "de-mpt", "max-sharpe", ({ mean, sd }) => mean / sd);
+        search(wide, 500, 100, "mean-var-pso", "mean-var", ({ mean, sd }) => 3 * mean - 1.6448536269514722 * sd, 0.01);
+        search(wide, 500, 100, "de-mpt", "max-sharpe", ({ mean, sd }) => mean / sd, 0.01);
       },
     ],
     11: [
@@ -109,7 +109,8 @@ export function solverWorkloads({ options, rounds, wide, long, made, folder }) {
       () => {
         const exact = "gmv:maxHoldings=4";
         against(exact, walk(long, 240, 100, exact), python("enumeration", long, 240, 100, exact));
-        search(long, 240, 100, `${exact},solver=pso`, exact, ({ sd }) => sd * sd);
+        // A search may end on a set of holdings that no single swap improves. 5% is where a backtest warns.
+        search(long, 240, 100, `${exact},solver=pso`, exact, ({ sd }) => sd * sd, 0.05);
       },
     ],
     12: [

@@ -150,7 +150,7 @@ function runSearch(
   keys: OptimizerKeys,
   random: Random,
 ): Solution {
-  const search = new Search(objective, constraints, keys, random);
+  const search = new Search(objective, constraints, keys, random, method.swapsUnaided);
   const iterate = method.start(search, { ...keys });
   const history = [search.bestValue];
   let costAtLastGain = search.bestCost;

@@ -33,6 +33,7 @@ class Evolution {
 
 export const de = defineMetaheuristic({
   description: "differential evolution, DE/rand/1/bin",
+  swapsUnaided: true,
   keys: () => ({
     scale: factorKey(0.5, "weight of the difference vector (F)"),
     crossoverRate: probabilityKey(0.6, "chance that a weight comes from the mutant (CR)"),
@@ -47,6 +48,7 @@ export const de = defineMetaheuristic({
 
 export const deAdaptive = defineMetaheuristic({
   description: "differential evolution in which each member evolves its own F and CR (jDE)",
+  swapsUnaided: true,
   keys: () => ({
     adaptationRate: probabilityKey(0.1, "chance that a member tries a new F, or a new CR"),
     repair: repairKey("rescale"),

@@ -12,11 +12,12 @@ const SHARE_AMONG_HELD = 0.4;
 /** A transfer's size is drawn evenly from these orders of magnitude below the largest. */
 const LARGEST_TRANSFER = 0.2;
 const TRANSFER_DECADES = 3;
+const SHARE_OF_DOUBLE_SWAPS = 0.4;
 const LEAST_FIRST_HOLDINGS = 10;
 
 /** The share of scouts that a search of these constraints gets unasked. */
-export function usualScoutShare({ assets, maxHoldings }: Constraints): number {
-  return assets > MOST_ASSETS_UNAIDED || maxHoldings < assets ? USUAL_SHARE : 0;
+export function usualScoutShare({ assets, maxHoldings }: Constraints, swapsUnaided: boolean): number {
+  return assets > MOST_ASSETS_UNAIDED || (maxHoldings < assets && !swapsUnaided) ? USUAL_SHARE : 0;
 }
 
 export class Scouts {
@@ -64,6 +65,15 @@ export class Scouts {
       population.set(best, start);
       population[start + from] -= moved;
       population[start + to] += moved;
+      if (!isSwap) continue;
+      // The newcomer seldom wants just the weight that it took over, and may pay only beside a second one.
+      const other = held[random.integer(held.length)];
+      const shifted = population[start + other] * random.uniform() - moved * random.uniform();
+      population[start + other] -= shifted / 2;
+      population[start + to] += shifted / 2;
+      if (random.uniform() >= SHARE_OF_DOUBLE_SWAPS) continue;
+      const [leaving, coming] = [start + held[random.integer(held.length)], start + random.integer(assets)];
+      [population[leaving], population[coming]] = [population[coming], population[leaving]];
     }
   }
 

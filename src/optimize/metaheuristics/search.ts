@@ -32,6 +32,7 @@ export class Search {
     readonly constraints: Constraints,
     keys: SearchKeys & { repair: RepairMethod },
     readonly random: Random,
+    swapsUnaided = false,
   ) {
     this.size = constraints.lower.length;
     this.count = keys.population;
@@ -40,7 +41,7 @@ export class Search {
     this.fillUniform = uniformFiller(random);
     this.#repair = createRepair(constraints, keys.repair);
     // Risk parity holds every asset, so there is none to scout for.
-    const share = keys.scouts ?? (objective.riskBudgets ? 0 : usualScoutShare(constraints));
+    const share = keys.scouts ?? (objective.riskBudgets ? 0 : usualScoutShare(constraints, swapsUnaided));
     if (share > 0) this.#scouts = new Scouts(constraints, share, random, objective.mayNeedAllAssets === true);
   }
 
@@ -126,6 +127,8 @@ export function ranker(count: number): (costs: Float64Array) => number[] {
 /** A search method. To add one, write a file like random-search.ts and list it in index.ts. */
 export interface Metaheuristic<Keys extends z.ZodRawShape = z.ZodRawShape> {
   description: string;
+  /** It tries other sets of holdings by itself, so on few assets scouts would only cost it variety. */
+  swapsUnaided?: boolean;
   /** Its own parameters, among them `repair`. A function, since building every solver's would slow each start. */
   keys(): Keys;
   /** Makes the first population, and returns the function that runs one iteration, counted from 0. */
@@ -149,9 +152,7 @@ export const searchKeys = {
     .min(0)
     .max(1)
     .optional()
-    .describe(
-      "share of candidates that are the best with one transfer; 0.4 over 50 assets or with maxHoldings, else 0",
-    ),
+    .describe("share of candidates that are the best with one transfer; by default 0.4 where a method needs them"),
 };
 
 export type SearchKeys = z.output<z.ZodObject<typeof searchKeys>>;
