@@ -114,23 +114,25 @@ export class Account {
   #tradeBefore(end: number): void {
     const { ledger } = this;
     for (let pending = this.#pending; pending !== undefined && pending.due < end; pending = this.#pending) {
-      const { decided, due, bought } = pending;
+      const { decided, due } = pending;
       ledger.advanceTo(due);
       if (ledger.bankruptcy) return;
-      const targetNow = () =>
-        bought?.some(Boolean) ? addPurchases(ledger.weights(), pending.target, bought) : pending.target;
-      if (this.#mustWait(pending, targetNow())) {
+      if (this.#mustWait(pending, this.#targetNow(pending))) {
         pending.due++;
         continue;
       }
       this.#pending = undefined;
       if (!ledger.prepareTrade()) return;
-      const target = targetNow();
+      const target = this.#targetNow(pending);
       const { changes, traded, cost } = ledger.trade(target, decided);
       const isInitial = traded > 0 && !this.#hasTraded;
       this.#hasTraded ||= isInitial;
       this.rebalances.push({ decided, executed: ledger.tradeBar, isInitial, target, changes, traded, cost });
     }
+  }
+
+  #targetNow({ target, bought }: PendingTrade): Float64Array {
+    return bought?.some(Boolean) ? addPurchases(this.ledger.weights(), target, bought) : target;
   }
 
   #mustWait({ due, since, bought }: PendingTrade, target: Float64Array): boolean {

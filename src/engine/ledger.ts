@@ -6,7 +6,7 @@ import { type CostKeys, Costs } from "./costs/index.js";
 import { type Flows, flowsFrom, flowsOf, type MoneyKeys } from "./flows.js";
 import type { Market } from "./market.js";
 import type { Schedule } from "./schedule.js";
-import { planTrade, type TradePlan } from "./trade-plan.js";
+import { ALL_TRADABLE, planTrade, type TradePlan } from "./trade-plan.js";
 
 export interface LedgerRules extends CostKeys, MoneyKeys {
   /** Bars without a price after which a position is closed. */
@@ -28,6 +28,8 @@ export interface LedgerEvent {
   asset: number;
 }
 
+const NUMBERS_AT_ONCE = 1024;
+
 /** The accounts of one portfolio, which starts as 1 in cash at `firstBar`. */
 export class Ledger {
   readonly events: LedgerEvent[] = [];
@@ -48,6 +50,8 @@ export class Ledger {
   readonly #values: Float64Array;
   readonly #held: Int32Array;
   #heldCount = 0;
+  #rows = new ArrayBuffer(0);
+  #rowsLeft = 0;
   /** For each asset, the last bar that it lacked a price on, and how long that run was. */
   readonly #lastGapBars: Int32Array;
   readonly #gapLengths: Int32Array;
@@ -120,6 +124,7 @@ export class Ledger {
 
   /** The assets that a trade could not move now, each with the larger of its weight and its target. */
   untradable(target: Float64Array): { asset: number; weight: number; isClosed: boolean }[] {
+    if (this.#areAllTradable()) return [];
     return this.#planTrade(target).untradable.map((asset) => ({
       asset,
       weight: Math.max(Math.abs(this.#values[asset] / this.#wealth), Math.abs(target[asset])),
@@ -146,7 +151,8 @@ export class Ledger {
 
   /** Trades to the target weights. */
   trade(target: Float64Array, decided: number): Trade {
-    const { moves } = this.market;
+    const { returns, localPrices } = this.market;
+    const isConverted = localPrices !== undefined;
     const values = this.#values;
     const bar = this.tradeBar;
     const row = bar * values.length;
@@ -157,29 +163,32 @@ export class Ledger {
     let bought = 0;
     let sold = 0;
     for (let i = 0; i < changes.length; i++) {
-      if (changes[i] > 0) bought += changes[i];
-      else sold -= changes[i];
-      if (
-        bar > 0 &&
-        moves[row + i] === moves[row + i - values.length] &&
-        changes[i] !== 0 &&
-        isFrozen(this.market, bar, i)
-      )
+      // Halving |x| + x and |x| - x avoids a branch that the processor would guess wrong.
+      const size = Math.abs(changes[i]);
+      bought += (size + changes[i]) / 2;
+      sold += (size - changes[i]) / 2;
+      const mayStandStill = isConverted || returns[row + i] === 0;
+      if (mayStandStill && size !== 0 && isFrozen(this.market, bar, i))
         this.events.push({ kind: "frozen", bar, asset: i });
     }
     const cost = this.#payForTrades(changes, decided, bar);
 
     this.#wealth *= 1 - cost;
     const investable = plan.scale * Math.max(0, this.#wealth - plan.reserved);
-    const stuck = plan.untradable.map((asset) => values[asset]);
-    for (let i = 0; i < values.length; i++) values[i] = target[i] * investable;
-    for (const [k, asset] of plan.untradable.entries()) values[asset] = stuck[k];
-    this.#cash = this.#wealth;
-    this.#heldCount = 0;
-    for (let i = 0; i < values.length; i++) {
-      this.#cash -= values[i];
-      if (values[i] !== 0) this.#held[this.#heldCount++] = i;
+    const { untradable } = plan;
+    for (let i = 0, next = 0; i < values.length; i++) {
+      if (next < untradable.length && untradable[next] === i) next++;
+      else values[i] = target[i] * investable;
     }
+    const held = this.#held;
+    let cash = this.#wealth;
+    let count = 0;
+    for (let i = 0; i < values.length; i++) {
+      cash -= values[i];
+      if (values[i] !== 0) held[count++] = i;
+    }
+    this.#cash = cash;
+    this.#heldCount = count;
     return { changes, traded: bought + sold, cost };
   }
 
@@ -214,16 +223,38 @@ export class Ledger {
 
   #planTrade(target: Float64Array): TradePlan {
     const bar = this.tradeBar;
+    if (this.#areAllTradable()) return ALL_TRADABLE;
     return planTrade(target, this.#values, (asset) => this.#isOpen(this.market, bar, asset));
+  }
+
+  /** The usual case, which needs no plan. */
+  #areAllTradable(): boolean {
+    if (this.#isOpen !== hasPrice) return false;
+    const { prices, symbols } = this.market;
+    const row = this.tradeBar * symbols.length;
+    for (let at = row, end = row + symbols.length; at < end; at++) if (!(prices[at] > 0)) return false;
+    return true;
   }
 
   /** Target less drifted weight, for each asset that can be traded. */
   #changesFor(target: Float64Array, { untradable, scale, reserved }: TradePlan): Float64Array {
-    const share = scale * Math.max(0, 1 - reserved / this.#wealth);
-    const changes = new Float64Array(target.length);
-    for (let i = 0; i < target.length; i++) changes[i] = target[i] * share - this.#values[i] / this.#wealth;
+    const values = this.#values;
+    const wealth = this.#wealth;
+    const share = scale * Math.max(0, 1 - reserved / wealth);
+    const changes = this.#newRow();
+    for (let i = 0; i < target.length; i++) changes[i] = target[i] * share - values[i] / wealth;
     for (const asset of untradable) changes[asset] = 0;
     return changes;
+  }
+
+  /** Cut from a larger array, since making one for each trade takes longer than the trade. */
+  #newRow(): Float64Array {
+    const { length } = this.#values;
+    if (this.#rowsLeft === 0) {
+      this.#rowsLeft = Math.ceil(NUMBERS_AT_ONCE / length);
+      this.#rows = new ArrayBuffer(8 * length * this.#rowsLeft);
+    }
+    return new Float64Array(this.#rows, 8 * length * --this.#rowsLeft, length);
   }
 
   #step(bar: number): void {
@@ -237,8 +268,9 @@ export class Ledger {
 
     let invested = 0;
     let short = 0;
-    for (let k = 0; k < this.#heldCount; k++) {
-      const asset = this.#held[k];
+    const held = this.#held;
+    for (let k = 0, count = this.#heldCount; k < count; k++) {
+      const asset = held[k];
       const change = isAtOpen ? prices[row + asset] / opens[row + asset] - 1 || 0 : returns[row + asset];
       if (values[asset] < 0) short -= values[asset];
       if (change !== 0) values[asset] *= 1 + change;

@@ -1,5 +1,5 @@
 export interface TradePlan {
-  /** The assets that are held or wanted but have no price. They stay as they are. */
+  /** The assets that are held or wanted but have no price, in ascending order. They stay as they are. */
   untradable: number[];
   /** What those are worth. */
   stuck: number;
@@ -7,6 +7,8 @@ export interface TradePlan {
   reserved: number;
   scale: number;
 }
+
+export const ALL_TRADABLE: TradePlan = { untradable: [], stuck: 0, reserved: 0, scale: 1 };
 
 /**
  * Where some assets cannot be traded, the other targets, cash among them, share the remaining wealth. Shorts and

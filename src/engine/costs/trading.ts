@@ -21,8 +21,9 @@ export const proportional = defineCost({
         let bought = 0;
         let sold = 0;
         for (let i = 0; i < amounts.length; i++) {
-          if (amounts[i] > 0) bought += amounts[i];
-          else sold -= amounts[i];
+          const size = Math.abs(amounts[i]);
+          bought += (size + amounts[i]) / 2;
+          sold += (size - amounts[i]) / 2;
         }
         return buyRate * bought + sellRate * sold;
       },

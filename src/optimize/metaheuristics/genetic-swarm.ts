@@ -4,7 +4,7 @@ import { inertiaKey, mutationKeys, pullKeys, Swarm } from "./particle-swarm.js";
 import { defineMetaheuristic, probabilityKey, ranker, repairKey } from "./search.js";
 
 export const gaPso = defineMetaheuristic({
-  description: "the better half stays; copies of it fly as particles, cross over and mutate",
+  description: "hybrid GA-PSO: keeps the better half, and remakes the other by a PSO step, crossover and mutation",
   keys: () => ({
     inertia: inertiaKey(0.6),
     ...pullKeys(1.5, 1),
