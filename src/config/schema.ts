@@ -7,7 +7,7 @@ import { fileOptionFields } from "../data/files/options.js";
 import { bandField } from "../engine/band.js";
 import { holdingCostKeys, tradingCostKeys } from "../engine/costs/index.js";
 import { moneyKeys } from "../engine/flows.js";
-import { SPAN } from "../engine/lookback.js";
+import { SPAN, type Span } from "../engine/lookback.js";
 import { CALENDAR_INTERVALS } from "../engine/schedule.js";
 import type { Strategy } from "../engine/strategy.js";
 import { bestOf, METRIC_NAMES, type MetricName } from "../evaluate/metrics.js";
@@ -37,10 +37,8 @@ const namedValues = (form: string) =>
 const currencyCode = z.string().regex(/^[A-Za-z]{3}$/, "must be a currency's code, such as USD");
 const interval = z.union([z.int().min(1), z.enum(CALENDAR_INTERVALS)]);
 const yearlyRate = z.number().refine((rate) => Math.abs(rate) < 1, "must be a fraction, such as 0.06 for 6%");
-const lookback = z.union([
-  z.int().min(2),
-  z.string().regex(SPAN, "must be a number, or a span such as 3y, 18m or 26w"),
-]);
+const span = z.string().regex(SPAN, "must be a number, or a span such as 3y, 18m or 26w") as z.ZodType<Span, Span>;
+const lookback = z.union([z.int().min(2), span]);
 
 /** A spec such as `gmv:maxWeight=0.2` or a plugin's path; a strategy; or `name` or `plugin` with `label` and keys. */
 export type StrategyInput =

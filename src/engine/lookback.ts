@@ -2,8 +2,11 @@
 import { InputError } from "../common/errors.js";
 import { requirePeriodsPerYear } from "./bars.js";
 
-/** Bars, or a span of returns such as 3y, 18m or 26w. */
-export type Lookback = number | string;
+/** A span of returns, such as 3y, 18m or 26w. */
+export type Span = `${number}${"y" | "m" | "w"}`;
+
+/** Bars, or a span. */
+export type Lookback = number | Span;
 
 export const SPAN = /^(\d+(?:\.\d+)?)([ymw])$/i;
 const IN_A_YEAR: Record<string, number> = { y: 1, m: 12, w: 52 };
@@ -36,7 +39,7 @@ export function roughBars(lookback: Lookback): number {
   return typeof lookback === "number" ? lookback : barsOf(lookback, 252);
 }
 
-function barsOf(span: string, periodsPerYear: number): number {
+function barsOf(span: Span, periodsPerYear: number): number {
   const [, length, unit] = SPAN.exec(span) as RegExpExecArray;
   const returns = Math.round((periodsPerYear * Number(length)) / IN_A_YEAR[unit.toLowerCase()]);
   if (returns > 0) return returns + 1;
