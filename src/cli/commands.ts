@@ -11,6 +11,8 @@ export interface CommandEntry {
 export async function addCommands(parent: Command, entries: readonly CommandEntry[]): Promise<void> {
   for (const { name, summary, load } of entries) {
     const command = parent.command(name).description(summary);
-    if (process.argv.includes(name, 2)) await (await load()).configure(command);
+    if (!process.argv.includes(name, 2)) continue;
+    await import("./without-jit.js");
+    await (await load()).configure(command);
   }
 }

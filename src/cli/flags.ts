@@ -1,9 +1,6 @@
 import { type Command, Option } from "commander";
-import * as z from "zod";
+import type * as z from "zod";
 import { defaultOf, flagOf, metaOf, parseOptions, valueFromText } from "../common/options.js";
-
-// A command checks its options once, so compiling a parser for them costs more than it saves.
-z.config({ jitless: true });
 
 /** Gives the command one flag for each field of the schema. Defaults stay in the schema, so a config can set them. */
 export function addFlags(command: Command, schema: z.ZodObject, group?: (key: string) => string): Command {
@@ -30,8 +27,9 @@ export function addFlags(command: Command, schema: z.ZodObject, group?: (key: st
 /** The flags that the user typed, by schema key. */
 export function givenFlags(command: Command, schema: z.ZodObject): Record<string, unknown> {
   const given: Record<string, unknown> = {};
+  const options = new Map(command.options.map((option) => [option.long, option]));
   for (const [key, field] of Object.entries(schema.shape)) {
-    const name = command.options.find(({ long }) => long === flagOf(key, field))?.attributeName();
+    const name = options.get(flagOf(key, field))?.attributeName();
     if (name !== undefined && command.getOptionValueSource(name) === "cli") given[key] = command.getOptionValue(name);
   }
   return given;

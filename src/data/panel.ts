@@ -86,12 +86,15 @@ export function fingerprint(panel: Panel): string {
       const part = values.subarray(start, start + chunk.length);
       chunk.set(part);
       // NaN has many bit patterns, so a missing value is hashed as one that the field cannot have.
-      const missing = values === panel.dollarVolumes ? -1 : 0;
-      for (let i = 0; i < part.length; i++) if (Number.isNaN(part[i])) chunk[i] = missing;
+      if (part.includes(Number.NaN)) replaceNaN(chunk, values === panel.dollarVolumes ? -1 : 0);
       hash.update(chunk.subarray(0, part.length));
     }
   }
   return hash.digest("hex").slice(0, 32);
+}
+
+function replaceNaN(values: Float64Array, replacement: number): void {
+  for (let i = 0; i < values.length; i++) if (Number.isNaN(values[i])) values[i] = replacement;
 }
 
 /** Each column's last value, for those that have one. */

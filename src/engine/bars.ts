@@ -14,6 +14,7 @@ export const LONGEST_CLOSURE = 18;
  * start, so that data which begins on a holiday is read like any other.
  */
 export function findBars({ dates, symbols, prices }: Panel, openingRows: number): number[] {
+  if (!prices.includes(Number.NaN)) return [...dates.keys()];
   const width = symbols.length;
   const liveUntil = new Int32Array(width).fill(-1);
   for (let at = 0; at < Math.min(openingRows, dates.length) * width; at++) {

@@ -29,7 +29,8 @@ export function createMarket(panel: Panel, rows: readonly number[]): Market {
   const lastPrices = new Float64Array(width);
   const moveCounts = new Int32Array(width);
   const source = panel.prices;
-  for (let bar = 0; bar < rows.length; bar++) {
+  // A function of its own is compiled sooner than the body of a long loop.
+  const addBar = (bar: number) => {
     for (let i = 0, from = rows[bar] * width, at = bar * width; i < width; i++, from++, at++) {
       const price = source[from];
       prices[at] = price;
@@ -43,7 +44,8 @@ export function createMarket(panel: Panel, rows: readonly number[]): Market {
       }
       moves[at] = moveCounts[i];
     }
-  }
+  };
+  for (let bar = 0; bar < rows.length; bar++) addBar(bar);
   const fields = mapFields(panel, (values, field) => {
     if (field === "prices") return prices;
     const onBars = sharedArray(cells);
@@ -52,6 +54,6 @@ export function createMarket(panel: Panel, rows: readonly number[]): Market {
   });
   const dates = rows.map((row) => panel.dates[row]);
   const historyStarts = firstBars.map((bar) => (rows[bar] < OPENING_ROWS ? 0 : bar));
-  const days = Int32Array.from(dates, dayNumber);
+  const days = new Int32Array(dates.map(dayNumber));
   return { dates, symbols: panel.symbols, ...fields, returns, moves, firstBars, historyStarts, days };
 }

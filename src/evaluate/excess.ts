@@ -16,9 +16,7 @@ export function splitRate(
   riskFree: Float64Array,
 ): { meanRate: number; netOfSwings: Float64Array } {
   const rates = riskFree.subarray(0, returns.length);
-  let isConstant = true;
-  for (let i = 1; i < rates.length && isConstant; i++) isConstant = rates[i] === rates[0];
-  if (isConstant) return { meanRate: rates[0], netOfSwings: returns };
+  if (isConstant(rates)) return { meanRate: rates[0], netOfSwings: returns };
   const meanRate = mean(rates);
   return {
     meanRate,
@@ -27,4 +25,9 @@ export function splitRate(
       rates.map((rate) => rate - meanRate),
     ),
   };
+}
+
+function isConstant(values: Float64Array): boolean {
+  for (let i = 1; i < values.length; i++) if (values[i] !== values[0]) return false;
+  return true;
 }

@@ -12,6 +12,7 @@ import { type Sampling, sampledAt, type Timeline } from "../../evaluate/track-re
 import { finiteOrNull } from "../../numerics/descriptive.js";
 import { normalQuantile } from "../../numerics/normal.js";
 import { randomStream } from "../../numerics/random.js";
+import { addMultiple } from "../../numerics/vectors.js";
 import type { BacktestRun, StrategyRun, StrategyStatistics } from "./result.js";
 
 export function noStatistics(): StrategyStatistics {
@@ -42,8 +43,7 @@ export function judgeForecasts(
     means += length * forecast.mean;
     rateRises += length * (context.riskFree[periods[i].last] - firstRate);
     variances += length * forecast.volatility ** 2;
-    for (let asset = 0; asset < riskContributions.length; asset++)
-      riskContributions[asset] += length * forecast.riskShares[asset];
+    addMultiple(riskContributions, length, forecast.riskShares);
   });
   if (bars === 0) return { statistics: noStatistics(), riskContributions };
 
