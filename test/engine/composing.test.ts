@@ -53,6 +53,18 @@ describe("window.optimize", () => {
     expectAll((await solve({ plugin: strategy, maxWeight: 0.6 }, { symbols: ["A", "B"] })).list, [0.6, 0.4]);
   });
 
+  it.each([
+    ["in place", (rows, i, row) => rows[i].set(row)],
+    ["by other rows", (rows, i, row) => rows.splice(i, 1, row)],
+  ])("solves the window's covariance as changed %s", async (_, change) => {
+    const strategy = plugin(({ covariance, optimize: run }) => {
+      change(covariance, 0, [0.01, 0]);
+      change(covariance, 1, [0, 0.04]);
+      return run({ objective: "variance", covariance });
+    });
+    expectAll((await solve(strategy, { symbols: ["A", "B"] })).list, [0.8, 0.2]);
+  });
+
   it("searches for the best of a function", async () => {
     const wanted = [0.1, 0.2, 0, 0.3, 0.1];
     const distance = (weights) => total(wanted.map((weight, i) => (weights[i] - weight) ** 2));
