@@ -1,6 +1,7 @@
 // A window's length, and how many bars make a year: each may depend on the other.
 import { InputError } from "../common/errors.js";
-import { requirePeriodsPerYear } from "./bars.js";
+import type { Panel } from "../data/panel.js";
+import { findBars, requirePeriodsPerYear } from "./bars.js";
 
 /** A span of returns, such as 3y, 18m or 26w. */
 export type Span = `${number}${"y" | "m" | "w"}`;
@@ -32,6 +33,28 @@ export function resolveLookback(dates: readonly string[], keys: LookbackKeys) {
   if (typeof lookback === "number") return { lookback, periodsPerYear: periodsIn(lookback) };
   const periodsPerYear = periodsIn(barsOf(lookback, periodsIn(0)));
   return { lookback: barsOf(lookback, periodsPerYear), periodsPerYear };
+}
+
+/** With a `rebalance` a study walks forward; without, it has one window at the end of the data. */
+export interface HistoryKeys extends LookbackKeys {
+  expanding?: boolean;
+  rebalance?: unknown;
+}
+
+/** Before a window, holidays and market impact look back this far. */
+const BARS_BEFORE_WINDOW = 21;
+
+/** The earliest date that any of these studies reads. */
+export function firstDateRead(panel: Panel, studies: readonly HistoryKeys[]): string {
+  const dates = findBars(panel, 0).map((row) => panel.dates[row]);
+  const firstBarOf = (keys: HistoryKeys) => {
+    const { start = "first", expanding, rebalance } = keys;
+    if (expanding || (rebalance !== undefined && start === "first")) return 0;
+    const end = rebalance === undefined ? dates.length : dates.findLastIndex((date) => date < start) + 1;
+    return end - resolveLookback(dates, keys).lookback - BARS_BEFORE_WINDOW;
+  };
+  const first = studies.reduce((least, keys) => Math.min(least, firstBarOf(keys)), dates.length);
+  return first > 0 ? dates[first] : panel.dates[0];
 }
 
 /** For ranking lookbacks before the data is known. */

@@ -29,9 +29,13 @@ function unitOf(code: string): { currency: string; size: number } {
 /** The price of one unit of a currency in the study's, on each date. */
 type RateSource = (currency: string, dates: readonly string[], isNeeded: (row: number) => boolean) => Float64Array;
 
-/** Converts each of the panels. Adds its warnings to `warnings`. */
+/**
+ * Converts each of the panels, and adds its warnings to `warnings`. If the rates do not cover them, it converts
+ * `partsRead` instead: the same panels without the early prices that the study never reads.
+ */
 export async function convertPanels(
   panels: readonly Panel[],
+  partsRead: () => readonly Panel[],
   config: DataConfig,
   control: RunContext,
   warnings: Warning[],
@@ -73,7 +77,7 @@ export async function convertPanels(
     foreign.length === 0
       ? undefined
       : await (fx === undefined ? ratesFromYahoo : ratesFromFile)(foreign, target, config, control, warnings);
-  return panels.map((panel, index) => {
+  const convert = (panel: Panel, index: number): Panel => {
     const { dates, prices } = panel;
     const width = panel.symbols.length;
     const rates = new Map(
@@ -92,7 +96,13 @@ export async function convertPanels(
       ),
     );
     return { ...panel, ...fields, localPrices: prices, currencies: panel.symbols.map(() => target) };
-  });
+  };
+  try {
+    return panels.map(convert);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return partsRead().map(convert);
+  }
 }
 
 type LoadRates = (

@@ -16,6 +16,7 @@ import { panelFromTable } from "../data/price-table.js";
 import type { SideData } from "../data/side-data.js";
 import type { LatestClose } from "../data/store/snapshot.js";
 import { alignFrequency } from "../engine/frequency.js";
+import { firstDateRead, type HistoryKeys } from "../engine/lookback.js";
 import type { Policy } from "../engine/policy.js";
 import { loadSideData } from "./side-data.js";
 import { requireFields } from "./trading-fields.js";
@@ -47,6 +48,7 @@ export async function loadStudyData(
   policies: readonly Policy[],
   control: RunContext,
   fields: readonly TradingField[],
+  cells: readonly HistoryKeys[],
 ): Promise<StudyData> {
   const extraSymbol = config.benchmark !== undefined && namesFile(config.benchmark) ? undefined : config.benchmark;
   if (config.benchmark !== undefined && config.simulate)
@@ -79,10 +81,15 @@ export async function loadStudyData(
       : all;
   if (config.currency || config.currencies || config.fx || config.fxBase) {
     const { convertPanels } = await import("./currency.js");
-    // Of a longer benchmark, only the last price before the assets' first can be needed.
-    const first = benchmark?.dates.findLast((date) => date <= panel.dates[0]);
-    const panels = benchmark ? [panel, sliceDates(benchmark, first, panel.dates.at(-1))] : [panel];
-    [panel, benchmark] = await convertPanels(panels, config, control, warnings);
+    const since = (date?: string) => {
+      const assets = sliceDates(panel, date);
+      // Of a longer benchmark, only the last price before the assets' first can be needed.
+      const first = benchmark?.dates.findLast((one) => one <= assets.dates[0]);
+      return benchmark ? [assets, sliceDates(benchmark, first, assets.dates.at(-1))] : [assets];
+    };
+    const partsRead = () =>
+      since(config.simulate ? undefined : firstDateRead(alignFrequency(panel, config.frequency).panel, cells));
+    [panel, benchmark] = await convertPanels(since(), partsRead, config, control, warnings);
   }
   const aligned = alignFrequency(panel, config.frequency);
   panel = aligned.panel;

@@ -9,7 +9,13 @@ import type { SideData } from "../data/side-data.js";
 import { findBars } from "../engine/bars.js";
 import type { BacktestContext } from "../engine/context.js";
 import { type Exclusion, eligibleAssets, listExclusions } from "../engine/eligibility.js";
-import { BARS_TO_INFER, type Lookback, type LookbackKeys, resolveLookback } from "../engine/lookback.js";
+import {
+  BARS_TO_INFER,
+  type HistoryKeys,
+  type Lookback,
+  type LookbackKeys,
+  resolveLookback,
+} from "../engine/lookback.js";
 import { createMarket, type Market, OPENING_ROWS } from "../engine/market.js";
 import type { Policy } from "../engine/policy.js";
 import {
@@ -49,12 +55,12 @@ export async function prepareStudy(
   config: DataConfig & PlanConfig & TradingKeys,
   policies: readonly Policy[],
   control: RunContext,
-  cells: readonly TradingKeys[] = [config],
+  cells: readonly (TradingKeys & HistoryKeys)[] = [config],
 ): Promise<PreparedStudy> {
   const tracker = policies.find(({ needsBenchmark }) => needsBenchmark);
   if (tracker && config.benchmark === undefined)
     throw badStrategy(tracker.spec.label, "tracking error needs --benchmark.");
-  const data = await loadStudyData(config, policies, control, fieldsFor(cells));
+  const data = await loadStudyData(config, policies, control, fieldsFor(cells), cells);
   const { market, warnings: skipped } = marketOf(data.panel, config);
   checkNamedSymbols(policies, market.symbols, data.side);
   const plan = planStudy(market, config, prerequisitesOf(policies, market.symbols, data.side), data.side);

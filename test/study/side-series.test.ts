@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { backtest, optimize } from "../../src/index.js";
+import { backtest, optimize, sweep } from "../../src/index.js";
 import { randomStream } from "../../src/numerics/random.js";
 import { runCli, tempFile, tempFolder } from "../support/cli.js";
 import { codesOf, csvOf, pricesFrom, randomTable, tableOf } from "../support/markets.js";
@@ -100,6 +100,34 @@ describe("currencies", () => {
       returnsIn(await backtest({ ...STUDY, priceTable: tableOf(abroad), ...keys })),
       returnsIn(await backtest(STUDY)),
       10,
+    );
+  });
+
+  describe.each([
+    ["start late", (row) => row < 60],
+    ["have an early gap", (row) => row > 5 && row < 60],
+  ])("that %s", (_, isMissing) => {
+    const rates = wobble(2, 0.01);
+    const abroad = tableOf({ ...priceTable.prices, B: priceTable.prices.B.map((price, row) => price * rates[row]) });
+    const fx = fileOf({ JPY: rates.map((rate, row) => (isMissing(row) ? null : rate)) });
+    const keys = { priceTable: abroad, currency: "USD", currencies: { B: "JPY" }, fx, fxBase: "USD" };
+
+    it("serve a study that reads only later prices", async () => {
+      const later = { ...STUDY, start: dates[120], benchmark: "B" };
+      expectAll(returnsIn(await backtest({ ...later, ...keys })), returnsIn(await backtest(later)), 10);
+      const window = { priceTable, strategies: "gmv", lookback: 50 };
+      const [converted, plain] = [await optimize({ ...window, ...keys }), await optimize(window)];
+      expectAll(...[converted, plain].map(({ strategies }) => Object.values(strategies[0].weights)), 10);
+    });
+
+    it.each([
+      [backtest, { start: dates[80] }],
+      [backtest, { start: dates[120], expanding: true }],
+      [backtest, { start: "first" }],
+      [sweep, { start: dates[120], grid: { lookback: [20, 70] } }],
+      [sweep, { grid: { start: [dates[120], dates[80]] } }],
+    ])("are refused for one that reads earlier ones: %#", (run, more) =>
+      expect(run({ ...STUDY, ...keys, ...more })).rejects.toThrow(/JPY in .*, but is needed/),
     );
   });
 
