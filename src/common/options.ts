@@ -2,7 +2,7 @@ import * as z from "zod";
 import { isDate } from "./dates.js";
 import { InputError } from "./errors.js";
 import { choicesOf, numberIn, withMeantValues } from "./loose-values.js";
-import { didYouMean } from "./text.js";
+import { didYouMean, fractionOf } from "./text.js";
 
 export { numberIn };
 
@@ -66,8 +66,16 @@ export function parseOptions<Schema extends z.ZodObject>(
   const name = key === undefined ? "The options" : [nameKey(key), ...inner].join(".");
   if (issue.code === "unrecognized_keys") throw new InputError(`${name} has an unknown key "${issue.keys[0]}".`);
   if (issue.input === undefined && issue.code !== "custom") throw new InputError(`${name} is required.`);
-  const hint = typeof issue.input === "string" ? didYouMean(issue.input, choicesOf(issue)) : "";
+  const hint = typeof issue.input === "string" ? hintFor(issue.input, issue, schema) : "";
   throw new InputError(`${name} ${requirementOf(issue)}${describeGiven(issue.input)}.${hint}`);
+}
+
+function hintFor(text: string, issue: z.core.$ZodIssue, { shape }: z.ZodObject): string {
+  const key = String(issue.path[0]);
+  const percent = text.endsWith("%") ? numberIn(text.slice(0, -1)) : undefined;
+  if (percent !== undefined && issue.code === "invalid_type" && issue.expected === "number")
+    return ` Write ${fractionOf(key.endsWith("Bps") ? 10_000 * percent : percent)}.`;
+  return didYouMean(text, choicesOf(issue)) || (`${key}File` in shape ? ` A file goes in ${key}File.` : "");
 }
 
 const TYPE_NAMES: Record<string, string> = {
@@ -110,7 +118,11 @@ function describeGiven(input: unknown): string {
 export function valueFromText(field: z.core.$ZodType, text: string): unknown {
   const typed = text === "true" ? true : text === "false" ? false : numberIn(text);
   if (typed === undefined) return text;
-  return !z.safeParse(field, typed).success && z.safeParse(field, text).success ? text : typed;
+  const [issue] = z.safeParse(field, typed).error?.issues ?? [];
+  if (issue === undefined) return typed;
+  // Where both are refused, a field of text has the better complaint about text.
+  const takesText = issue.code === "invalid_type" && issue.expected === "string";
+  return takesText || z.safeParse(field, text).success ? text : typed;
 }
 
 /** A ticker may be all digits, which YAML reads as a number. */

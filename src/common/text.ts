@@ -38,3 +38,8 @@ export function printable(text: string): string {
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
   );
 }
+
+/** 0.007 for 0.7, where a division would give 0.006999999999999999. */
+export function fractionOf(percent: number): number {
+  return Number((percent / 100).toPrecision(12));
+}

@@ -1,4 +1,5 @@
 // What can be said of an asset at a bar's close, from its prices up to there.
+import { movesLikeCash } from "../data/cash-like.js";
 import { LONGEST_CLOSURE } from "./bars.js";
 import type { Market } from "./market.js";
 
@@ -38,26 +39,8 @@ export const hasMarket: IsOpen = (market, bar, asset) => {
 export const hasOpeningMarket: IsOpen = (market, bar, asset) =>
   Number(market.opens?.[bar * market.symbols.length + asset]) > 0 && hasMarket(market, bar, asset);
 
-/** A bill fund's moves average 2 to 8 basis points, and one cent on a price of 10 is 10. No stock's are so small. */
-const CASH_LIKE_MOVE = 0.0015;
-const MOVES_JUDGED = 20;
-const FEWEST_MOVES = 3;
-
-/** Its last moves were all but nothing, or it is a money-market fund that has always stood at 1. */
-export function isCashLike(market: Market, bar: number, asset: number): boolean {
-  const { symbols, localPrices: prices = market.prices } = market;
-  let moves = 0;
-  let size = 0;
-  let later = Number.NaN;
-  for (let at = bar * symbols.length + asset; at >= 0 && moves < MOVES_JUDGED; at -= symbols.length) {
-    if (Number.isNaN(prices[at]) || prices[at] === later) continue;
-    if (later > 0) {
-      moves++;
-      size += Math.abs(later / prices[at] - 1);
-    }
-    later = prices[at];
-  }
-  return moves === 0 ? later === 1 : moves >= FEWEST_MOVES && size / moves <= CASH_LIKE_MOVE;
+export function isCashLike({ symbols, prices, localPrices }: Market, bar: number, asset: number): boolean {
+  return movesLikeCash(localPrices ?? prices, symbols.length, bar, asset);
 }
 
 const FROZEN_DAYS = 30;

@@ -1,16 +1,18 @@
 // From what a user wrote to a policy that can decide.
+
 import { existsSync } from "node:fs";
 import { parse } from "node:path";
 import { BUILT_IN_STRATEGIES } from "../../strategies/index.js";
 import { InputError, messageOf } from "../common/errors.js";
 import { orShippedExample } from "../common/package.js";
-import { didYouMean, listSome } from "../common/text.js";
+import { didYouMean, fractionOf, listSome } from "../common/text.js";
 import type { Warning } from "../common/warning.js";
 import type { StrategyInput } from "../config/schema.js";
 import { formatKeys, isPluginPath, parseKeys, splitSpec } from "../config/spec.js";
 import type { SideData } from "../data/side-data.js";
 import { createPolicy, type Policy, type StrategySpec, withParts } from "../engine/policy.js";
 import type { AllocatingStrategy, Strategy } from "../engine/strategy.js";
+import { limitsOutOfReach } from "../optimize/constraints/constraint-keys.js";
 import type { GapHandling } from "../optimize/optimizer.js";
 import { awaitWithin } from "../threads/interrupt.js";
 import { guardFor } from "./guard.js";
@@ -117,8 +119,22 @@ const FIELDS = [
   "objective",
 ] satisfies (keyof AllocatingStrategy | "objective")[];
 
-/** A mistyped field would otherwise have no effect, in silence. */
-export function warnOfUnknownFields(policies: readonly Policy[]): Warning[] {
+/** Slips that would otherwise have no effect, in silence. */
+export function warnOfSlips(policies: readonly Policy[]): Warning[] {
+  return [...warnOfUnknownFields(policies), ...warnOfIdleLimits(policies)];
+}
+
+/** A plugin may ask a solver for short positions or leverage of its own, so it is not judged. */
+function warnOfIdleLimits(policies: readonly Policy[]): Warning[] {
+  const messages = policies
+    .flatMap(withParts)
+    .filter(({ spec, parts }) => spec.source.kind === "built-in" && parts.length === 0)
+    .flatMap(({ keys }) => limitsOutOfReach(keys.common))
+    .map(([key, value]) => `${key}=${value} limits nothing. For ${value}%, write ${fractionOf(value)}.`);
+  return [...new Set(messages)].map((message) => ({ code: "idle-limit", message }));
+}
+
+function warnOfUnknownFields(policies: readonly Policy[]): Warning[] {
   const messages = policies.flatMap(({ strategy }) =>
     Object.keys(strategy)
       .filter((field) => !(FIELDS as string[]).includes(field))

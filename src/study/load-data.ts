@@ -9,6 +9,7 @@ import type { DataConfig } from "../config/schema.js";
 import { requireOrdered } from "../data/cache/lookup.js";
 import { expandSymbols } from "../data/cache/symbol-lists.js";
 import { checkPrices, summarizeFindings } from "../data/checks/check-prices.js";
+import type { Finding } from "../data/checks/finding.js";
 import { readPriceFiles, readReturnsFile } from "../data/files/read.js";
 import type { TradingField } from "../data/files/trading-fields.js";
 import { type Panel, pickSymbols, sliceDates, subPanel } from "../data/panel.js";
@@ -100,7 +101,11 @@ export async function loadStudyData(
     warnings.push(...simulated.warnings);
   }
   requireFields(panel, fields);
-  if (!config.demo) warnings.push(...summarizeFindings(checkPrices(all)));
+  if (!config.demo) {
+    const from = cells.every(({ start }) => start) && !config.simulate ? firstDateRead(panel, cells) : "";
+    const isRead = ({ code, date, until }: Finding) => code === "ends-early" || (until ?? date) >= from;
+    warnings.push(...summarizeFindings(checkPrices(all).filter(isRead)));
+  }
   const side = await loadSideData(config, policies, panel.symbols, control, warnings);
   return { panel, side: { ...side, benchmark }, isSimulated: config.demo || config.simulate, latestCloses, warnings };
 }

@@ -27,7 +27,7 @@ import {
   type Timing,
 } from "../engine/schedule.js";
 import { planSharedRanges } from "../estimate/shared-covariance.js";
-import { badStrategy, checkNamedSymbols, symbolsInFiles, warnOfUnknownFields } from "../plugins/resolve.js";
+import { badStrategy, checkNamedSymbols, symbolsInFiles, warnOfSlips } from "../plugins/resolve.js";
 import { alignSideData, unpricedMembers } from "./align-side-data.js";
 import { rhythmWarnings, timingWarnings } from "./calendar-warnings.js";
 import { loadStudyData, type StudyData } from "./load-data.js";
@@ -70,7 +70,7 @@ export async function prepareStudy(
     data,
     excluded,
     warnings: [
-      ...warnOfUnknownFields(policies),
+      ...warnOfSlips(policies),
       ...data.warnings,
       ...skipped,
       ...plan.warnings,

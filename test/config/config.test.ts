@@ -97,6 +97,8 @@ describe("values as people write them", () => {
   it.each([
     [{ lookback: "1" }, /lookback must be at least 2, not 1/],
     [{ costBps: "ten" }, /costBps must be a number, not "ten"/],
+    [{ costBps: "0.07%" }, /not "0.07%". Write 7\./],
+    [{ fee: "0.7%" }, /not "0.7%". Write 0.007\./],
     [{ costBps: "" }, /costBps must be a number/],
     [{ rebalance: "Monthy" }, /Did you mean "monthly"/],
   ])("are still refused when wrong: %j", (keys, message) => expect(run(keys)).rejects.toThrow(message));

@@ -291,3 +291,22 @@ it("finds the files of a study's strategies beside it, counts them as its data, 
   sectors("");
   expect((await run()).stderr).toMatch(/sectors.csv has no group for E/);
 });
+
+it.each([
+  ["gmv:maxWeight=30", ["maxWeight=30 limits nothing. For 30%, write 0.3."]],
+  ['blend:parts={"rp:maxWeight=5":1}', ["maxWeight=5 limits nothing. For 5%, write 0.05."]],
+  ["gmv:maxTurnover=20", ["maxTurnover=20 limits nothing. For 20%, write 0.2."]],
+  ["gmv:maxTurnover=1.5", []],
+  ["gmv:minWeight=-1,maxWeight=2", []],
+  ["gmv:maxInvested=3,maxWeight=2", []],
+])("says whether a limit of %s looks like a percentage", async (spec, expected) => {
+  const { warnings } = (await solve(spec)).result;
+  expect(warnings.map(({ message }) => message)).toEqual(expected);
+});
+
+it.each([
+  ["--start", "2015", 'a real date written as YYYY-MM-DD, not "2015"'],
+  ["--strategy", "gmv:groups=sectors.csv", "A file goes in groupsFile."],
+])("names the way out of %s %s", async (flag, value, message) =>
+  expect((await runCli(["backtest", "--demo", flag, value])).stderr).toContain(message),
+);

@@ -17,6 +17,13 @@ describe("--start", () => {
     return [decided, executed, dates[0]].map((date) => date.slice(5));
   };
 
+  it("warns only of the bad prices that it reads", async () => {
+    const A = priceTable.prices.A.map((price, row) => (row < 100 ? 5 * price : price));
+    const study = { priceTable: tableOf({ ...priceTable.prices, A }), lookback: 60, strategies: "gmv" };
+    const codesFrom = async (row) => codesOf(await backtest({ ...study, start: priceTable.dates[row] }));
+    expect([await codesFrom(150), await codesFrom(300)]).toEqual([["likely-split"], []]);
+  });
+
   it("begins with the first bar on or after a date", async () => {
     expect(await firstTrade({ start: "2024-03-02" })).toEqual(["02-29", "03-01", "03-04"]);
     expect(await firstTrade({ start: "2024-03-04", execution: "same-close" })).toEqual(["03-01", "03-01", "03-04"]);

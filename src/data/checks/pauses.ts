@@ -2,12 +2,15 @@
 // stray row, another market's holiday or a monthly series among daily ones is no fault.
 import { dayNumber } from "../../common/dates.js";
 import { count } from "../../common/text.js";
+import { movesLikeCash } from "../cash-like.js";
 import type { Panel } from "../panel.js";
 import type { Finding } from "./finding.js";
 import { pricedRows, type Span, type Suspects } from "./scan.js";
 
 const STALE_DAILY_PRICES = 10;
 const STALE_DAYS = 28;
+/** A bill fund that leaves a run by more than this was earning interest that its prices did not show. */
+const MOST_CATCH_UP = 0.0015;
 /** Missed weekdays. No exchange's holidays reach the first; the second is for an asset that keeps the others' calendar. */
 const LONG_GAP = 10;
 const SHORT_GAP = 5;
@@ -41,7 +44,7 @@ export class PauseJudge {
     };
     for (const run of runs) {
       const isStale = run.length >= STALE_DAILY_PRICES || days[run.to] - days[run.from] >= STALE_DAYS;
-      if (isStale) add("stale-prices", run, count(run.length, "equal price"));
+      if (isStale && !this.#isCashAtRest(run)) add("stale-prices", run, count(run.length, "equal price"));
     }
     for (const span of absences) {
       if (this.#isGap(span, days[span.to])) add("price-gap", span, this.#describeGap(span.from, span.to));
@@ -52,6 +55,13 @@ export class PauseJudge {
       if (endsEarly) add("ends-early", span, `the data runs to ${dates.at(-1)}`);
     }
     return findings;
+  }
+
+  #isCashAtRest({ column, to }: Span): boolean {
+    const { prices, symbols } = this.#panel;
+    const [next = to] = pricedRows(this.#panel, column, to, 1, 1);
+    const move = prices[next * symbols.length + column] / prices[to * symbols.length + column] - 1;
+    return Math.abs(move) <= MOST_CATCH_UP && movesLikeCash(prices, symbols.length, next, column);
   }
 
   #isGap({ column, from, to }: Span, endDay: number): boolean {

@@ -70,6 +70,16 @@ export function checkConstraintKeys(keys: ConstraintKeys): void {
   }
 }
 
+/** The limits that a long-only, unlevered portfolio can never reach. They were likely meant as percentages. */
+export function limitsOutOfReach(keys: ConstraintKeys): [key: string, value: number][] {
+  const { minWeight, bounds = {}, maxLeverage = 1, maxWeight, maxGroupWeight = 0, maxTurnover = 0 } = keys;
+  const mayShort = minWeight < 0 || Object.values(bounds).some(([min]) => min < 0);
+  if (mayShort || maxLeverage > 1 || investedRange(keys)[1] > 1) return [];
+  return Object.entries({ maxWeight, maxGroupWeight, maxTurnover }).filter(
+    ([key, value]) => value > (key === "maxTurnover" ? 2 : 1),
+  );
+}
+
 export function symbolsInConstraints({ bounds = {}, groups = {} }: ConstraintKeys): string[] {
   return [...Object.keys(bounds), ...Object.values(groups).flatMap(({ symbols = [] }) => symbols)];
 }

@@ -11,7 +11,7 @@ import type { Policy } from "../../engine/policy.js";
 import type { WindowRange } from "../../engine/schedule.js";
 import { openWindow } from "../../engine/walk.js";
 import { type Assets, assetsFromMoments, type Moments } from "../../estimate/assets.js";
-import { checkNamedSymbols, warnOfUnknownFields } from "../../plugins/resolve.js";
+import { checkNamedSymbols, warnOfSlips } from "../../plugins/resolve.js";
 import { checkOneSource } from "../load-data.js";
 import { prepareStudy } from "../prepare.js";
 import { type DataSummary, summarizeData } from "../result-header.js";
@@ -90,7 +90,7 @@ async function loadMoments(
   const { readMoments } = await import("./moments-file.js");
   const moments = await readMoments(given, config.symbols && expandSymbols(config.symbols));
   const { seed, periodsPerYear = 1 } = config;
-  const warnings = warnOfUnknownFields(policies);
+  const warnings = warnOfSlips(policies);
   const side = await loadSideData(config, policies, moments.symbols, control, warnings);
   checkNamedSymbols(policies, moments.symbols, side);
   return {

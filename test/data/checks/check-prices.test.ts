@@ -44,6 +44,12 @@ test.each([
   ["a price frozen to the end", (price, row, walk) => (row >= 150 ? walk[150] : price), [at("stale-prices", 150, 199)]],
   ["a missing week", scaled(Number.NaN, 50, 55), [at("price-gap", 49, 55)]],
   ["an early end", scaled(Number.NaN, 195), [at("ends-early", 194)]],
+  ["a bill fund that gains a cent a month", (_, row) => 91 + (row < 5 ? row : 5 + Math.floor(row / 21)) / 100, []],
+  [
+    "a bill fund whose prices stop and then catch up",
+    (_, row) => 91 + (row > 50 && row < 100 ? 50 : row) / 100,
+    [at("stale-prices", 50, 99)],
+  ],
   ["nine equal prices", (price, row, walk) => (row >= 50 && row < 59 ? walk[50] : price), []],
   ["four missing days", scaled(Number.NaN, 50, 54), []],
   ["an end four days early", scaled(Number.NaN, 196), []],
