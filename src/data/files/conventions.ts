@@ -10,11 +10,12 @@ export const HEADINGS = {
     コード 股票代码 证券代码 代码 證券代號 종목코드 emiten saham stock asset instrument security securityid isin permno
     gvkey cusip sedol secid permco conid fund variable name id`,
   adjusted: `adjclose adjustedclose closeadj closeadjusted adjcloseprice adjustedcloseprice adjustedclosingprice
-    adjustedprice adjprice adjusted penutupandisesuaikan 調整後終値 終値調整値 修正後終値 复权收盘价 수정종가 수정주가`,
+    adjustedprice adjprice adjusted penutupandisesuaikan 調整後終値 終値調整値 修正後終値 分配金再投資基準価額 复权收盘价
+    复权净值 수정종가 수정주가`,
   close: `close closelast closeprice closingprice closing lastclose pxlast terakhir penutupan hargapenutupan tutup
     schluss schlusskurs zuletzt cierre ultimo fechamento cloture dernier chiusura slot slotkoers zamkniecie 終値
     收盘 收盘价 收盤 收盤價 종가 закрытие`,
-  price: `price prices lastprice last harga nav nab settle settlement prc dlyprc mthprc prccd prccm px kurs precio
+  price: `price prices lastprice last harga nav navpershare nab settle settlement prc dlyprc mthprc prccd prccm px kurs precio
     preco prix cours 基準価額 单位净值 기준가 цена`,
   value: "value values nilai obsvalue",
   return: "return returns ret dlyret mthret totalreturn dailyreturn monthlyreturn imbalhasil rendite",
@@ -24,19 +25,22 @@ export const HEADINGS = {
     最高價 고가`,
   low: "low lowprice pxlow terendah tief tiefstkurs minimo minima plusbas najnizszy 安値 最低 最低价 最低價 저가",
   volume: "volume vol pxvolume dlyvol cshtrd volumen wolumen 出来高 売買高 成交量 成交股數 거래량",
-  dividend: "dividends dividend",
+  dividend: "dividends dividend exdividends",
   capitalGain: "capitalgains",
   split: "stocksplits splits",
   /** What a price is divided by to undo the splits since. */
   splitFactor: "cfacpr dlycumfacpr mthcumfacpr ajexdi ajexm",
   other: `change chg changepercent pctchange perubahan repaired previous prevclose previousclose
     sebelumnya vwap turnover openint openinterest currency marketcap marketcaps curmktcap totalvolumes adjopen adjhigh
-    adjlow adjvolume 前日比 涨跌幅 涨跌额 成交额 전일비 등락률`,
+    adjlow adjvolume sharesoutstanding shrout netassets totalnetassets 純資産総額 累计净值 日增长率 前日比 涨跌幅 涨跌额 成交额 전일비 등락률`,
   counter: "no nr row index unnamed weekday hari",
 };
 
 /** Headings whose numbers name securities and are never prices. */
 export const IDENTIFIERS = ["permno", "gvkey", "cusip", "sedol", "secid", "permco", "conid", "securityid", "isin"];
+
+/** What leads a row of the header that describes the columns and does not name them, as Datastream writes. */
+export const DESCRIPTIONS = ["currency", "unit", "units", "frequency"];
 
 /** The parts of a date, where each has a column. */
 export const DATE_PARTS = {

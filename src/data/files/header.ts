@@ -1,8 +1,9 @@
 import { InputError } from "../../common/errors.js";
+import { DESCRIPTIONS } from "./conventions.js";
 import { notADate } from "./date-order.js";
 import { isPlainlyDate, spellingOf } from "./date-spelling.js";
 import { type Row, rowFault, textAt } from "./grid.js";
-import { rankOf, roleOf } from "./headings.js";
+import { fold, rankOf, roleOf } from "./headings.js";
 import { isMissing, isNumber } from "./numbers.js";
 import { twoLevels } from "./two-levels.js";
 
@@ -41,7 +42,10 @@ export function findHeader(source: string, head: readonly Row[]): Header {
     const label = textAt(row, dateColumn);
     return namesIn(row).length > 0 && (roleOf(label) !== undefined || !/^\d|\d\d.*\d\d/.test(label));
   };
-  const above = head.slice(0, first).filter(canHead);
+  const candidates = head.slice(0, first).filter(canHead);
+  // Without a row of symbols, a row of currencies may be the header of exchange rates.
+  const hasSymbols = candidates.some((row) => roleOf(textAt(row, dateColumn)) === "symbol");
+  const above = candidates.filter((row) => !(hasSymbols && DESCRIPTIONS.includes(fold(textAt(row, dateColumn)))));
   const nearest = above.at(-1);
   if (nearest === undefined) {
     if (head[first].cells.length === 1) throw oneColumn(source);

@@ -44,6 +44,23 @@ describe("French's library", () => {
   });
 });
 
+test.each([
+  [
+    "Datastream's row of currencies",
+    `Name,ALPHA,BETA\nCode,A(RI),B(RI)\nCURRENCY,U$,U$\n${D1},1,3\n${D2},2,4`,
+    { "A(RI)": [1, 2], "B(RI)": [3, 4] },
+  ],
+  [
+    "a fund's shares",
+    `As Of,NAV per Share,Ex-Dividends,Shares Outstanding\n${D1},1,--,50\n${D2},2,--,60`,
+    { X: [1, 2] },
+  ],
+  ["a fund's assets", `日付,基準価額,分配金再投資基準価額,純資産総額\n${D1},1,3,50\n${D2},2,4,60`, { X: [3, 4] }],
+  ["the title over exchange rates", `Source,Bank\nCurrency,USD\n${D1},1\n${D2},2`, { USD: [1, 2] }],
+])("no asset is made of %s", async (_, content, expected) =>
+  expect(await table(content)).toEqual({ dates, ...expected }),
+);
+
 describe("side series", () => {
   test.each([
     `observation_date,DTB3\n${D1},-0.05\n${D2},\n${D3},0.00`,
