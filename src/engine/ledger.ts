@@ -7,12 +7,9 @@ import { type Flows, flowsFrom, flowsOf, type MoneyKeys } from "./flows.js";
 import type { Market } from "./market.js";
 import type { Schedule } from "./schedule.js";
 import { ALL_TRADABLE, planTrade, type TradePlan } from "./trade-plan.js";
+import { type WriteOffRules, WriteOffs } from "./write-offs.js";
 
-export interface LedgerRules extends CostKeys, MoneyKeys {
-  /** Bars without a price after which a position is closed. */
-  delistAfter: number;
-  delistingReturn: number;
-}
+export interface LedgerRules extends CostKeys, MoneyKeys, WriteOffRules {}
 
 /** Amounts are shares of the wealth just before the trade. */
 export interface Trade {
@@ -52,11 +49,7 @@ export class Ledger {
   #heldCount = 0;
   #rows = new ArrayBuffer(0);
   #rowsLeft = 0;
-  /** For each asset, the last bar that it lacked a price on, and how long that run was. */
-  readonly #lastGapBars: Int32Array;
-  readonly #gapLengths: Int32Array;
-  /** By asset: what a closed position was last worth, and the cash that it was credited with. */
-  readonly #writeOffs = new Map<number, { value: number; credit: number }>();
+  readonly #writeOffs: WriteOffs;
   #cash = 1;
   #wealth = 1;
   /** The wealth at the last close, before the costs paid there, so that they show in the next return. */
@@ -70,7 +63,7 @@ export class Ledger {
 
   constructor(
     private readonly context: BacktestContext,
-    private readonly rules: LedgerRules,
+    rules: LedgerRules,
     private readonly schedule: Schedule,
   ) {
     const firstBar = schedule.firstTrade;
@@ -84,8 +77,7 @@ export class Ledger {
     this.#returns = new Float64Array(market.dates.length - 1 - firstBar);
     this.#values = new Float64Array(width);
     this.#held = new Int32Array(width);
-    this.#lastGapBars = new Int32Array(width).fill(-1);
-    this.#gapLengths = new Int32Array(width);
+    this.#writeOffs = new WriteOffs(market, rules);
     this.#isOpen = schedule.tradesAtOpen ? hasOpeningMarket : rules.impact ? hasMarket : hasPrice;
     this.flows = flowsOf(context, rules, firstBar);
     this.#flowAt = flowsFrom(this.flows, firstBar, this.flows.periodEnds);
@@ -264,7 +256,7 @@ export class Ledger {
     const isAtOpen = this.#isAtOpen;
     this.#isAtOpen = false;
     this.#cash *= 1 + this.context.riskFree[bar - 1];
-    if (this.#writeOffs.size > 0) this.#restoreWriteOffs(bar);
+    if (!this.#writeOffs.isEmpty) this.#restoreWriteOffs(bar);
 
     let invested = 0;
     let short = 0;
@@ -338,22 +330,16 @@ export class Ledger {
   }
 
   #passWithoutPrice(asset: number, bar: number): void {
-    this.#gapLengths[asset] = this.#lastGapBars[asset] === bar - 1 ? this.#gapLengths[asset] + 1 : 1;
-    this.#lastGapBars[asset] = bar;
-    if (this.#gapLengths[asset] < this.rules.delistAfter || this.#values[asset] === 0) return;
-    const value = this.#values[asset];
-    const credit = value * (1 + this.rules.delistingReturn);
-    this.#writeOffs.set(asset, { value, credit });
-    this.#cash += credit;
+    const writeOff = this.#writeOffs.countGap(asset, bar, this.#values[asset]);
+    if (writeOff === undefined) return;
+    this.#cash += writeOff.credit;
     this.#values[asset] = 0;
     this.events.push({ kind: "delisted", bar, asset });
   }
 
   /** Puts them back at their old value, which this bar's return then takes to the new price. */
   #restoreWriteOffs(bar: number): void {
-    for (const [asset, { value, credit }] of this.#writeOffs) {
-      if (!hasPrice(this.market, bar, asset)) continue;
-      this.#writeOffs.delete(asset);
+    for (const { asset, value, credit } of this.#writeOffs.takeRelisted(bar)) {
       this.#cash -= credit;
       this.#values[asset] = value;
       if (!this.#held.subarray(0, this.#heldCount).includes(asset)) this.#held[this.#heldCount++] = asset;
