@@ -32,6 +32,8 @@ const rounds = Number(options.rounds ?? 5);
 const folder = mkdtempSync(join(tmpdir(), "walkfolio-bench-"));
 process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
 process.env.WALKFOLIO_DB = join(folder, "bench.db");
+// Node would parse these certificates at every start, for some 50 ms, and nothing here uses the network.
+delete process.env.NODE_EXTRA_CA_CERTS;
 
 const made = (name, assets, bars) => writePrices(join(folder, name), assets, bars);
 const wide = options.wide ?? made("wide.csv.gz", 431, 2517);
