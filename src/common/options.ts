@@ -2,7 +2,7 @@ import * as z from "zod";
 import { isDate } from "./dates.js";
 import { InputError } from "./errors.js";
 import { choicesOf, numberIn, withMeantValues } from "./loose-values.js";
-import { didYouMean, fractionOf } from "./text.js";
+import { didYouMean, shiftDecimal } from "./text.js";
 
 export { numberIn };
 
@@ -74,7 +74,7 @@ function hintFor(text: string, issue: z.core.$ZodIssue, { shape }: z.ZodObject):
   const key = String(issue.path[0]);
   const percent = text.endsWith("%") ? numberIn(text.slice(0, -1)) : undefined;
   if (percent !== undefined && issue.code === "invalid_type" && issue.expected === "number")
-    return ` Write ${fractionOf(key.endsWith("Bps") ? 10_000 * percent : percent)}.`;
+    return ` Write ${shiftDecimal(percent, key.endsWith("Bps") ? 2 : -2)}.`;
   return didYouMean(text, choicesOf(issue)) || (`${key}File` in shape ? ` A file goes in ${key}File.` : "");
 }
 

@@ -39,7 +39,8 @@ export function printable(text: string): string {
   );
 }
 
-/** 0.007 for 0.7, where a division would give 0.006999999999999999. */
-export function fractionOf(percent: number): number {
-  return Number((percent / 100).toPrecision(12));
+/** Times 10 ^ `places`, by moving the decimal point: 1.1 / 100 is not the same double as 0.011. */
+export function shiftDecimal(value: number, places: number): number {
+  const [digits, exponent] = value.toExponential().split("e");
+  return Number(`${digits}e${Number(exponent) + places}`);
 }

@@ -1,7 +1,7 @@
 // A bill fund quoted in cents stands still on most days, and is not stale for that.
 
 /** A bill fund's moves average 2 to 8 basis points, and one cent on a price of 10 is 10. No stock's are so small. */
-const CASH_LIKE_MOVE = 0.0015;
+export const CASH_LIKE_MOVE = 0.0015;
 const MOVES_JUDGED = 20;
 const FEWEST_MOVES = 3;
 

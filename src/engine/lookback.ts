@@ -24,7 +24,7 @@ export interface LookbackKeys {
 /** From the first window alone, so that later data cannot change an earlier decision. */
 export function resolveLookback(dates: readonly string[], keys: LookbackKeys) {
   const { lookback = dates.length, start = "first" } = keys;
-  const before = start === "first" ? 0 : dates.findLastIndex((date) => date < start) + 1;
+  const before = start === "first" ? 0 : barsBefore(dates, start);
   const periodsIn = (bars: number) => {
     const length = Math.max(bars, BARS_TO_INFER);
     const from = Math.max(0, before - length);
@@ -50,7 +50,7 @@ export function firstDateRead(panel: Panel, studies: readonly HistoryKeys[]): st
   const firstBarOf = (keys: HistoryKeys) => {
     const { start = "first", expanding, rebalance } = keys;
     if (expanding || (rebalance !== undefined && start === "first")) return 0;
-    const end = rebalance === undefined ? dates.length : dates.findLastIndex((date) => date < start) + 1;
+    const end = rebalance === undefined ? dates.length : barsBefore(dates, start);
     return end - resolveLookback(dates, keys).lookback - BARS_BEFORE_WINDOW;
   };
   const first = studies.reduce((least, keys) => Math.min(least, firstBarOf(keys)), dates.length);
@@ -60,6 +60,10 @@ export function firstDateRead(panel: Panel, studies: readonly HistoryKeys[]): st
 /** For ranking lookbacks before the data is known. */
 export function roughBars(lookback: Lookback): number {
   return typeof lookback === "number" ? lookback : barsOf(lookback, 252);
+}
+
+function barsBefore(dates: readonly string[], start: string): number {
+  return dates.findLastIndex((date) => date < start) + 1;
 }
 
 function barsOf(span: Span, periodsPerYear: number): number {

@@ -1,11 +1,10 @@
 // From what a user wrote to a policy that can decide.
-
 import { existsSync } from "node:fs";
 import { parse } from "node:path";
 import { BUILT_IN_STRATEGIES } from "../../strategies/index.js";
 import { InputError, messageOf } from "../common/errors.js";
 import { orShippedExample } from "../common/package.js";
-import { didYouMean, fractionOf, listSome } from "../common/text.js";
+import { didYouMean, listSome, shiftDecimal } from "../common/text.js";
 import type { Warning } from "../common/warning.js";
 import type { StrategyInput } from "../config/schema.js";
 import { formatKeys, isPluginPath, parseKeys, splitSpec } from "../config/spec.js";
@@ -130,7 +129,7 @@ function warnOfIdleLimits(policies: readonly Policy[]): Warning[] {
     .flatMap(withParts)
     .filter(({ spec, parts }) => spec.source.kind === "built-in" && parts.length === 0)
     .flatMap(({ keys }) => limitsOutOfReach(keys.common))
-    .map(([key, value]) => `${key}=${value} limits nothing. For ${value}%, write ${fractionOf(value)}.`);
+    .map(([key, value]) => `${key}=${value} limits nothing. For ${value}%, write ${shiftDecimal(value, -2)}.`);
   return [...new Set(messages)].map((message) => ({ code: "idle-limit", message }));
 }
 

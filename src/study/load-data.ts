@@ -20,7 +20,7 @@ import { alignFrequency } from "../engine/frequency.js";
 import { firstDateRead, type HistoryKeys } from "../engine/lookback.js";
 import type { Policy } from "../engine/policy.js";
 import { loadSideData } from "./side-data.js";
-import { requireFields } from "./trading-fields.js";
+import { fieldsFor, requireFields, type TradingKeys } from "./trading-fields.js";
 
 export interface StudyData {
   /** Cut to the study's dates and symbols. */
@@ -48,9 +48,9 @@ export async function loadStudyData(
   config: DataConfig,
   policies: readonly Policy[],
   control: RunContext,
-  fields: readonly TradingField[],
-  cells: readonly HistoryKeys[],
+  cells: readonly (TradingKeys & HistoryKeys)[],
 ): Promise<StudyData> {
+  const fields = fieldsFor(cells);
   const extraSymbol = config.benchmark !== undefined && namesFile(config.benchmark) ? undefined : config.benchmark;
   if (config.benchmark !== undefined && config.simulate)
     throw new InputError(

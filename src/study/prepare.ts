@@ -31,7 +31,7 @@ import { badStrategy, checkNamedSymbols, symbolsInFiles, warnOfSlips } from "../
 import { alignSideData, unpricedMembers } from "./align-side-data.js";
 import { rhythmWarnings, timingWarnings } from "./calendar-warnings.js";
 import { loadStudyData, type StudyData } from "./load-data.js";
-import { fieldsFor, type TradingKeys } from "./trading-fields.js";
+import type { TradingKeys } from "./trading-fields.js";
 import { exclusionWarnings, requireEligible } from "./warnings.js";
 
 export type WalkTiming = Omit<Timing, "lookback"> & { lookback: Lookback };
@@ -60,7 +60,7 @@ export async function prepareStudy(
   const tracker = policies.find(({ needsBenchmark }) => needsBenchmark);
   if (tracker && config.benchmark === undefined)
     throw badStrategy(tracker.spec.label, "tracking error needs --benchmark.");
-  const data = await loadStudyData(config, policies, control, fieldsFor(cells), cells);
+  const data = await loadStudyData(config, policies, control, cells);
   const { market, warnings: skipped } = marketOf(data.panel, config);
   checkNamedSymbols(policies, market.symbols, data.side);
   const plan = planStudy(market, config, prerequisitesOf(policies, market.symbols, data.side), data.side);

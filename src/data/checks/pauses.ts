@@ -2,15 +2,13 @@
 // stray row, another market's holiday or a monthly series among daily ones is no fault.
 import { dayNumber } from "../../common/dates.js";
 import { count } from "../../common/text.js";
-import { movesLikeCash } from "../cash-like.js";
+import { CASH_LIKE_MOVE, movesLikeCash } from "../cash-like.js";
 import type { Panel } from "../panel.js";
 import type { Finding } from "./finding.js";
 import { pricedRows, type Span, type Suspects } from "./scan.js";
 
 const STALE_DAILY_PRICES = 10;
 const STALE_DAYS = 28;
-/** A bill fund that leaves a run by more than this was earning interest that its prices did not show. */
-const MOST_CATCH_UP = 0.0015;
 /** Missed weekdays. No exchange's holidays reach the first; the second is for an asset that keeps the others' calendar. */
 const LONG_GAP = 10;
 const SHORT_GAP = 5;
@@ -57,11 +55,12 @@ export class PauseJudge {
     return findings;
   }
 
+  /** A bill fund that leaves a run by a larger move was earning interest that its prices did not show. */
   #isCashAtRest({ column, to }: Span): boolean {
     const { prices, symbols } = this.#panel;
     const [next = to] = pricedRows(this.#panel, column, to, 1, 1);
     const move = prices[next * symbols.length + column] / prices[to * symbols.length + column] - 1;
-    return Math.abs(move) <= MOST_CATCH_UP && movesLikeCash(prices, symbols.length, next, column);
+    return Math.abs(move) <= CASH_LIKE_MOVE && movesLikeCash(prices, symbols.length, next, column);
   }
 
   #isGap({ column, from, to }: Span, endDay: number): boolean {

@@ -1,4 +1,5 @@
 import { numberIn } from "../../common/options.js";
+import { shiftDecimal } from "../../common/text.js";
 import type { Cell } from "./grid.js";
 import { LIMITS } from "./limits.js";
 
@@ -34,7 +35,7 @@ export function parseNumber(cell: Cell, mark: DecimalMark, inPercent = false): n
   const plain = typeof cell === "number" ? cell : mark === "point" ? numberIn(cell) : undefined;
   const value = plain ?? undress(cell as string, mark);
   if (value === undefined || !Number.isFinite(value)) return undefined;
-  return inPercent || isPercent(cell) ? hundredth(value) : value;
+  return inPercent || isPercent(cell) ? shiftDecimal(value, -2) : value;
 }
 
 function undress(cell: string, mark: DecimalMark): number | undefined {
@@ -51,10 +52,4 @@ function undress(cell: string, mark: DecimalMark): number | undefined {
   if (written === undefined || (sign && innerSign)) return undefined;
   const digits = mark === "point" ? written : written.replace(/[.,]/g, (found) => (found === "." ? "," : "."));
   return numberIn(sign + innerSign + (GROUPED.test(digits) ? digits.replace(/[,' ]/g, "") : digits));
-}
-
-/** Moves the decimal point, because 1.1 / 100 is not the same double as 0.011. */
-function hundredth(value: number): number {
-  const [digits, exponent] = value.toExponential().split("e");
-  return Number(`${digits}e${Number(exponent) - 2}`);
 }

@@ -107,8 +107,7 @@ async function readFiles(paths: readonly string[], request: ReadRequest): Promis
 /** Leaves out the dates and symbols without any price, as the cache would, and gathers what there is to say. */
 function finish(panel: Panel, files: readonly Readings[], request: ReadRequest): FilePanel {
   const { dates, symbols, prices } = panel;
-  const isComplete = symbols.length > 0 && !prices.includes(Number.NaN);
-  const rows = isComplete ? [...dates.keys()] : withAnyValue(prices, dates.length, symbols.length, symbols.length, 1);
+  const rows = withAnyValue(prices, dates.length, symbols.length, symbols.length, 1);
   const columns = withAnyValue(prices, symbols.length, 1, dates.length, symbols.length);
   const filled = new Set(columns);
   const empty = symbols.filter((_, column) => !filled.has(column));
