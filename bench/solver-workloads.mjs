@@ -48,15 +48,21 @@ export function solverWorkloads({ options, rounds, wide, long, made, folder }) {
     return path;
   }
 
-  /** The exact solver is the peer of a search. */
-  function search(file, lookback, every, spec, exact, score, mostGap) {
+  /** A search is held to the exact solver's optimum, and so is its peer, if it has one. */
+  function search(file, lookback, every, spec, exact, score, mostGap, peers = []) {
     const rows = readRows(file);
     const [found, best] = answerOf(walk(file, lookback, every, spec, exact)).strategies.map((one) =>
       momentsOf(one, rows, lookback).map(score),
     );
-    const gaps = found.map((value, i) => Math.abs(value / best[i] - 1));
-    const note = `median gap ${median(gaps).toExponential(1)}; ${check("largest", Math.max(...gaps), mostGap)}`;
-    show(spec, race([walk(file, lookback, every, spec)], few)[0], note);
+    const gapsOf = (values) => {
+      const gaps = best.map((optimum, i) => Math.abs(values[i] / optimum - 1));
+      return `median gap ${median(gaps).toExponential(1)}; ${check("largest", Math.max(...gaps), mostGap)}`;
+    };
+    const [ours, theirs] = race([walk(file, lookback, every, spec), ...peers], few);
+    show(spec, ours, gapsOf(found));
+    if (theirs === undefined) return;
+    const ratio = (theirs.seconds / ours.seconds).toFixed(1);
+    show(`  ${peers[0].name}`, theirs, `${ratio}x; ${gapsOf(JSON.parse(theirs.outputs[0]).answer)}`);
   }
 
   /** A peer that forms the whole matrix is slow, so it checks a walk of fewer windows. */
@@ -98,10 +104,33 @@ export function solverWorkloads({ options, rounds, wide, long, made, folder }) {
       },
     ],
     10: [
-      "the default searches, wide file, lookback 500, every 100",
+      "the default searches for all 500 iterations, wide file, lookback 500, every 100",
       () => {
-        search(wide, 500, 100, "mean-var-pso", "mean-var", ({ mean, sd }) => 3 * mean - 1.6448536269514722 * sd, 0.01);
-        search(wide, 500, 100, "de-mpt", "max-sharpe", ({ mean, sd }) => mean / sd, 0.01);
+        const searches = [
+          ["mean-var-pso", "mean-var", ({ mean, sd }) => 3 * mean - 1.6448536269514722 * sd],
+          ["de-mpt", "max-sharpe", ({ mean, sd }) => mean / sd],
+        ];
+        for (const [name, exact, score] of searches) {
+          const numpy = peer("NumPy", options.python, near("support/searches.py"), wide, 500, 100, name);
+          search(wide, 500, 100, `${name}:patience=0`, exact, score, 0.01, numpy);
+        }
+      },
+    ],
+    searches: [
+      "searches on the wide file with the default schedule, as multiples of ew gmv rp",
+      () => {
+        const rows = {
+          "ew gmv rp": ["ew", "gmv", "rp"],
+          "the default five": [],
+          "de-mpt:maxWeight=0.05": ["de-mpt:maxWeight=0.05"],
+          "mean-cvar-pso": ["mean-cvar-pso"],
+          "rp-pso": ["rp-pso"],
+        };
+        const run = (specs) =>
+          walkfolio("backtest", "--prices", wide, ...specs.flatMap((spec) => ["--strategy", spec]));
+        const times = race(Object.values(rows).map(run), few);
+        for (const [i, name] of Object.keys(rows).entries())
+          show(name, times[i], `${(times[i].seconds / times[0].seconds).toFixed(1)}x`);
       },
     ],
     11: [

@@ -1,10 +1,13 @@
-// Typed doors to the WebAssembly kernels in assembly/. Matrices are row-major, and sizes follow from the lengths.
+// Typed calls to the WebAssembly kernels in assembly/. Matrices are row-major, and sizes follow from the lengths.
+import type { Holdings } from "./holdings.js";
 import { wasm } from "./wasm.js";
 import { allocate, type Block, copyOf, filled, withWorkspace } from "./workspace.js";
 
 /** out = matrix x vector */
-export function dotRows(matrix: Block, vector: Block, out: Block): Block {
-  wasm.dotRows(matrix.byteOffset, out.length, vector.length, vector.byteOffset, out.byteOffset);
+export function dotRows(matrix: Block, vector: Block, out: Block, held?: Holdings): Block {
+  const [rows, columns] = [out.length, vector.length];
+  if (held) wasm.dotHeldRows(matrix.byteOffset, held.address(), rows, columns, vector.byteOffset, out.byteOffset);
+  else wasm.dotRows(matrix.byteOffset, rows, columns, vector.byteOffset, out.byteOffset);
   return out;
 }
 
@@ -81,33 +84,6 @@ export function multiplierBy(
       out.byteOffset,
       +isLowerTriangle,
     );
-    return out;
-  };
-}
-
-/** Below this size, listing what a row holds saves nothing. */
-const LEAST_SPARSE_SIZE = 64;
-/** Entry by entry, a product takes about six times as long as in a tile. */
-const MOST_SPARSE_SHARE = 0.4;
-
-/** Prepares a symmetric matrix M for out[i] = x'Mx, where x is row i of `count` rows. Sparse rows cost what they hold. */
-export function quadraticFormOf(matrix: Block, size: number, count: number): (rows: Block, out: Block) => Block {
-  const triangle = allocate(size * size);
-  const products = allocate(count * size);
-  const list = allocate(2 * size + 2);
-  const most = Math.floor(MOST_SPARSE_SHARE * size);
-  for (let i = 0; i < size; i++) {
-    for (let j = 0; j < size; j++) triangle[i * size + j] = j > i ? 0 : (i === j ? 1 : 2) * matrix[i * size + j];
-  }
-  const multiply = multiplierBy(triangle, size, true);
-  return (rows, out) => {
-    const done =
-      size < LEAST_SPARSE_SIZE
-        ? 0
-        : wasm.sparseForms(matrix.byteOffset, size, rows.byteOffset, count, most, list.byteOffset, out.byteOffset);
-    if (done === 0) return pairRows(rows, multiply(rows, products), out);
-    const rest = rows.subarray(done * size) as Block;
-    if (done < count) pairRows(rest, multiply(rest, products), out.subarray(done) as Block);
     return out;
   };
 }

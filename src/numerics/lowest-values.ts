@@ -1,3 +1,4 @@
+import { addressOf, type Holdings } from "./holdings.js";
 import { combineRows, dotRows } from "./kernels.js";
 import { wasm } from "./wasm.js";
 import { allocate, type Block, filled } from "./workspace.js";
@@ -12,17 +13,17 @@ export function lowestValueFinder(
   assets: number,
   keep: number,
   count: number,
-): (weights: Block) => Block {
+): (weights: Block, held?: Holdings) => Block {
   const length = scenarios.length / assets;
   const groupCount = Math.ceil(length / 16);
   const [groups, lengths] = [allocate(16 * groupCount * assets), allocate(groupCount)];
   const [shares, reference] = [filled(count, 1 / count), allocate(assets)];
   const [path, order] = [allocate(length), allocate(length)];
-  const [scratch, out] = [allocate(2 * (assets + length) + 64), allocate(3 * count)];
+  const [scratch, out] = [allocate(3 * assets + 2 * length + 64), allocate(3 * count)];
   const rows = Array.from({ length }, (_, row) => row);
   let calls = 0;
   let nextSort = 0;
-  return (weights) => {
+  return (weights, held) => {
     combineRows(weights, shares, reference);
     if (calls++ === nextSort) {
       // A search moves less and less, so the order goes stale ever more slowly.
@@ -40,6 +41,7 @@ export function lowestValueFinder(
     }
     wasm.lowestValues(
       weights.byteOffset,
+      addressOf(held),
       count,
       assets,
       reference.byteOffset,

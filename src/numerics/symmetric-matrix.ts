@@ -1,14 +1,7 @@
 // A positive semidefinite matrix, known by what a solver asks of it. One with structure need never be written out.
 import { factorize, type GrowingCholesky } from "./cholesky.js";
-import {
-  centeredProduct,
-  combineRows,
-  type Descent,
-  descendByPairs,
-  dotRows,
-  iterativeSolverFor,
-  quadraticFormOf,
-} from "./kernels.js";
+import { centeredProduct, combineRows, type Descent, descendByPairs, dotRows, iterativeSolverFor } from "./kernels.js";
+import { type QuadraticForms, quadraticFormOf } from "./quadratic-forms.js";
 import { dot, gather, meanDiagonal, sum } from "./vectors.js";
 import { allocate, type Block, copyOf, filled, withWorkspace } from "./workspace.js";
 
@@ -25,35 +18,36 @@ export interface SymmetricMatrix {
   /** Row by row. */
   toDense(): Block;
   /** A function that writes x'Mx for each of `count` rows x. */
-  quadraticForms(count: number): (rows: Block, out: Block) => void;
+  quadraticForms(count: number): QuadraticForms;
   /** A function that solves (M + diag(extra)) x = right, to within `tolerance`. Its answer is valid until its next call. */
   shiftedSolver(): (extra: Block, right: Block, tolerance: number) => Block;
 }
 
 export class DenseMatrix implements SymmetricMatrix {
+  readonly size: number;
   readonly level: number;
+  readonly #values: Block;
 
-  constructor(
-    private readonly values: Block,
-    readonly size: number,
-  ) {
+  constructor(values: Block, size: number) {
+    this.#values = values;
+    this.size = size;
     this.level = meanDiagonal(values, size);
   }
 
   entry(row: number, column: number): number {
-    return this.values[row * this.size + column];
+    return this.#values[row * this.size + column];
   }
 
   multiply(vector: Block, out: Block): Block {
-    return combineRows(this.values, vector, out);
+    return combineRows(this.#values, vector, out);
   }
 
   descend(descent: Descent, weights: Block): void {
-    descendByPairs(this.values, descent, 2e-3 * this.level, weights);
+    descendByPairs(this.#values, descent, 2e-3 * this.level, weights);
   }
 
   restrictTo(indices: readonly number[]): DenseMatrix {
-    const { values, size } = this;
+    const [values, size] = [this.#values, this.size];
     const part = allocate(indices.length ** 2);
     for (let k = 0, at = 0; k < indices.length; k++) {
       for (let j = 0, start = indices[k] * size; j < indices.length; j++) part[at++] = values[start + indices[j]];
@@ -62,15 +56,15 @@ export class DenseMatrix implements SymmetricMatrix {
   }
 
   toDense(): Block {
-    return this.values;
+    return this.#values;
   }
 
   quadraticForms(count: number) {
-    return quadraticFormOf(this.values, this.size, count);
+    return quadraticFormOf(this.#values, this.size, count);
   }
 
   shiftedSolver() {
-    return iterativeSolverFor(this.values, this.size);
+    return iterativeSolverFor(this.#values, this.size);
   }
 }
 
@@ -80,11 +74,12 @@ export class FactorMatrix implements SymmetricMatrix {
   readonly level: number;
   readonly diagonalOnly: Float64Array | undefined;
   readonly #exposures: Block;
+  readonly #specific: Float64Array;
+  readonly #factors: Block;
 
-  constructor(
-    private readonly specific: Float64Array,
-    private readonly factors: Block = allocate(0),
-  ) {
+  constructor(specific: Float64Array, factors: Block = allocate(0)) {
+    this.#specific = specific;
+    this.#factors = factors;
     this.size = specific.length;
     this.diagonalOnly = factors.length === 0 && specific.every((entry) => entry > 0) ? specific : undefined;
     // A diagonal's entries may be many orders of magnitude apart.
@@ -95,36 +90,36 @@ export class FactorMatrix implements SymmetricMatrix {
   }
 
   entry(row: number, column: number): number {
-    const { factors, size } = this;
-    let total = row === column ? this.specific[row] : 0;
+    const [factors, size] = [this.#factors, this.size];
+    let total = row === column ? this.#specific[row] : 0;
     for (let at = 0; at < factors.length; at += size) total += factors[at + row] * factors[at + column];
     return total;
   }
 
   multiply(vector: Block, out: Block): Block {
-    combineRows(this.factors, dotRows(this.factors, vector, this.#exposures), out);
-    for (let i = 0; i < out.length; i++) out[i] += this.specific[i] * vector[i];
+    combineRows(this.#factors, dotRows(this.#factors, vector, this.#exposures), out);
+    for (let i = 0; i < out.length; i++) out[i] += this.#specific[i] * vector[i];
     return out;
   }
 
   restrictTo(indices: readonly number[]): FactorMatrix {
-    return new FactorMatrix(gather(this.specific, indices), gatherColumns(this.factors, this.size, indices));
+    return new FactorMatrix(gather(this.#specific, indices), gatherColumns(this.#factors, this.size, indices));
   }
 
   toDense(): Block {
     const { size } = this;
     const dense =
-      this.factors.length === 0 ? filled(size * size, 0) : centeredProduct(this.factors, filled(size, 0), 1);
-    for (let i = 0; i < size; i++) dense[i * size + i] += this.specific[i];
+      this.#factors.length === 0 ? filled(size * size, 0) : centeredProduct(this.#factors, filled(size, 0), 1);
+    for (let i = 0; i < size; i++) dense[i * size + i] += this.#specific[i];
     return dense;
   }
 
   quadraticForms() {
-    const { size, specific } = this;
+    const [size, specific] = [this.size, this.#specific];
     return (rows: Block, out: Block) => {
       for (let row = 0; row < out.length; row++) {
         const vector = rows.subarray(row * size, (row + 1) * size) as Block;
-        const exposures = dotRows(this.factors, vector, this.#exposures);
+        const exposures = dotRows(this.#factors, vector, this.#exposures);
         let total = dot(exposures, exposures);
         for (let i = 0; i < size; i++) total += specific[i] * vector[i] * vector[i];
         out[row] = total;
@@ -134,7 +129,7 @@ export class FactorMatrix implements SymmetricMatrix {
 
   /** By Woodbury's identity, which leaves a system as small as the factors are few. */
   shiftedSolver() {
-    const { size, specific, factors } = this;
+    const [size, specific, factors] = [this.size, this.#specific, this.#factors];
     const count = this.#exposures.length;
     const [x, scaled] = [allocate(size), allocate(factors.length)];
     return (extra: Block, right: Block) =>
@@ -160,7 +155,7 @@ export class FactorMatrix implements SymmetricMatrix {
 
   /** With one more row and column, of zeros. */
   padded(): FactorMatrix {
-    return new FactorMatrix(Float64Array.of(...this.specific, 0), padRows(this.factors, this.size, 0));
+    return new FactorMatrix(Float64Array.of(...this.#specific, 0), padRows(this.#factors, this.size, 0));
   }
 }
 

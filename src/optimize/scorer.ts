@@ -1,7 +1,8 @@
+import type { Holdings } from "../numerics/holdings.js";
 import { allocate, type Block, copyOf, withWorkspace } from "../numerics/workspace.js";
 
-/** Writes a value for each row of `population`. */
-export type Scorer = (population: Block, values: Block) => void;
+/** Writes a value for each row of `population`. `held` can only save time, and may be ignored. */
+export type Scorer = (population: Block, values: Block, held?: Holdings) => void;
 
 export function scoreOne(scorerFor: (count: number) => Scorer, weights: Float64Array): number {
   return withWorkspace(() => {

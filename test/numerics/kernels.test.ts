@@ -1,10 +1,19 @@
 import fc from "fast-check";
 import { Matrix, solve } from "ml-matrix";
 import { describe, expect, it } from "vitest";
+import { Holdings } from "../../src/numerics/holdings.js";
 import * as kernels from "../../src/numerics/kernels.js";
 import { lowestValueFinder } from "../../src/numerics/lowest-values.js";
-import { crossDifferences, keepCheaper, moveParticles, uniformFiller } from "../../src/numerics/population-kernels.js";
+import {
+  holdingsRepairer,
+  keepCheaper,
+  particleMover,
+  trialBreeder,
+  uniformFiller,
+} from "../../src/numerics/population-kernels.js";
+import { quadraticFormOf } from "../../src/numerics/quadratic-forms.js";
 import { randomStream } from "../../src/numerics/random.js";
+import { multiplierNear } from "../../src/numerics/rounded-product.js";
 import { allocate, copyOf, filled, withWorkspace } from "../../src/numerics/workspace.js";
 
 const size = fc.integer({ min: 1, max: 23 });
@@ -21,6 +30,30 @@ function forShapes(check) {
 }
 
 const block = (matrix) => copyOf(matrix.to1DArray());
+
+/** Most numbers become zero: few in the first columns, and nearly all in the others. */
+const thinned = (matrix, random) =>
+  new Matrix(
+    matrix.to2DArray().map((row) => row.map((value, i) => (random.uniform() < (i < 5 ? 0.8 : 0.05) ? value : 0))),
+  );
+
+const marked = (matrix) => {
+  const weights = block(matrix);
+  return {
+    weights,
+    held: new Holdings(matrix.rows, matrix.columns).markNonZero(weights),
+    costs: filled(matrix.rows, 0),
+  };
+};
+
+/** What a kernel that trusts the marks sees of each row, against the whole row. */
+function expectMarked({ weights, held }, rows, draw) {
+  const [columns, probe] = [weights.length / rows, draw(weights.length / rows, 1)];
+  expectClose(
+    kernels.dotRows(weights, block(probe), allocate(rows), held),
+    Matrix.from1DArray(rows, columns, weights).mmul(probe).to1DArray(),
+  );
+}
 
 function expectClose(actual, expected) {
   expect(actual.length).toBe(expected.length);
@@ -69,8 +102,45 @@ describe("against ml-matrix", () => {
     forShapes((rows, columns, _, draw) => {
       const [points, half] = [draw(rows, columns), draw(columns, columns)];
       const symmetric = half.clone().add(half.transpose()).div(columns);
-      const forms = kernels.quadraticFormOf(block(symmetric), columns, rows)(block(points), allocate(rows));
+      const forms = allocate(rows);
+      quadraticFormOf(block(symmetric), columns, rows)(block(points), forms);
       expectClose(forms, points.mmul(symmetric).mmul(points.transpose()).diag());
+    }));
+
+  it("takes quadratic forms of sparse rows, whose common columns change from call to call", () =>
+    forShapes((rows, more, _, draw, random) => {
+      const columns = 60 + 3 * more;
+      const half = draw(columns, columns);
+      const symmetric = half.clone().add(half.transpose()).div(columns);
+      const [formsOf, forms] = [quadraticFormOf(block(symmetric), columns, rows), allocate(rows)];
+      for (const kind of ["marked", "marked", "dense", "unmarked"]) {
+        const points = kind === "dense" ? draw(rows, columns) : thinned(draw(rows, columns), random);
+        const { weights, held } = marked(points);
+        formsOf(weights, forms, kind === "marked" ? held : undefined);
+        expectClose(forms, points.mmul(symmetric).mul(points).sum("row"));
+      }
+    }));
+
+  it("multiplies by a covariance to 1e-4 of each row's risk apart from the center, however small", () =>
+    forShapes((rows, more, digits, draw, random) => {
+      const columns = 3 * more + (rows % 2);
+      // The volatilities are up to 10,000 times apart, and one is zero.
+      const scales = Array.from({ length: columns }, (_, i) => (i === 1 ? 0 : 10 ** (-4 * random.uniform())));
+      const returns = draw(40, columns).addColumnVector(draw(40, 1)).mulRowVector(scales);
+      const covariance = returns.transpose().mmul(returns);
+      const volatilities = covariance.diag().map(Math.sqrt);
+      const center = draw(1, columns);
+      const apart = draw(rows, columns).mul(10 ** (-digits / 3));
+      apart.setRow(0, new Array(columns).fill(0));
+      const points = apart.clone().addRowVector(center);
+      const out = allocate(rows * columns);
+      multiplierNear(block(covariance), columns, rows)(block(points), block(center), out);
+      const errors = Matrix.from1DArray(rows, columns, out).sub(points.mmul(covariance));
+      for (let row = 0; row < rows; row++) {
+        const risk = Math.hypot(...apart.getRow(row).map((value, i) => value * volatilities[i]));
+        const allowed = volatilities.map((volatility) => 1e-4 * risk * volatility * Math.sqrt(columns) + 1e-12);
+        expect(errors.getRow(row).filter((error, i) => !(Math.abs(error) <= allowed[i]))).toEqual([]);
+      }
     }));
 
   it("finds the lowest values that sorting finds, for rows far apart, close together and tied", () =>
@@ -82,6 +152,7 @@ describe("against ml-matrix", () => {
       const center = draw(1, assets);
       for (const weights of [
         draw(rows, assets).round(),
+        thinned(draw(rows, assets), random),
         ...[0.3, 0.03, 0.003, 0.03].map((spread) => draw(rows, assets).mul(spread).addRowVector(center)),
       ]) {
         const expected = weights
@@ -92,6 +163,7 @@ describe("against ml-matrix", () => {
             return [kept.reduce((a, b) => a + b), kept.at(-1), kept.at(-2) ?? kept[0]];
           });
         expectClose(findLowest(block(weights)), expected);
+        expectClose(findLowest(block(weights), marked(weights).held), expected);
       }
     }));
 });
@@ -102,13 +174,16 @@ describe("populations", () => {
       const [x, v, own, r1, r2] = Array.from({ length: 5 }, () => draw(rows, columns));
       const leader = draw(1, columns);
       const [positions, velocities] = [block(x), block(v)];
-      const draws = copyOf([...r1.to1DArray(), ...r2.to1DArray()]);
-      moveParticles(positions, velocities, block(own), block(leader), draws, {
-        inertia: 0.7,
-        cognitive: 1.5,
-        social: 2,
-        maxVelocity: 3,
-      });
+      const particles = {
+        positions: { weights: positions, costs: allocate(rows) },
+        velocities,
+        ownBests: { weights: block(own) },
+      };
+      const fill = (draws) => draws.set([...r1.to1DArray(), ...r2.to1DArray()]);
+      particleMover(particles, fill)(
+        { weights: block(leader) },
+        { inertia: 0.7, cognitive: 1.5, social: 2, maxVelocity: 3 },
+      );
       const pull = Matrix.sub(own, x).mul(r1).mul(1.5).add(x.clone().neg().addRowVector(leader).mul(r2).mul(2));
       const expected = new Matrix(
         v
@@ -121,6 +196,61 @@ describe("populations", () => {
       expectClose(positions, x.add(expected).to1DArray());
     }));
 
+  it("moves a sparse swarm by the same formula, and rests a weight that nothing pulls", () =>
+    forShapes((rows, more, _, draw, random) => {
+      const columns = 6 * more;
+      const [x, v, own] = Array.from({ length: 3 }, () => thinned(draw(rows, columns), random));
+      const leader = thinned(draw(1, columns), random);
+      const particles = { positions: marked(x), velocities: block(v), ownBests: marked(own) };
+      const fill = (draws, count) => draws.fill(0.25, 0, count / 2).fill(0.75, count / 2, count);
+      particleMover(particles, fill)(marked(leader), { inertia: 0.7, cognitive: 1.5, social: 2, maxVelocity: 99 });
+      const expected = x.to1DArray().map((position, at) => {
+        const [best, led] = [own.get(Math.floor(at / columns), at % columns), leader.get(0, at % columns)];
+        if (position === 0 && best === 0 && led === 0) return 0;
+        return 0.7 * v.get(Math.floor(at / columns), at % columns) + 0.375 * (best - position) + 1.5 * (led - position);
+      });
+      expectClose(particles.velocities, expected);
+      expectClose(
+        particles.positions.weights,
+        x.to1DArray().map((position, at) => position + expected[at]),
+      );
+      expectMarked(particles.positions, rows, draw);
+    }));
+
+  it("breeds sparse trials that keep nothing of the trials before", () =>
+    forShapes((extra, more, _, draw, random) => {
+      const [rows, columns] = [4 + (extra % 3), 6 * more];
+      const parents = thinned(draw(rows, columns), random).setColumn(0, draw(rows, 1));
+      const trials = marked(thinned(draw(rows, columns), random));
+      trialBreeder(marked(parents), trials, uniformFiller(random))(filled(rows, 0.5), filled(rows, 1));
+      for (let row = 0; row < rows; row++) {
+        const others = parents.to2DArray().filter((_, i) => i !== row);
+        const mutants = others.flatMap((a) =>
+          others.flatMap((b) =>
+            others.flatMap((c) =>
+              new Set([a, b, c]).size === 3 ? [a.map((value, i) => value + 0.5 * (b[i] - c[i]))] : [],
+            ),
+          ),
+        );
+        const trial = trials.weights.subarray(row * columns);
+        expect(mutants.some((mutant) => mutant.every((value, i) => value === trial[i]))).toBe(true);
+      }
+      expectMarked(trials, rows, draw);
+    }));
+
+  it("keeps the cheaper of two sparse rows, and nothing of the other", () =>
+    forShapes((rows, more, _, draw, random) => {
+      const [found, kept] = [0, 1].map(() => thinned(draw(rows, 6 * more), random));
+      const [first, second] = [marked(found), marked(kept)];
+      first.costs.set(Array.from({ length: rows }, (_, row) => (row % 2 === 0 ? -1 : 1)));
+      keepCheaper(first, second);
+      expectClose(
+        second.weights,
+        found.to2DArray().flatMap((cheap, row) => (row % 2 === 0 ? cheap : kept.getRow(row))),
+      );
+      expectMarked(second, rows, draw);
+    }));
+
   it("breeds each trial from three other members, in at least one place", () =>
     forShapes((extra, columns, _, __, random) => {
       // Member i is 4^i throughout, so a + (b - c) / 8 shows which three were taken.
@@ -128,13 +258,11 @@ describe("populations", () => {
       const members = copyOf(Array.from({ length: rows * columns }, (_, at) => 4 ** Math.floor(at / columns)));
       const rates = copyOf(Array.from({ length: rows }, (_, row) => row % 2));
       const trials = allocate(members.length);
-      crossDifferences(
-        members,
-        trials,
-        filled(rows, 0.125),
-        rates,
-        uniformFiller(random)(allocate(rows * (columns + 4))),
-      );
+      trialBreeder(
+        { weights: members, costs: rates },
+        { weights: trials },
+        uniformFiller(random),
+      )(filled(rows, 0.125), rates);
       for (let row = 0; row < rows; row++) {
         const others = [...rates.keys()].filter((i) => i !== row).map((i) => 4 ** i);
         const mutants = others.flatMap((a) =>
@@ -177,6 +305,23 @@ describe("repair", () => {
         return at(low);
       });
       expectClose(projected, expected);
+    }));
+
+  it("repairs a sparse row by what it holds, then by the fallback's assets, then by any", () =>
+    withWorkspace(() => {
+      const repaired = (row, fallback, rescales = false) => {
+        const wide = (values) => new Matrix([[...new Array(64).fill(0), ...values]]);
+        const upper = block(wide([0.5, 0.5, 0.5, 0.25, 0.25]));
+        const portfolio = marked(wide(row));
+        holdingsRepairer(filled(69, 0), upper, rescales)(portfolio, filled(69, 0.01), marked(wide(fallback)).held);
+        expectMarked(portfolio, 1, (rows) => Matrix.ones(rows, 1));
+        return portfolio.weights.subarray(64);
+      };
+      const none = [0, 0, 0, 0, 0];
+      expectClose(repaired([0.4, 0.2, 0.1, 0.01, -0.3], none), [0.5, 0.3, 0.2, 0, 0]);
+      expectClose(repaired([0.2, 0.2, 0.1, 0.01, -0.3], none, true), [0.4, 0.4, 0.2, 0, 0]);
+      expectClose(repaired([0.3, 0, 0, 0.1, 0], [1, 0, 1, 0, 0]), [0.5, 0, 0.25, 0.25, 0]);
+      expectClose(repaired([0.3, 0, 0, 0.2, 0], none), [0.5, 1 / 12, 1 / 12, 0.25, 1 / 12]);
     }));
 
   it("clamps and rescales into the bounds", () => {

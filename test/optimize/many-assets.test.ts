@@ -1,6 +1,7 @@
 import { EigenvalueDecomposition } from "ml-matrix";
 import { describe, expect, it } from "vitest";
 import { backtest, optimize } from "../../src/index.js";
+import { METAHEURISTICS } from "../../src/optimize/metaheuristics/index.js";
 import { codesOf, randomTable, tableOf } from "../support/markets.js";
 import { average, covarianceOf, returnsOf, total } from "../support/textbook.js";
 
@@ -80,6 +81,64 @@ describe("searches", () => {
     expect((await solve({ name }, 200)).gap).toBeLessThan(1e-3);
     expect((await solve({ name, scouts: 0 }, 200)).gap).toBeGreaterThan(1e-3);
     expect((await solve({ name, iterations: 1 }, 200)).gap).toBeGreaterThan(0.05);
+  });
+
+  it("keep a capped portfolio small, and arrive", async () => {
+    const { gap, weights } = await solve("de-mpt:maxWeight=0.05,iterations=20", 200);
+    expect(Object.values(weights).filter((weight) => weight > 0).length).toBeLessThan(100);
+    expect(gap).toBeGreaterThan(1e-3);
+    expect((await solve("de-mpt:maxWeight=0.05", 200)).gap).toBeLessThan(1e-3);
+  });
+
+  // The reported objective is worked out from every weight, and the history only from those that a search has marked.
+  it("score and return what they hold, within the limits, by every solver", async () => {
+    const limits = [
+      { maxWeight: 0.04 },
+      { minInvested: 0.5, maxInvested: 1.3, maxWeight: 0.3 },
+      { bounds: { S3: [0.1, 0.2], S68: [0.01, 0.02] } },
+      { groups: { few: { symbols: ["S1", "S66"], min: 0.3 } } },
+      { maxHoldings: 25, maxWeight: 0.25 },
+    ];
+    const strategies = Object.keys(METAHEURISTICS).flatMap((solver, i) =>
+      limits.map((keys, k) => ({
+        name: ["mean-var", "min-cvar", "gmv"][(i + k) % 3],
+        label: `${solver} ${k}`,
+        ...{ solver, population: 20, iterations: 30, ...keys },
+      })),
+    );
+    const result = await optimize({ priceTable: randomTable(4, { assets: 70, bars: 200 }), strategies, workers: 1 });
+    expect(result.strategies).toHaveLength(55);
+    for (const [i, { error, weights, objective, runs }] of result.strategies.entries()) {
+      const { minInvested = 1, maxInvested = 1, maxWeight = 1, maxHoldings = 70, bounds, groups } = strategies[i];
+      expect(error).toBeNull();
+      expect(runs.convergence.best.at(-1) / objective).toBeCloseTo(1, 9);
+      const held = Object.values(weights).filter((weight) => weight !== 0);
+      expect(total(held)).toBeGreaterThan(minInvested - 1e-9);
+      expect(total(held)).toBeLessThan(maxInvested + 1e-9);
+      expect(held.every((weight) => weight > 0 && weight <= maxWeight)).toBe(true);
+      expect(held.length).toBeLessThanOrEqual(maxHoldings);
+      if (bounds) expect(Math.min(weights.S3 / 0.1, weights.S68 / 0.01)).toBeGreaterThanOrEqual(1);
+      if (groups) expect((weights.S1 ?? 0) + (weights.S66 ?? 0)).toBeGreaterThan(0.3 - 1e-9);
+    }
+  });
+
+  it("reach exact risk parity on 64 assets, though they rank by rounded products", async () => {
+    const { riskContributions } = await solve("rp:solver=de-adaptive,iterations=4000,patience=0,population=40", 64);
+    const shares = Object.values(riskContributions);
+    expect(shares).toHaveLength(64);
+    expect(Math.max(...shares.map((share) => Math.abs(64 * share - 1)))).toBeLessThan(1e-8);
+  });
+
+  it("give the same bits on one thread and on two", async () => {
+    const priceTable = randomTable(6, { assets: 70, bars: 200 });
+    const strategies = ["mean-var-pso", "de-mpt", "mean-cvar-pso", "rp-pso"].map((name) => ({ name, iterations: 20 }));
+    const walk = async (workers) =>
+      (await backtest({ priceTable, lookback: 100, rebalance: 20, strategies, workers })).strategies.map(
+        (one) => one.rebalances,
+      );
+    const alone = await walk(1);
+    expect(alone.map(({ length }) => length)).toEqual([5, 5, 5, 5]);
+    expect(await walk(2)).toEqual(alone);
   });
 
   it("run as published on 50 assets", async () => {

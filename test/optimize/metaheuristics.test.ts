@@ -125,6 +125,7 @@ describe("constraints", () => {
       });
       const [{ error, rebalances }] = result.strategies;
       expect(error).toBeNull();
+      expect(rebalances.length).toBeGreaterThan(1);
       const total = (values) => values.reduce((a, b) => a + b, 0);
       const slack = 1e-9;
       for (const [i, { weights, traded }] of rebalances.entries()) {

@@ -4,10 +4,14 @@
 
 export { extendFactor, solveLower, solveUpper } from "./cholesky";
 export { conjugateGradient } from "./conjugate-gradient";
+export { copyPortfolio, countHeldByAny, countHolders, dotHeldRows, markNonZero } from "./holdings";
 export { descendByPairs } from "./pair-descent";
-export { crossDifferences, keepCheaper, moveParticles } from "./population";
+export { crossDifferences, keepCheaper, markMoving, moveParticles } from "./population";
 export { multiplyPacked, pack, symmetricProduct } from "./product";
 export { projectRows, rescaleRows } from "./projection";
+export { addRareColumns, gatherListed, packTriangle } from "./quadratic-forms";
 export { fillUniform } from "./random";
+export { repairHoldings } from "./repair-holdings";
+export { multiplyRounded, roundRows } from "./rounded-product";
 export { groupScenarios, lowestValues } from "./tail";
-export { center, columnSquares, combineRows, dotRows, pairRows, scatterTimes, sparseForms } from "./vectors";
+export { center, columnSquares, combineRows, dotRows, pairRows, scatterTimes } from "./vectors";

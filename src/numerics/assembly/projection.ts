@@ -15,7 +15,7 @@ function clamp(x: f64, lower: f64, upper: f64): f64 {
  * The nearest point is clamp(x - shift) for the shift that makes it add up to 1. The sum is piecewise linear in the
  * shift, so Newton's method ends in a few steps; a bracket catches the steps that would cycle.
  */
-function project(x: usize, bytes: usize, lower: usize, upper: usize): void {
+export function project(x: usize, bytes: usize, lower: usize, upper: usize): void {
   let shift: f64 = 0;
   let tooLow: f64 = f64.NEGATIVE_INFINITY;
   let tooHigh: f64 = f64.POSITIVE_INFINITY;
@@ -58,31 +58,40 @@ export function projectRows(matrix: usize, rows: usize, columns: usize, lower: u
   for (let row: usize = 0; row < rows; row++) project(matrix + row * bytes, bytes, lower, upper);
 }
 
-/**
- * Clamps each row, and scales what lies above the lower bounds. Weights on their upper bounds stay there, unless they
- * alone overspend. A row that cannot be scaled into the set is projected.
- */
+/** Clamps each row, and scales it into the set. */
 export function rescaleRows(matrix: usize, rows: usize, columns: usize, lower: usize, upper: usize): void {
   const bytes = columns << 3;
+  const budget = budgetAbove(lower, bytes);
+  for (let row: usize = 0; row < rows; row++) rescale(matrix + row * bytes, bytes, lower, upper, budget);
+}
+
+/** 1 - sum(lower) */
+export function budgetAbove(lower: usize, bytes: usize): f64 {
   let budget: f64 = 1;
   for (let at: usize = 0; at < bytes; at += 8) budget -= load<f64>(lower + at);
-  for (let x = matrix; x < matrix + rows * bytes; x += bytes) {
-    let aboves = f64x2.splat(0);
-    let cappeds = aboves;
-    for (let at: usize = 0; at < bytes; at += 16) {
-      const low = v128.load(lower + at);
-      const high = v128.load(upper + at);
-      const value = clampPair(v128.load(x + at), low, high);
-      storeWithin(x + at, value, bytes - at);
-      const above = bytes - at >= 16 ? f64x2.sub(value, low) : f64x2.replace_lane(f64x2.sub(value, low), 1, 0);
-      aboves = f64x2.add(aboves, above);
-      cappeds = f64x2.add(cappeds, v128.and(above, f64x2.eq(value, high)));
-    }
-    const kept = sumLanes(cappeds) < budget ? sumLanes(cappeds) : 0;
-    const scalable = sumLanes(aboves) - kept;
-    if (scalable < 1e-3 || scaleAbove(x, bytes, lower, upper, max((budget - kept) / scalable, 0), kept > 0))
-      project(x, bytes, lower, upper);
+  return budget;
+}
+
+/**
+ * Clamps x, and scales what lies above the lower bounds to add up to `budget`. Weights on their upper bounds stay there,
+ * unless they alone overspend. An x that cannot be scaled into the set is projected.
+ */
+export function rescale(x: usize, bytes: usize, lower: usize, upper: usize, budget: f64): void {
+  let aboves = f64x2.splat(0);
+  let cappeds = aboves;
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const low = v128.load(lower + at);
+    const high = v128.load(upper + at);
+    const value = clampPair(v128.load(x + at), low, high);
+    storeWithin(x + at, value, bytes - at);
+    const above = bytes - at >= 16 ? f64x2.sub(value, low) : f64x2.replace_lane(f64x2.sub(value, low), 1, 0);
+    aboves = f64x2.add(aboves, above);
+    cappeds = f64x2.add(cappeds, v128.and(above, f64x2.eq(value, high)));
   }
+  const kept = sumLanes(cappeds) < budget ? sumLanes(cappeds) : 0;
+  const scalable = sumLanes(aboves) - kept;
+  if (scalable < 1e-3 || scaleAbove(x, bytes, lower, upper, max((budget - kept) / scalable, 0), kept > 0))
+    project(x, bytes, lower, upper);
 }
 
 /** Scales what lies above the lower bounds, and says whether a weight then passes its upper bound. */

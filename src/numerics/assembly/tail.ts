@@ -4,18 +4,20 @@
 // |scenario| x |candidate - reference| of a reference portfolio's, so a whole group is passed over when that bound
 // keeps it above the lowest values found so far. The nearer the candidates and the earlier the bad scenarios, the
 // more groups are passed over; the answer is the same either way.
-import { multiplyAdd } from "./vectors";
+import { listAll, listedOffset, listRow } from "./holdings";
+import { dot, multiplyAdd } from "./vectors";
 
 const GROUP_BYTES: usize = 128;
 const VALUES = memory.data(128);
 
 /** Lists the weights that are not zero, each as its value and the offset of its asset in a group. Returns the end. */
-function listHeld(weights: usize, assets: usize, list: usize): usize {
+function listHeld(weights: usize, columns: usize, listed: usize, list: usize): usize {
   let end = list;
-  for (let asset: usize = 0; asset < assets; asset++) {
-    const weight = load<f64>(weights + (asset << 3));
+  for (let place: usize = 0; place < listed; place++) {
+    const column = listedOffset(columns, place);
+    const weight = load<f64>(weights + column);
     store<f64>(end, weight);
-    store<usize>(end, asset * GROUP_BYTES, 8);
+    store<usize>(end, (column >> 3) * GROUP_BYTES, 8);
     end += usize(weight !== 0) << 4;
   }
   return end;
@@ -97,10 +99,11 @@ export function groupScenarios(
 
 /**
  * For each row of weights, writes three numbers about its `keep` lowest values to `out`: their sum, their highest
- * and their second highest. `scratch` holds 2 x (assets + length) + 64 numbers.
+ * and their second highest. `scratch` holds 3 x assets + 2 x length + 64 numbers.
  */
 export function lowestValues(
   weights: usize,
+  held: usize,
   rows: usize,
   assets: usize,
   reference: usize,
@@ -113,22 +116,27 @@ export function lowestValues(
 ): void {
   const groupCount = (length + 15) >> 4;
   const groupStep = assets * GROUP_BYTES;
-  const list = scratch;
+  const columns = scratch;
+  const list = columns + (assets << 3);
   const floors = list + ((assets + 1) << 4);
   const heap = floors + (groupCount << 3);
   const heapBytes = keep << 3;
-  let listEnd = listHeld(reference, assets, list);
+  listAll(assets, columns);
+  let listEnd = listHeld(reference, columns, assets, list);
   for (let g: usize = 0; g < groupCount; g++)
     store<f64>(floors + (g << 3), valueGroup(groups + g * groupStep, list, listEnd, VALUES));
   store<f64>(heap + heapBytes, f64.NEGATIVE_INFINITY);
+  const referenceSquares = dot(reference, reference, assets << 3);
 
   for (let row: usize = 0; row < rows; row++) {
     const candidate = weights + ((row * assets) << 3);
-    listEnd = listHeld(candidate, assets, list);
-    let squares: f64 = 0;
-    for (let at: usize = 0; at < assets << 3; at += 8) {
-      const apart = load<f64>(candidate + at) - load<f64>(reference + at);
-      squares += apart * apart;
+    const listed = listRow(held, row, assets, columns);
+    listEnd = listHeld(candidate, columns, listed, list);
+    // |c - r|^2 = |r|^2 + c . (c - 2r), which needs only what c holds. The margin covers its rounding.
+    let squares = (1 + 1e-13) * referenceSquares;
+    for (let place: usize = 0; place < listed; place++) {
+      const at = listedOffset(columns, place);
+      squares += load<f64>(candidate + at) * (load<f64>(candidate + at) - 2 * load<f64>(reference + at));
     }
     const distance = sqrt(squares);
 

@@ -19,7 +19,8 @@ const batKeys = () => ({
 
 /** Yang's algorithm, with the velocity turned towards the best portfolio rather than away from it. */
 function startBats(search: Search, keys: z.output<z.ZodObject<ReturnType<typeof batKeys>>>, mutation?: Mutation) {
-  const { count, size, random, best } = search;
+  const { count, size, random } = search;
+  const best = search.best.weights;
   const bats = search.scatter();
   const trials = search.allocate();
   const velocities = filled(count * size, 0);
@@ -41,7 +42,7 @@ function startBats(search: Search, keys: z.output<z.ZodObject<ReturnType<typeof 
         trials.weights[at] = staysNear ? best[i] + step : bats.weights[at] + velocities[at];
       }
     }
-    if (mutation) mutate(search, trials.weights, mutation);
+    if (mutation) mutate(search, trials, mutation);
     search.evaluate(trials);
     for (let row = 0; row < count; row++) {
       if (trials.costs[row] >= bats.costs[row] || random.uniform() >= loudness[row]) continue;

@@ -1,29 +1,25 @@
-import { crossDifferences, keepCheaper, type Population } from "../../numerics/population-kernels.js";
+import { keepCheaper, type Population, trialBreeder } from "../../numerics/population-kernels.js";
 import { allocate, type Block, filled } from "../../numerics/workspace.js";
 import { defineMetaheuristic, factorKey, probabilityKey, repairKey, type Search } from "./search.js";
 
 /** DE/rand/1/bin, with a scale and a crossover rate for each member. */
 class Evolution {
+  readonly #search: Search;
   readonly #members: Population;
   readonly #trials: Population;
-  readonly #draws: Block;
+  readonly #breed: ReturnType<typeof trialBreeder>;
 
-  constructor(private readonly search: Search) {
-    this.#members = search.scatter();
-    this.#trials = search.allocate();
-    this.#draws = allocate(search.count * (search.size + 4));
+  constructor(search: Search) {
+    this.#search = search;
+    this.#members = search.scatter(search.allocateMarked());
+    this.#trials = search.allocateMarked();
+    this.#breed = trialBreeder(this.#members, this.#trials, search.fillUniform);
   }
 
   /** Each member breeds a trial, which replaces it unless it is worse. */
   advance(scales: Block, crossoverRates: Block): void {
-    crossDifferences(
-      this.#members.weights,
-      this.#trials.weights,
-      scales,
-      crossoverRates,
-      this.search.fillUniform(this.#draws),
-    );
-    keepCheaper(this.search.evaluate(this.#trials), this.#members);
+    this.#breed(scales, crossoverRates);
+    keepCheaper(this.#search.evaluate(this.#trials), this.#members);
   }
 
   wasReplaced(row: number): boolean {

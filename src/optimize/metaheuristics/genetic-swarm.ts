@@ -16,8 +16,8 @@ export const gaPso = defineMetaheuristic({
     const { count, size, random } = search;
     const half = count >> 1;
     const rank = ranker(count);
-    const all = new Swarm(search).scatter();
-    const copies = new Swarm(search, half);
+    const all = new Swarm(search, () => search.allocate()).scatter();
+    const copies = new Swarm(search, () => search.allocate(half));
     const uncrossed = allocate(half * size);
     const transfer = (from: Swarm, fromRow: number, to: Swarm, toRow: number) => {
       search.copy(from.positions, fromRow, to.positions, toRow);
@@ -27,7 +27,7 @@ export const gaPso = defineMetaheuristic({
     return () => {
       const order = rank(all.positions.costs);
       for (let row = 0; row < half; row++) transfer(all, order[row], copies, row);
-      copies.fly(pulls);
+      copies.move(pulls);
 
       const { weights } = copies.positions;
       uncrossed.set(weights);
@@ -41,7 +41,7 @@ export const gaPso = defineMetaheuristic({
             (noise > 0 && random.uniform() < mutationShare ? noise * random.normal() : 0);
         }
       }
-      copies.land();
+      copies.evaluate();
       for (let row = 0; row < half; row++) transfer(copies, row, all, order[count - half + row]);
     };
   },

@@ -1,5 +1,11 @@
-import { keepCheaper, moveParticles, type Population, type Pulls } from "../../numerics/population-kernels.js";
-import { allocate, type Block, filled } from "../../numerics/workspace.js";
+import {
+  keepCheaper,
+  type Population,
+  type Portfolios,
+  type Pulls,
+  particleMover,
+} from "../../numerics/population-kernels.js";
+import { type Block, filled } from "../../numerics/workspace.js";
 import { defineMetaheuristic, factorKey, patienceKey, probabilityKey, repairKey, type Search } from "./search.js";
 
 export function pullKeys(strength: number, speed: number) {
@@ -25,13 +31,16 @@ export type Mutation = Record<keyof ReturnType<typeof mutationKeys>, number>;
 /** Adds normal noise to some of the portfolios. Moving only a few weights is what finds an asset that all have dropped. */
 export function mutate(
   { size, random }: Search,
-  weights: Block,
+  { weights, held }: Portfolios,
   { mutationRate, mutationScale, mutationShare }: Mutation,
 ): void {
-  for (let start = 0; start < weights.length; start += size) {
+  for (let row = 0; row < weights.length / size; row++) {
     if (random.uniform() >= mutationRate) continue;
-    for (let at = start; at < start + size; at++)
-      if (random.uniform() < mutationShare) weights[at] += mutationScale * random.normal();
+    for (let asset = 0; asset < size; asset++) {
+      if (random.uniform() >= mutationShare) continue;
+      weights[row * size + asset] += mutationScale * random.normal();
+      held?.mark(row, asset);
+    }
   }
 }
 
@@ -39,37 +48,37 @@ export class Swarm {
   readonly positions: Population;
   readonly velocities: Block;
   readonly ownBests: Population;
-  readonly #draws: Block;
+  readonly #search: Search;
+  readonly #move: ReturnType<typeof particleMover>;
 
-  constructor(
-    private readonly search: Search,
-    count = search.count,
-  ) {
-    this.positions = search.allocate(count);
-    this.velocities = filled(count * search.size, 0);
-    this.ownBests = { weights: allocate(count * search.size), costs: filled(count, Number.POSITIVE_INFINITY) };
-    this.#draws = allocate(2 * count * search.size);
+  /** `allocate` makes room for the particles. */
+  constructor(search: Search, allocate = () => search.allocateMarked()) {
+    this.#search = search;
+    this.positions = allocate();
+    this.velocities = filled(this.positions.weights.length, 0);
+    this.ownBests = allocate();
+    this.ownBests.costs.fill(Number.POSITIVE_INFINITY);
+    this.#move = particleMover(this, search.fillUniform);
   }
 
   scatter(): this {
-    keepCheaper(this.search.scatter(this.positions), this.ownBests);
+    keepCheaper(this.#search.scatter(this.positions), this.ownBests);
     return this;
   }
 
-  fly(pulls: Pulls): void {
-    const { best, fillUniform } = this.search;
-    moveParticles(
-      this.positions.weights,
-      this.velocities,
-      this.ownBests.weights,
-      best,
-      fillUniform(this.#draws),
-      pulls,
-    );
+  move(pulls: Pulls): void {
+    this.#move(this.#search.best, pulls);
   }
 
-  land(): void {
-    keepCheaper(this.search.evaluate(this.positions), this.ownBests);
+  /** Scores the positions, and updates each particle's own best. */
+  evaluate(): void {
+    keepCheaper(this.#search.evaluate(this.positions), this.ownBests);
+  }
+
+  advance(pulls: Pulls, mutation?: Mutation): void {
+    this.move(pulls);
+    if (mutation) mutate(this.#search, this.positions, mutation);
+    this.evaluate();
   }
 }
 
@@ -78,10 +87,7 @@ export const pso = defineMetaheuristic({
   keys: () => ({ inertia: inertiaKey(0.7), ...pullKeys(1.5, 0.03), repair: repairKey("project") }),
   start(search, pulls) {
     const swarm = new Swarm(search).scatter();
-    return () => {
-      swarm.fly(pulls);
-      swarm.land();
-    };
+    return () => swarm.advance(pulls);
   },
 });
 
@@ -96,11 +102,7 @@ export const psoMutation = defineMetaheuristic({
   }),
   start(search, keys) {
     const swarm = new Swarm(search).scatter();
-    return () => {
-      swarm.fly(keys);
-      mutate(search, swarm.positions.weights, keys);
-      swarm.land();
-    };
+    return () => swarm.advance(keys, keys);
   },
 });
 
@@ -112,13 +114,12 @@ export const psoConstriction = defineMetaheuristic({
     const swarm = new Swarm(search).scatter();
     return (iteration) => {
       const constriction = 0.25 * Math.cos((Math.PI * iteration) / search.iterations) + 5 / 8;
-      swarm.fly({
+      swarm.advance({
         inertia: constriction,
         cognitive: constriction * cognitive,
         social: constriction * social,
         maxVelocity,
       });
-      swarm.land();
     };
   },
 });

@@ -24,8 +24,8 @@ import { sectorRepair } from "./sector-repair.js";
 
 export type RepairMethod = "project" | "rescale";
 
-/** Repairs each row in place. Returns by how much each still breaks the constraints, or nothing if none can. */
-export type Repair = (population: Block) => Float64Array | undefined;
+/** Repairs each row in place. Returns by how much each still breaks the limits. */
+export type LimitRepair = (population: Block) => Float64Array;
 
 const TOLERANCE = 1e-10;
 const ROUNDS = 6;
@@ -34,18 +34,19 @@ const MOST_RETREAT = 0.5;
 /** That is slow, so in one population it is done for only so many weights in all. */
 const WEIGHTS_PROJECTED = 2000;
 
-export function createRepair(constraints: Constraints, method: RepairMethod): Repair {
-  const { lower, upper } = constraints;
-  const intoBounds = method === "project" ? projectRows : rescaleRows;
-  const size = lower.length;
-  if (hasOnlyBounds(constraints) && isConvex(constraints))
-    return (population) => void intoBounds(population, lower, upper);
+/** Brings each row within the bounds, and makes it add up to 1. */
+export function intoBounds(population: Block, { lower, upper }: Constraints, method: RepairMethod): void {
+  (method === "project" ? projectRows : rescaleRows)(population, lower, upper);
+}
 
+/** For rows that are within the bounds. Nothing if there are no other limits. */
+export function limitRepair(constraints: Constraints): LimitRepair | undefined {
+  if (hasOnlyBounds(constraints) && isConvex(constraints)) return undefined;
+  const size = constraints.lower.length;
   const repairer = new LimitRepairer(constraints);
   let first = 0;
   let breaches = new Float64Array(0);
   return (population) => {
-    intoBounds(population, lower, upper);
     const rows = population.length / size;
     if (breaches.length < rows) breaches = new Float64Array(rows);
     repairer.projectionsLeft = Math.ceil(WEIGHTS_PROJECTED / size);
@@ -61,6 +62,7 @@ export function createRepair(constraints: Constraints, method: RepairMethod): Re
 /** Steps onto each broken limit in turn; what is left after a few rounds is settled by moving towards a safe point. */
 class LimitRepairer {
   projectionsLeft = 0;
+  readonly #constraints: Constraints;
   readonly #weights: Block;
   /** The bounds, closed to zero for the assets that are dropped, and raised to `minPosition` for the others. */
   readonly #lower: Block;
@@ -74,7 +76,8 @@ class LimitRepairer {
   /** The same limits, each with a scorer that is ready. */
   readonly #risks: RiskLimit[];
 
-  constructor(private readonly constraints: Constraints) {
+  constructor(constraints: Constraints) {
+    this.#constraints = constraints;
     const size = constraints.lower.length;
     this.#weights = allocate(size);
     this.#lower = copyOf(constraints.lower);
@@ -99,7 +102,7 @@ class LimitRepairer {
   }
 
   #repair(): number {
-    const { constraints } = this;
+    const constraints = this.#constraints;
     const weights = this.#weights;
     if (!isConvex(constraints)) {
       this.#keepLargest();
@@ -123,7 +126,7 @@ class LimitRepairer {
   }
 
   #keepLargest(): void {
-    const { assets, lower, upper, maxHoldings, minPosition } = this.constraints;
+    const { assets, lower, upper, maxHoldings, minPosition } = this.#constraints;
     const ranks = this.#ranks;
     for (let i = 0; i < ranks.length; i++) {
       ranks[i] = i >= assets || lower[i] > 0 || upper[i] < 0 ? Number.POSITIVE_INFINITY : Math.abs(this.#weights[i]);
@@ -203,20 +206,20 @@ class LimitRepairer {
     const require = (excess: number, slack: number) => {
       if (excess > TOLERANCE / 8) share = Math.max(share, excess / (excess + Math.max(0, slack)));
     };
-    for (const { coefficients, min, max } of this.constraints.linear) {
+    for (const { coefficients, min, max } of this.#constraints.linear) {
       const here = dot(coefficients, weights);
       const there = dot(coefficients, anchor);
       require(here - max, max - there);
       require(min - here, there - min);
     }
-    for (const { center, limit } of this.constraints.distances) {
+    for (const { center, limit } of this.#constraints.distances) {
       require(absoluteDistance(weights, center) - limit, limit - absoluteDistance(anchor, center));
     }
     // Where the limits leave the anchor no slack, every candidate would end on it, and the search would stand still.
     const nearest =
       share > MOST_RETREAT &&
       this.projectionsLeft-- > 0 &&
-      nearestFeasible(weights, { ...this.constraints, risks: [] });
+      nearestFeasible(weights, { ...this.#constraints, risks: [] });
     if (nearest) weights.set(nearest);
     else for (let i = 0; i < weights.length; i++) weights[i] += share * (anchor[i] - weights[i]);
     for (const meet of this.#meetRisks) meet(weights);

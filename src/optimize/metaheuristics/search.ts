@@ -1,15 +1,22 @@
 import * as z from "zod";
 import { RunError } from "../../common/errors.js";
 import { fraction } from "../../common/options.js";
-import { type Population, uniformFiller } from "../../numerics/population-kernels.js";
+import { Holdings } from "../../numerics/holdings.js";
+import {
+  copyPortfolio,
+  type Population,
+  type Portfolios,
+  type UniformFiller,
+  uniformFiller,
+} from "../../numerics/population-kernels.js";
 import type { Random } from "../../numerics/random.js";
-import { copyRow } from "../../numerics/vectors.js";
-import { allocate, type Block } from "../../numerics/workspace.js";
+import { allocate, type Block, filled } from "../../numerics/workspace.js";
 import { type Constraints, withCash } from "../constraints/constraints.js";
 import type { Objective } from "../objectives/objective.js";
 import type { Scorer } from "../scorer.js";
-import { createRepair, type Repair, type RepairMethod } from "./repair.js";
-import { Scouts, usualScoutShare } from "./scouts.js";
+import { intoBounds, type LimitRepair, limitRepair, type RepairMethod } from "./repair.js";
+import { sendScouts, usualScoutShare } from "./scouts.js";
+import { canBeSparse, Sparsity } from "./sparsity.js";
 
 /** Costs from here up mark candidates that break a constraint or have no score; they rank by how badly. */
 export const UNUSABLE = 1e100;
@@ -21,42 +28,58 @@ export class Search {
   /** Portfolios in a population. */
   readonly count: number;
   readonly iterations: number;
-  readonly best: Block;
+  readonly best: Portfolios;
   bestCost = Number.POSITIVE_INFINITY;
-  /** Fills a whole block with uniform numbers, far quicker than `random` would. */
-  readonly fillUniform: (out: Block) => Block;
-  readonly #repair: Repair;
-  readonly #scouts: Scouts | undefined;
+  readonly constraints: Constraints;
+  readonly random: Random;
+  /** Far quicker than `random` would be. */
+  readonly fillUniform: UniformFiller;
+  readonly #objective: Objective;
+  readonly #repairMethod: RepairMethod;
+  readonly #repairLimits: LimitRepair | undefined;
+  readonly #scoutShare: number;
+  readonly #sparsity: Sparsity | undefined;
   readonly #scorers = new Map<number, Scorer>();
 
   constructor(
-    private readonly objective: Objective,
-    readonly constraints: Constraints,
+    objective: Objective,
+    constraints: Constraints,
     keys: SearchKeys & { repair: RepairMethod },
-    readonly random: Random,
+    random: Random,
     swapsUnaided = false,
   ) {
     this.size = constraints.lower.length;
     this.count = keys.population;
     this.iterations = keys.iterations;
-    this.best = allocate(this.size);
+    this.constraints = constraints;
+    this.random = random;
     this.fillUniform = uniformFiller(random);
-    this.#repair = createRepair(constraints, keys.repair);
+    this.#objective = objective;
+    this.#repairMethod = keys.repair;
+    this.#repairLimits = limitRepair(constraints);
     // Risk parity holds every asset, so there is none to scout for.
-    const share = keys.scouts ?? (objective.riskBudgets ? 0 : usualScoutShare(constraints, swapsUnaided));
-    if (share > 0) this.#scouts = new Scouts(constraints, share, random, objective.mayNeedAllAssets === true);
+    this.#scoutShare = keys.scouts ?? (objective.riskBudgets ? 0 : usualScoutShare(constraints, swapsUnaided));
+    // Only scouts bring back an asset that a sparse search has dropped.
+    if (this.#scoutShare > 0 && !objective.mayNeedAllAssets && canBeSparse(constraints))
+      this.#sparsity = new Sparsity(constraints, keys.repair);
+    this.best = this.allocateMarked(1);
   }
 
   /** Room for a population, holding nothing yet. */
   allocate(count = this.count): Population {
-    return { weights: allocate(count * this.size), costs: allocate(count) };
+    return { weights: filled(count * this.size, 0), costs: allocate(count) };
+  }
+
+  /** The same, for a method that marks each weight that it writes. A sparse search then passes over all the others. */
+  allocateMarked(count = this.count): Population {
+    return { ...this.allocate(count), held: this.#sparsity && new Holdings(count, this.size) };
   }
 
   /** Fills the population with portfolios drawn evenly from all long-only ones, or from the sparse ones, and evaluates it. */
   scatter(population = this.allocate()): Population {
     const weights = this.fillUniform(population.weights);
     for (let at = 0; at < weights.length; at++) weights[at] = -Math.log(weights[at]);
-    this.#scouts?.thin(weights);
+    this.#sparsity?.thin(weights, this.random);
     for (let start = 0; start < weights.length; start += this.size) {
       let total = 0;
       for (let at = start; at < start + this.size; at++) total += weights[at];
@@ -65,21 +88,33 @@ export class Search {
     // Under a turnover limit, keeping the holdings is the one candidate sure to be near what is allowed.
     const holdings = this.constraints.distances.find(({ name }) => name === "maxTurnover")?.center;
     if (holdings !== undefined) weights.set(withCash(holdings, this.constraints));
-    return this.#score(population);
+    this.#score(this.#sparsity?.markHeld(population) ?? population, population.costs, false);
+    return population;
   }
 
   /** Repairs the weights in place, fills in their costs and notes the best. Some rows may become scouts. */
   evaluate(population: Population): Population {
-    if (this.bestCost < UNUSABLE) this.#scouts?.send(population.weights, this.best);
-    this.#scouts?.dropDust(population.weights);
-    return this.#score(population);
+    const candidates = population.held ? population : (this.#sparsity?.markHeld(population) ?? population);
+    if (this.#scoutShare > 0 && this.bestCost < UNUSABLE)
+      sendScouts(candidates, this.#scoutShare, this.best, this.constraints, this.random);
+    this.#score(candidates, population.costs, true);
+    return population;
   }
 
-  #score(population: Population): Population {
-    const { weights, costs } = population;
-    const breaches = this.#repair(weights);
-    this.#scorerFor(costs.length)(weights, costs);
-    const sign = this.objective.sense === "least" ? 1 : -1;
+  /** Returns by how much each row still breaks the limits, or nothing if none can. */
+  #repair({ weights, held }: Portfolios, dropsDust: boolean): Float64Array | undefined {
+    if (held && this.best.held) this.#sparsity?.intoBounds({ weights, held }, this.best.held, dropsDust);
+    else intoBounds(weights, this.constraints, this.#repairMethod);
+    const breaches = this.#repairLimits?.(weights);
+    // Meeting a limit may buy any asset.
+    if (breaches) this.#sparsity?.markHeld({ weights, held });
+    return breaches;
+  }
+
+  #score(candidates: Portfolios, costs: Block, dropsDust: boolean): void {
+    const breaches = this.#repair(candidates, dropsDust);
+    this.#scorerFor(costs.length)(candidates.weights, costs, candidates.held);
+    const sign = this.#objective.sense === "least" ? 1 : -1;
     let bestRow = -1;
     let { bestCost } = this;
     for (let row = 0; row < costs.length; row++) {
@@ -93,28 +128,27 @@ export class Search {
       }
     }
     this.bestCost = bestCost;
-    if (bestRow >= 0) copyRow(weights, bestRow, this.best, 0, this.size);
-    return population;
+    if (bestRow >= 0) copyPortfolio(candidates, bestRow, this.best, 0, this.size);
   }
 
   /** The objective's value at the best portfolio so far; NaN while none is feasible. */
   get bestValue(): number {
     if (this.bestCost >= UNUSABLE) return Number.NaN;
-    return this.objective.sense === "least" ? this.bestCost : -this.bestCost;
+    return this.#objective.sense === "least" ? this.bestCost : -this.bestCost;
   }
 
   requireBest(): Block {
-    if (this.bestCost < UNUSABLE) return this.best;
+    if (this.bestCost < UNUSABLE) return this.best.weights;
     throw new RunError("the search found no portfolio that meets the constraints. Loosen them or raise iterations.");
   }
 
   copy(from: Population, fromRow: number, to: Population, toRow: number): void {
-    copyRow(from.weights, fromRow, to.weights, toRow, this.size);
+    copyPortfolio(from, fromRow, to, toRow, this.size);
     to.costs[toRow] = from.costs[fromRow];
   }
 
   #scorerFor(count: number): Scorer {
-    const scorer = this.#scorers.get(count) ?? this.objective.scorer(count);
+    const scorer = this.#scorers.get(count) ?? this.#objective.scorer(count);
     this.#scorers.set(count, scorer);
     return scorer;
   }

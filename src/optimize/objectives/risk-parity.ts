@@ -2,7 +2,8 @@ import * as z from "zod";
 import { InputError } from "../../common/errors.js";
 import { fraction, symbolList, symbolRecord } from "../../common/options.js";
 import { multiplierBy, pairRows } from "../../numerics/kernels.js";
-import { normalize, sum } from "../../numerics/vectors.js";
+import { multiplierNear } from "../../numerics/rounded-product.js";
+import { copyRow, normalize, sum } from "../../numerics/vectors.js";
 import { allocate, type Block, copyOf } from "../../numerics/workspace.js";
 import { isWithin } from "../constraints/constraints.js";
 import { nearestFeasible } from "../constraints/feasibility.js";
@@ -88,12 +89,15 @@ function leastSquares(problem: Problem, { budgets, signs, constraints }: Budgets
   };
 }
 
+/** From this size on, nearly all of a search's time would go into the exact product of its candidates and the covariance. */
+const LEAST_ROUNDED_SIZE = 64;
+
+/** The mean over the assets of (w_i (Cw)_i / w'Cw - budget_i)^2. One portfolio on its own is always scored exactly. */
 function parityScorer(covariance: Block, budgets: Block, assets: number, count: number): Scorer {
   const size = budgets.length;
-  const multiply = multiplierBy(covariance, size);
   const marginals = allocate(count * size);
-  return (population, values) => {
-    pairRows(population, multiply(population, marginals), values);
+  const score: Scorer = (population, values) => {
+    pairRows(population, marginals, values);
     for (let row = 0; row < count; row++) {
       const perVariance = 1 / values[row];
       let squares = 0;
@@ -102,6 +106,26 @@ function parityScorer(covariance: Block, budgets: Block, assets: number, count: 
         squares += miss * miss;
       }
       values[row] = squares / assets;
+    }
+  };
+  if (count === 1 || size < LEAST_ROUNDED_SIZE) {
+    const multiply = multiplierBy(covariance, size);
+    return (population, values) => {
+      multiply(population, marginals);
+      score(population, values);
+    };
+  }
+  const multiply = multiplierNear(covariance, size, count);
+  // The best candidate so far is the center, since the candidates that matter lie near it.
+  const best = copyOf(budgets);
+  let leastValue = Number.POSITIVE_INFINITY;
+  return (population, values) => {
+    multiply(population, best, marginals);
+    score(population, values);
+    for (let row = 0; row < count; row++) {
+      if (!(values[row] < leastValue)) continue;
+      leastValue = values[row];
+      copyRow(population, row, best, 0, size);
     }
   };
 }

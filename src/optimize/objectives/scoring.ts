@@ -22,8 +22,8 @@ export function netOfTrading(scorerFor: (count: number) => Scorer, cost: number,
   if (cost === 0 || holdings === undefined) return scorerFor;
   return (count: number): Scorer => {
     const score = scorerFor(count);
-    return (population, values) => {
-      score(population, values);
+    return (population, values, held) => {
+      score(population, values, held);
       const size = population.length / count;
       for (let row = 0; row < count; row++)
         values[row] -= cost * absoluteDistance(population.subarray(row * size), holdings);
@@ -40,9 +40,9 @@ export function tradeOffScorer(
   count: number,
 ): Scorer {
   const means = allocate(count);
-  return (population, values) => {
-    dotRows(population, mean, means);
-    scoreRisk(population, values);
+  return (population, values, held) => {
+    dotRows(population, mean, means, held);
+    scoreRisk(population, values, held);
     for (let i = 0; i < count; i++) values[i] = meanWeight * means[i] - riskWeight * values[i];
   };
 }
@@ -50,9 +50,9 @@ export function tradeOffScorer(
 /** (mean - hurdle) / risk */
 export function ratioScorer(mean: Block, hurdle: number, scoreRisk: Scorer, count: number): Scorer {
   const means = allocate(count);
-  return (population, values) => {
-    dotRows(population, mean, means);
-    scoreRisk(population, values);
+  return (population, values, held) => {
+    dotRows(population, mean, means, held);
+    scoreRisk(population, values, held);
     for (let i = 0; i < count; i++) values[i] = (means[i] - hurdle) / Math.max(values[i], LEAST_RISK);
   };
 }
@@ -64,8 +64,8 @@ export function varScorer(scenarios: Block, size: number, confidence: number, co
   const keep = Math.min(length, Math.floor(position) + 2);
   const shareOfLower = keep - 1 - position;
   const findLowest = lowestValueFinder(scenarios, size, keep, count);
-  return (population, values) => {
-    const lowest = findLowest(population);
+  return (population, values, held) => {
+    const lowest = findLowest(population, held);
     for (let i = 0; i < count; i++)
       values[i] = -((1 - shareOfLower) * lowest[3 * i + 1] + shareOfLower * lowest[3 * i + 2]);
   };

@@ -26,8 +26,8 @@ export function cvarScorer(scenarios: Block, size: number, confidence: number, c
   const tail = (1 - confidence) * length;
   const keep = Math.min(length, Math.floor(tail) + 1);
   const findLowest = lowestValueFinder(scenarios, size, keep, count);
-  return (population, values) => {
-    const lowest = findLowest(population);
+  return (population, values, held) => {
+    const lowest = findLowest(population, held);
     for (let i = 0; i < count; i++) values[i] = -(lowest[3 * i] - (keep - tail) * lowest[3 * i + 1]) / tail;
   };
 }

@@ -40,16 +40,16 @@ function formScorer(matrix: SymmetricMatrix, count: number): Scorer {
 
 export function varianceScorer(covariance: SymmetricMatrix, count: number): Scorer {
   const variancesOf = formScorer(covariance, count);
-  return (population, values) => {
-    variancesOf(population, values);
+  return (population, values, held) => {
+    variancesOf(population, values, held);
     for (let i = 0; i < count; i++) if (values[i] < 0) values[i] = 0;
   };
 }
 
 export function volatilityScorer(covariance: SymmetricMatrix, count: number): Scorer {
   const variancesOf = formScorer(covariance, count);
-  return (population, values) => {
-    variancesOf(population, values);
+  return (population, values, held) => {
+    variancesOf(population, values, held);
     for (let i = 0; i < count; i++) values[i] = Math.sqrt(Math.abs(values[i]));
   };
 }

@@ -1,0 +1,94 @@
+// Brings sparse portfolios within the bounds by the assets that they hold, so that they stay sparse.
+import { bitBytes } from "./holdings";
+import { budgetAbove, project, rescale } from "./projection";
+
+/** An asset that a row must buy enters at this weight, so that a projection fills those that it holds first. */
+const UNHELD: f64 = -1;
+
+/**
+ * A weight at or under its `dust` becomes zero, and the others are projected or rescaled. Where their caps add up to
+ * less than 1, the assets of `fallback` (one row of bits) join them, and failing that all. An asset whose dust is below zero
+ * stays marked, so it always takes part. `scratch` holds 4 x columns + 4 numbers.
+ */
+export function repairHoldings(
+  matrix: usize,
+  held: usize,
+  rows: usize,
+  columns: usize,
+  lower: usize,
+  upper: usize,
+  dust: usize,
+  fallback: usize,
+  rescales: bool,
+  scratch: usize,
+): void {
+  // The row's own assets, side by side: their weights, their bounds and their byte offsets in the row.
+  const x = scratch;
+  const ownLower = x + ((columns + 1) << 3);
+  const ownUpper = ownLower + ((columns + 1) << 3);
+  const offsets = ownUpper + ((columns + 1) << 3);
+  const wordBytes = bitBytes(columns);
+  for (let row: usize = 0; row < rows; row++) {
+    const weights = matrix + ((row * columns) << 3);
+    const bits = held + row * wordBytes;
+    let bytes: usize = 0;
+    for (let at: usize = 0; at < wordBytes; at += 8) {
+      for (let word = load<u64>(bits + at); word !== 0; word &= word - 1) {
+        const column = ((at << 3) + usize(ctz(word))) << 3;
+        const weight = load<f64>(weights + column);
+        store<f64>(weights + column, 0);
+        // It is written in any case, and kept only if it is no dust. That saves a branch.
+        store<f64>(x + bytes, weight);
+        store<usize>(offsets + bytes, column);
+        bytes += usize(weight > load<f64>(dust + column)) << 3;
+      }
+      store<u64>(bits + at, 0);
+    }
+    for (let tries = 0; gatherBounds(lower, upper, offsets, bytes, ownLower, ownUpper) < 1 && tries < 2; tries++)
+      bytes = addUnheld(x, offsets, bytes, bits, columns, tries === 0 ? fallback : 0);
+
+    if (rescales) rescale(x, bytes, ownLower, ownUpper, budgetAbove(ownLower, bytes));
+    else project(x, bytes, ownLower, ownUpper);
+    for (let at: usize = 0; at < bytes; at += 8) {
+      const column = load<usize>(offsets + at);
+      const weight = load<f64>(x + at);
+      store<f64>(weights + column, weight);
+      setBit(bits, column, bool(i32(weight !== 0) | i32(load<f64>(dust + column) < 0)));
+    }
+  }
+}
+
+function setBit(bits: usize, offset: usize, isSet: bool): void {
+  const byte = bits + (offset >> 6);
+  store<u8>(byte, u32(load<u8>(byte)) | (u32(isSet) << ((offset >> 3) & 7)));
+}
+
+/** Returns the sum of the upper bounds. */
+function gatherBounds(lower: usize, upper: usize, offsets: usize, bytes: usize, ownLower: usize, ownUpper: usize): f64 {
+  let total: f64 = 0;
+  for (let at: usize = 0; at < bytes; at += 8) {
+    const column = load<usize>(offsets + at);
+    store<f64>(ownLower + at, load<f64>(lower + column));
+    store<f64>(ownUpper + at, load<f64>(upper + column));
+    total += load<f64>(upper + column);
+  }
+  return total;
+}
+
+/** Appends the assets of `wanted` (0 for all) that x lacks, and returns its new bytes. `bits` is clear before and after. */
+function addUnheld(x: usize, offsets: usize, heldBytes: usize, bits: usize, columns: usize, wanted: usize): usize {
+  for (let at: usize = 0; at < heldBytes; at += 8) setBit(bits, load<usize>(offsets + at), true);
+  let bytes = heldBytes;
+  for (let at: usize = 0; at < bitBytes(columns); at += 8) {
+    const word = wanted === 0 ? u64.MAX_VALUE : load<u64>(wanted + at);
+    for (let lacking = word & ~load<u64>(bits + at); lacking !== 0; lacking &= lacking - 1) {
+      const column = (at << 3) + usize(ctz(lacking));
+      if (column >= columns) break;
+      store<f64>(x + bytes, UNHELD);
+      store<usize>(offsets + bytes, column << 3);
+      bytes += 8;
+    }
+    store<u64>(bits + at, 0);
+  }
+  return bytes;
+}
