@@ -70,17 +70,17 @@ describe("0.1.0", () => {
 describe("0.2.0", () => {
   const { released, commands, node, resultOf } = projectOf("0.2.0");
   const changes = (then, now) => differences(then, now, toleranceFor(then));
-  /** Commands that meet a correction: the end of the command, the words of the changelog, and the fields that move. */
+  /** Commands that meet a correction: the end of the command, its entries in the changelog, and the fields that move. */
   const CORRECTED = [
     [
       "--contribute 500 --cost-bps 20",
-      "Flows with trading costs",
-      /^\.strategies\.0\.(metrics|returns|statistics|costs\.trading)/,
+      ["Flows with trading costs", "`money.values` with trading costs"],
+      /^\.strategies\.0\.(metrics|returns|statistics|costs\.trading|money\.values)/,
     ],
-    ["--rebalance 15 --strategy from-file:path=weights.csv", "`from-file`", /^\.(windows|strategies\.0\.)/],
+    ["--rebalance 15 --strategy from-file:path=weights.csv", ["`from-file`"], /^\.(windows|strategies\.0\.)/],
     [
       "retire.json --from 2015-01-01",
-      "`--horizon` with a first trade inside a period",
+      ["`--horizon` with a first trade inside a period"],
       /^\.strategies\.0\.statistics\.horizon\./,
     ],
   ];
@@ -100,11 +100,11 @@ describe("0.2.0", () => {
     expect(changes(released[command], await resultOf(command))).toEqual([]);
   });
 
-  it.each(CORRECTED)("differs for %s only as the changelog says", async (end, words, fields) => {
+  it.each(CORRECTED)("differs for %s only as the changelog says", async (end, entries, fields) => {
     const command = commands.find((one) => one.endsWith(end));
     const found = changes(released[command], await resultOf(command));
     expect(found.length).toBeGreaterThan(0);
     expect(found.filter((line) => !fields.test(line))).toEqual([]);
-    expect(readFileSync("CHANGELOG.md", "utf8")).toContain(`| ${words} `);
+    for (const entry of entries) expect(readFileSync("CHANGELOG.md", "utf8")).toContain(`| ${entry} `);
   });
 });
