@@ -34,6 +34,46 @@ it("finds the examples", () => {
   expect(PAGES.flatMap(commandsOf).length).toBeGreaterThan(15);
 });
 
+const percent = (value, digits = 1) => `${(100 * value).toFixed(digits)}%`;
+
+/** For each kind of result, figures that its text must show: at least one for each row. */
+const FIGURES = {
+  backtest: ({ strategies }) => strategies.flatMap(({ metrics }) => [percent(metrics.cagr), metrics.sharpe.toFixed(2)]),
+  optimize: ({ strategies }) => strategies.map(({ statistics }) => statistics.sharpe.toFixed(4)),
+  frontier: ({ strategies }) =>
+    strategies.flatMap(({ points }) => points.map(({ statistics }) => statistics.sharpe.toFixed(5))),
+  sweep: ({ candidates }) => candidates.map(({ score }) => score.median.toFixed(2)),
+  orders: ({ positions }) =>
+    positions.filter(({ shares }) => shares !== 0).map(({ targetWeight }) => percent(targetWeight)),
+};
+
+/** The JSON of a command that has just run: from its saved run, or by running it again if it saves none. */
+async function resultOf(args, options) {
+  const isSaved = !["demo", "orders"].includes(args[0]);
+  const { code, stdout, stderr } = await runCli([...(isSaved ? ["runs", "show", "1"] : args), "--json"], options);
+  expect(code, stderr).toBe(0);
+  return JSON.parse(stdout);
+}
+
+/** Runs a command, and holds its text to the figures of its result. */
+async function expectFigures(args, cwd) {
+  const options = { cwd, env: { WALKFOLIO_DB: join(tempFolder(), "own.db") } };
+  const { code, stdout, stderr } = await runCli(args, options);
+  expect(code, stderr).toBe(0);
+  expect(stdout + stderr).not.toMatch(/NaN|undefined|\[object|Infinity|failed/);
+  if (args[0] === "strategies") {
+    // It lists a plugin's keys, and has no result.
+    const [, key] = /z\.object\(\{\s*(\w+)/.exec(read(join(cwd, args[1])));
+    expect(stdout).toContain(key);
+    return stdout;
+  }
+  const result = await resultOf(args, options);
+  const figures = FIGURES[result.kind](result);
+  expect(figures.length).toBeGreaterThan(0);
+  expect(stdout.split(/\s+/)).toEqual(expect.arrayContaining(figures));
+  return stdout;
+}
+
 const hasExamples = (page) => commandsOf(page).length > 0 || blocksOf(page).some(({ file }) => file);
 
 describe.each(PAGES.filter(hasExamples))("%s", (page) => {
@@ -44,10 +84,7 @@ describe.each(PAGES.filter(hasExamples))("%s", (page) => {
   for (const command of commandsOf(page)) {
     it.concurrent(command, async () => {
       const args = command.replaceAll("'", "").split(/ +/).slice(1);
-      const { code, stdout, stderr } = await runCli(args, { cwd: folder });
-      expect(code, stderr).toBe(0);
-      expect(stdout).toMatch(/\d\.\d/);
-      expect(stdout + stderr).not.toMatch(/NaN|undefined|\[object|Infinity|failed/);
+      const stdout = await expectFigures(args, folder);
       const valuesOf = (flag) => args.filter((_, i) => args[i - 1] === flag);
       for (const spec of valuesOf("--strategy"))
         expect(stdout).toContain(/label=([^,]+)/.exec(spec)?.[1] ?? /([\w-]+)(\.\w+)?(:|$)/.exec(spec)[1]);
@@ -62,7 +99,11 @@ describe.each(PAGES.filter(hasExamples))("%s", (page) => {
       mkdirSync(join(project, "node_modules"));
       symlinkSync(resolve("."), join(project, "node_modules", "walkfolio"), "junction");
       const program = tempFile("program.mjs", transformSync(code, { loader: "ts" }).code, project);
-      expect(execFileSync(process.execPath, [program], { encoding: "utf8", stdio: "pipe" })).toMatch(/\d\.\d{4}/);
+      const printed = execFileSync(process.execPath, [program], { encoding: "utf8", stdio: "pipe" });
+      // A program shows what it prints in its last lines, as comments that begin with "// >".
+      const shown = [...code.matchAll(/^\/\/ > (.*)$/gm)].map(([, line]) => line);
+      expect(shown.length).toBeGreaterThan(0);
+      expect(printed.trim().split(/\r?\n/)).toEqual(shown);
     });
   }
 });
@@ -88,5 +129,5 @@ it("finds the shipped examples from any folder", async () => {
     ["frontier", "--moments", "config/papers/amal-2024-moments.yaml", "--points", "3"],
     ["backtest", "--demo", "--strategy", "config/trend.ts"],
   ];
-  for (const args of examples) expect((await runCli(args, { cwd: tempFolder() })).stdout).toMatch(/\d\.\d/);
+  for (const args of examples) await expectFigures(args, tempFolder());
 });

@@ -12,6 +12,8 @@ const asStudy = (name) => {
   return name.startsWith("policies") ? { strategies: [keys] } : keys;
 };
 
+it("finds the shipped files", () => expect(shipped).toContain("example.yaml"));
+
 it.each(shipped)("accepts %s", (name) => {
   expect(validate(asStudy(name)), JSON.stringify(validate.errors)).toBe(true);
 });

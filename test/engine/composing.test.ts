@@ -266,6 +266,7 @@ describe("tactical rules", () => {
       strategies: ["ew", "dual-momentum"],
       grid: ["top=1,2", "trend=0,20"],
     });
+    expect(candidates.filter(({ metrics }) => metrics.cagr === null)).toEqual([]);
     expect(candidates).toHaveLength(2 + 4);
     for (const { strategy, values, metrics } of candidates)
       expect(metrics).toEqual(

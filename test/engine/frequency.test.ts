@@ -70,7 +70,7 @@ describe("a series against itself", () => {
     const [alone] = (await backtest({ ...study, riskFree: 0, prices: benchmark, db, save: true })).strategies;
     for (const name of ["cagr", "volatility", "sharpe", "var"])
       expect(strategies[1].metrics[name]).toBeCloseTo(alone.metrics[name], 11);
-    expect(strategies[0].statistics.versusBaseline?.difference ?? 0).toBeCloseTo(0, 11);
+    expect(strategies[0].statistics.versusBaseline.difference).toBeCloseTo(0, 11);
 
     await backtest({ ...study, riskFree: 0, prices, start: "2024-06-01", db, save: true });
     const merged = JSON.parse((await runCli(["report", "1", "3", "--db", db, "--json"])).stdout);

@@ -418,6 +418,7 @@ describe.each([1, 2, 3, 4, 5, 6])("on ragged market %i", (seed) => {
   it("flows without costs leave the returns as they are, and the money follows them", async () => {
     const [plain, funded] = [await backtest(study), await backtest({ ...study, ...flows })];
     for (const [i, { returns, money }] of funded.strategies.entries()) {
+      expect(returns).toHaveLength(plain.dates.length);
       expectAll(returns, plain.strategies[i].returns, 12);
       expectAll(
         money.values,

@@ -75,6 +75,8 @@ const EVERYTHING = [
 ];
 const SIDE = { benchmark: "COIN", series: signalUpTo(DATES.length) };
 const STUDY = { lookback: 40, rebalance: 15, costBps: 10, riskFree: 0.03, strategies: EVERYTHING, workers: 1, ...SIDE };
+/** A failed strategy has no figures, and would equal any other that failed. */
+const failuresOf = (rows) => rows.filter(({ status }) => status !== "ok");
 const market = (seed) => raggedTable(seed);
 const mapPrices = ({ dates, prices }, change) => ({
   dates,
@@ -105,6 +107,7 @@ it("leaves earlier weights and returns bit-identical when the future is rewritte
       const { dates, strategies } = await backtest({ ...STUDY, ...keys, priceTable, series });
       const known = dates.filter((date) => date <= whole.dates[kept - 1]).length;
       expect(strategies.filter(({ error }) => error)).toEqual([]);
+      expect(known).toBeGreaterThan(0);
       return strategies.map(({ name, returns, rebalances }) => ({
         name,
         returns: returns.slice(0, known),
@@ -122,11 +125,13 @@ it("leaves earlier weights and returns bit-identical when the future is rewritte
 it("is bit-identical for any number of workers", async () => {
   const priceTable = market(1);
   const alone = await backtest({ ...STUDY, priceTable });
+  expect(failuresOf(alone.strategies)).toEqual([]);
   for (const workers of [2, 4]) expect(await backtest({ ...STUDY, priceTable, workers })).toEqual(alone);
 
   const solved = async (workers) => {
     const inOneWindow = EVERYTHING.filter((spec) => !spec.startsWith("choose"));
     const { strategies } = await optimize({ ...SIDE, priceTable, strategies: inOneWindow, runs: 2, workers });
+    expect(failuresOf(strategies)).toEqual([]);
     return strategies.map((strategy) => ({ ...strategy, runs: { ...strategy.runs, seconds: null } }));
   };
   expect(await solved(3)).toEqual(await solved(1));
@@ -134,7 +139,11 @@ it("is bit-identical for any number of workers", async () => {
   const grid = { lookback: [30, 40], costBps: [0, 20] };
   const swept = (workers) =>
     sweep({ ...STUDY, strategies: ["gmv", `de-mpt:${QUICK}`, "buy-and-hold"], priceTable, grid, seeds: 2, workers });
-  expect(await swept(3)).toEqual(await swept(1));
+  const onOneThread = await swept(1);
+  const trials = onOneThread.candidates.flatMap((candidate) => candidate.trials);
+  expect(trials).toHaveLength(3 * 4 * 2);
+  expect(failuresOf(trials)).toEqual([]);
+  expect(await swept(3)).toEqual(onOneThread);
 });
 
 it("is bit-identical whichever strategies run beside it", async () => {
@@ -149,6 +158,7 @@ it("is bit-identical whichever strategies run beside it", async () => {
   // Without a start, all would wait for the one that is ready last.
   const study = { ...STUDY, priceTable, start: priceTable.dates[90] };
   const together = (await backtest(study)).strategies;
+  expect(failuresOf(together)).toEqual([]);
   for (const [i, spec] of EVERYTHING.entries()) {
     const [alone] = (await backtest({ ...study, strategies: [spec] })).strategies;
     expect(essence(alone), spec).toEqual(essence(together[i]));
@@ -284,6 +294,7 @@ it("gives wide windows, which share the sums of their common bars, the plain cov
     const study = { priceTable, lookback: 100, ...timing };
     expect((await backtest({ ...study, strategies: [{ name: "spy", allocate }] })).strategies[0].status).toBe("ok");
     const [alone, threaded] = [1, 5].map((workers) => backtest({ ...study, strategies: ["gmv", "rp"], workers }));
+    expect(failuresOf((await alone).strategies)).toEqual([]);
     expect(await threaded).toEqual(await alone);
     const cut = await backtest({ ...study, strategies: ["rp"], to: priceTable.dates[170] });
     expect(cut.strategies[0].returns).toEqual((await alone).strategies[1].returns.slice(0, cut.dates.length));

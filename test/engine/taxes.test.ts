@@ -157,6 +157,7 @@ describe("income", () => {
 
   it("is taxed at the asset's rate and adds to the basis, for the benchmark too", async () => {
     const { strategies } = await backtest({ ...study, taxIncome: "0.1,A=0.5", benchmark: "A" });
+    expect(strategies.map(({ isBenchmark }) => isBenchmark)).toEqual([false, true]);
     for (const { taxes, money, metrics } of strategies) {
       expect(taxes.years[0].distributions).toBeCloseTo(40, 9);
       expect(money.taxes).toBeCloseTo(20, 9);
@@ -182,6 +183,7 @@ describe("income", () => {
     );
     const prices = csv("Date,Symbol,Close,Adj Close,Dividends", rows);
     const { strategies } = await backtest({ ...study, prices, taxIncome: 0, frequency: "quarterly", benchmark: "A" });
+    expect(strategies.map(({ isBenchmark }) => isBenchmark)).toEqual([false, true]);
     for (const { taxes } of strategies) expect(taxes.years[0].distributions).toBeCloseTo(40, 9);
   });
 

@@ -17,7 +17,9 @@ describe("against CVXOPT, under every mix of limits", () => {
   const solvable = cases.filter(({ outcome }) => outcome !== "infeasible" && outcome !== "unsolved");
 
   it.each([...new Set(cases.map(({ problem }) => problem.name))])("%s", { timeout: 120_000 }, async (name) => {
-    for (const { problem, value, weights, outcome } of solvable.filter(({ problem }) => problem.name === name)) {
+    const own = solvable.filter(({ problem }) => problem.name === name);
+    expect(own.length).toBeGreaterThan(0);
+    for (const { problem, value, weights, outcome } of own) {
       const found = await decideOn(problem);
       expectWithinLimits(found.weights, problem, found.codes);
       if (value !== undefined) expectValue(found.value, value, problem);
@@ -34,7 +36,9 @@ describe("against CVXOPT, under every mix of limits", () => {
   });
 
   it("refuses the limits that no portfolio meets, unless a rule can hold cash", async () => {
-    for (const { problem } of cases.filter(({ outcome }) => outcome === "infeasible")) {
+    const infeasible = cases.filter(({ outcome }) => outcome === "infeasible");
+    expect(infeasible.length).toBeGreaterThan(0);
+    for (const { problem } of infeasible) {
       const found = await decideOn(problem).catch((error) => error);
       if (found.codes?.includes("caps-unfilled")) expectWithinLimits(found.weights, problem, found.codes);
       else expect(found.name, labelOf(problem)).toBe("InputError");

@@ -23,7 +23,9 @@ function expectFigure(message, pattern, expected, problem) {
 
 describe("against CVXOPT, with every risk measure under every mix of limits", { timeout: 300_000 }, () => {
   it.each([...new Set(cases.map(({ problem }) => problem.name))])("%s", async (name) => {
-    for (const { problem, value, outcome, least } of solvable.filter(({ problem }) => problem.name === name)) {
+    const own = solvable.filter(({ problem }) => problem.name === name);
+    expect(own.length).toBeGreaterThan(0);
+    for (const { problem, value, outcome, least } of own) {
       const found = await decideOn(problem);
       expectWithinLimits(found.weights, problem, found.codes);
       if (value !== undefined) expectValue(found.value, value, problem);
@@ -36,7 +38,9 @@ describe("against CVXOPT, with every risk measure under every mix of limits", { 
   });
 
   it("refuses the limits that no portfolio meets, and says the least risk that can be had", async () => {
-    for (const { problem, least } of cases.filter(({ outcome }) => outcome === "infeasible")) {
+    const infeasible = cases.filter(({ outcome }) => outcome === "infeasible");
+    expect(infeasible.length).toBeGreaterThan(0);
+    for (const { problem, least } of infeasible) {
       const error = await decideOn(problem).catch((thrown) => thrown);
       expect.soft(error.name, labelOf(problem)).toBe("InputError");
       if (least !== undefined) expectFigure(error.message, /can be had is ([\d.e-]+):/, least, problem);

@@ -61,6 +61,7 @@ it.each(["herc", "nco", "herc:risk=cdar", "nco:risk=worst-loss", "hrp:risk=mad,l
       await weightsOf({ priceTable: table }, spec),
       await weightsOf({ priceTable: reversed }, spec),
     ];
+    expect(Object.keys(weights).length).toBeGreaterThan(1);
     for (const symbol of Object.keys(table.prices)) expect(others[symbol] ?? 0).toBeCloseTo(weights[symbol] ?? 0, 10);
   },
 );

@@ -20,6 +20,7 @@ it("ranks the parts as their own backtests do, and earns what the pick earns", a
     strategies[0].returns.filter((_, bar) => dates[bar] > from && dates[bar] <= to);
   const { picks } = strategies[0];
   expect(new Set(picks.map(({ parts }) => parts[0])).size).toBeGreaterThan(1);
+  expect(picks.length).toBeGreaterThan(10);
   // The first pick is made as soon as it can be, and not on a month's end.
   for (let i = 1; i < picks.length - 1; i++) {
     const { decided: date, parts, scores } = picks[i];

@@ -99,6 +99,7 @@ describe("on other prices, against the papers' own definitions", () => {
     const ownSharpe = ({ symbol }) => sharpeOf(returnsOf(table.prices[symbol]), 0.06 / 252);
     for (const { clustering, weights, objective, path } of Object.values(await solve("amiruddin-2026"))) {
       const members = clustering.assets.filter(({ cluster }) => cluster !== null);
+      expect(members.length).toBeGreaterThan(1);
       const best = members.filter((one) =>
         members.every((other) => other.cluster !== one.cluster || ownSharpe(other) <= ownSharpe(one)),
       );

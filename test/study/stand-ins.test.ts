@@ -312,12 +312,14 @@ it.each([1, 2, 3, 4, 5])("changes no earlier return when later prices change or 
     periodsPerYear: 252,
   };
   const full = await backtest({ ...study, priceTable: whole });
+  expect(full.strategies.filter(({ status }) => status !== "ok")).toEqual([]);
   expect(full.data.backfills[0].to > whole.dates[30]).toBe(true);
   for (const last of [28, 33, 34, 35, 36, 80]) {
     const shaken = (prices, i) =>
       prices.map((price, day) => price && (day > last ? price * (1 + 0.01 * ((day + i) % 7)) : price));
     const prices = Object.fromEntries(Object.entries(whole.prices).map(([symbol, own], i) => [symbol, shaken(own, i)]));
     const known = full.dates.filter((date) => date <= whole.dates[last]).length;
+    expect(known).toBeGreaterThan(0);
     for (const change of [{ priceTable: { ...whole, prices } }, { priceTable: whole, to: whole.dates[last] }]) {
       const { strategies } = await backtest({ ...study, ...change });
       for (const [i, { returns }] of strategies.entries())

@@ -72,7 +72,9 @@ test("sound prices raise nothing, calm or wild, daily or monthly", () => {
     dates: fc.constantFrom(WEEKDAYS, EVERY_DAY, MONTH_ENDS),
   });
   fc.assert(
-    fc.property(settings, (options) => checkPrices(market(undefined, options)).length === 0),
+    fc.property(settings, (options) => {
+      expect(checkPrices(market(undefined, options))).toEqual([]);
+    }),
     { seed: 4 },
   );
 });

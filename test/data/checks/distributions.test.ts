@@ -34,6 +34,7 @@ const details = (history, range) => checkAdjustedCloses(history, range).findings
 
 function expectTrueReturns(history) {
   const { adjustedCloses } = rebuildAdjustedCloses(history);
+  expect(adjustedCloses).toHaveLength(DATES.length);
   for (const [row, price] of adjustedCloses.entries()) {
     expect(price / adjustedCloses[0]).toBeCloseTo(wiggle(row), 10);
   }

@@ -52,6 +52,7 @@ test("the pauses double, and are spread at random", async () => {
   vi.spyOn(Math, "random").mockReturnValue(0.99);
   replyFirst({ status: 500 }, { status: 500 }, { status: 500 });
   expect(await errorsOf(1, { backoffMs: 40 })).toEqual([null]);
+  expect(gaps()).toHaveLength(3);
   for (const [i, gap] of gaps().entries()) expect(gap).toBeGreaterThan(40 * 2 ** i * 1.4);
 });
 
