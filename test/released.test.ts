@@ -8,8 +8,6 @@ import { runCli, tempFolder } from "./support/cli.js";
 import { differences, readGzippedJson } from "./support/released.js";
 
 const ROUNDING = 1e-8;
-/** A metaheuristic may draw other random numbers in a later release, and then ends elsewhere near the optimum. */
-const SEARCH = 1e-3;
 
 /** A copy of a release's frozen folder, with today's walkfolio installed in it. */
 function projectOf(version) {
@@ -34,24 +32,12 @@ function projectOf(version) {
   };
 }
 
-/** The tolerance for each field of a released result: rounding, except in the strategies that a search solved. */
-function toleranceFor({ strategies = [] }) {
-  const searched = strategies.flatMap(({ name }, i) => (/-pso|de-mpt|solver=/.test(name) ? `.strategies.${i}.` : []));
-  return (path) => {
-    // Holm's adjustment of one strategy depends on the p-values of the others.
-    if (searched.length > 0 && path.endsWith(".adjustedPValue")) return Infinity;
-    if (!searched.some((start) => path.startsWith(start))) return ROUNDING;
-    if (/\.(iterations|convergence|pValue)$/.test(path)) return Infinity;
-    return /\.(objective|optimum)$/.test(path) ? ROUNDING : SEARCH;
-  };
-}
-
 describe("0.1.0", () => {
   const { released, commands, node, resultOf } = projectOf("0.1.0");
   const DATA = "--demo --symbols SIM-BANK,SIM-BOND,SIM-GOLD,SIM-SHOP --to 2015-07-31";
   /** Since 0.2.0, CAGR counts calendar years. */
   const changes = (then, now) =>
-    differences(then, now, (path) => (/\.(cagr|calmar)$/.test(path) ? Infinity : toleranceFor(then)(path)));
+    differences(then, now, (path) => (/\.(cagr|calmar)$/.test(path) ? Infinity : ROUNDING));
 
   it("has its commands", () => expect(commands).toHaveLength(9));
 
@@ -69,7 +55,7 @@ describe("0.1.0", () => {
 
 describe("0.2.0", () => {
   const { released, commands, node, resultOf } = projectOf("0.2.0");
-  const changes = (then, now) => differences(then, now, toleranceFor(then));
+  const changes = (then, now) => differences(then, now, () => ROUNDING);
   /** Commands that meet a correction: the end of the command, its entries in the changelog, and the fields that move. */
   const CORRECTED = [
     [
