@@ -3,7 +3,7 @@ export type { BacktestOptions, FrontierOptions, OptimizeOptions, OrdersOptions, 
 export { backtest, frontier, optimize, orders, sweep } from "./api/studies.js";
 export { InputError, RunError } from "./common/errors.js";
 export type { RunOptions } from "./common/run-options.js";
-export type { Warning } from "./common/warning.js";
+export type { ResultWarning as Warning } from "./common/warning.js";
 export type { Metrics } from "./evaluate/metrics.js";
 export * from "./strategy.js";
 export type { BacktestResult } from "./study/backtest/result.js";

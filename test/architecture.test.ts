@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { posix } from "node:path";
 import { expect, it } from "vitest";
+import { WARNINGS_BY_TOPIC } from "../src/common/warning-codes.js";
 
 /** Data flows from left to right, so a folder may import only from those before it. */
 const LAYERS = [
@@ -89,6 +90,21 @@ it("stops a study's whole config at study/", () => {
   const before = sources.filter(({ path }) => layerOf(path) >= 0 && layerOf(path) < LAYERS.indexOf("study"));
   const takers = before.filter(({ path, text }) => !path.startsWith("src/config/") && /\w+Config\b/.test(text));
   expect(takers.map(({ path }) => path)).toEqual([]);
+});
+
+it("lists each warning code once, and none that is never raised", () => {
+  const codes = Object.values(WARNINGS_BY_TOPIC).flatMap(Object.keys);
+  const raisers = sources.filter(({ path }) => path !== "src/common/warning-codes.ts");
+  // One template makes these from the reasons for leaving an asset out.
+  const isRaised = (code) => raisers.some(({ text }) => text.includes(`"${code.replace(/^excluded-/, "")}"`));
+  expect(codes.length).toBeGreaterThan(100);
+  expect(codes.filter((code, i) => codes.indexOf(code) < i || !isRaised(code))).toEqual([]);
+});
+
+it("writes private members with #", () => {
+  const keyword = /(^|[(,])\s*(private|protected) (\w+ )*\*?\w+[?!]?( =|[:(<;])/m;
+  expect("constructor(private readonly plan: Plan) {}").toMatch(keyword);
+  expect(sources.filter(({ text }) => keyword.test(text)).map(({ path }) => path)).toEqual([]);
 });
 
 it("writes the built-in strategies against the public API", () => {

@@ -2,6 +2,7 @@
 // (`npx vitest run test/public-api.test.ts -u`); a line that goes missing is a break.
 import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
+import { WARNINGS_BY_TOPIC } from "../src/common/warning-codes.js";
 import { configFields } from "../src/config/schema.js";
 import { runCli, tempFile, tempFolder } from "./support/cli.js";
 import { csvOf, tableOf } from "./support/markets.js";
@@ -16,10 +17,15 @@ it("pins the exports", async () => {
     const types = [
       ...readFileSync(`dist/types/src/${entry}.d.ts`, "utf8").matchAll(/export type \{([^}]+)\}/g),
     ].flatMap(([, names]) => names.split(","));
-    lines.push(...values.map((name) => `${entry} ${name}`), ...types.map((name) => `${entry} type ${name.trim()}`));
+    lines.push(
+      ...values.map((name) => `${entry} ${name}`),
+      ...types.map((name) => `${entry} type ${name.trim().split(" as ").at(-1)}`),
+    );
   }
   await pin("exports", lines);
 });
+
+it("pins the codes of warnings", () => pin("warnings", Object.values(WARNINGS_BY_TOPIC).flatMap(Object.keys)));
 
 it("pins the commands and their flags", async () => {
   const flagsOf = async (path) => {

@@ -1,6 +1,7 @@
 // docs/reference.md is made here, from the schemas. To write it anew: npx vitest run test/reference.test.ts -u
 import { expect, it } from "vitest";
 import { defaultOf, flagOf, metaOf } from "../src/common/options.js";
+import { WARNINGS_BY_TOPIC } from "../src/common/warning-codes.js";
 import {
   backtestSchema,
   configFields,
@@ -62,11 +63,11 @@ const keyRow = ({ name, default: value, description, choices }) => [
 const withDefaults = (keys) =>
   keys.map(({ name, default: value }) => code(value === null ? name : `${name}=${formatValue(value)}`)).join(" ");
 
-it("lists every flag and key in the reference", async () => {
+it("lists every flag, key and warning in the reference", async () => {
   const keys = inTopicOrder(Object.keys(configFields));
   const { strategies, solvers, commonKeys, searchKeys } = buildCatalog();
   const parts = [
-    "# Flags and keys",
+    "# Flags, keys and warnings",
     "Generated from the schema. A key serves in [study files](configuration.md) and in [the library](library.md). `walkfolio strategies` also explains each strategy's and solver's own keys.",
     ...[...new Set(keys.map(topicOf))].flatMap((topic) => [
       `## ${topic}`,
@@ -88,6 +89,18 @@ it("lists every flag and key in the reference", async () => {
       ["solver", "own keys"],
       solvers.map(({ name, keys: own }) => [code(name), withDefaults(own)]),
     ),
+    "## Warnings",
+    "Rely on a warning's `code`, not on its `message`. A later release may add codes. Those in bold change what the figures mean, so a report shows them beside its answer.",
+    ...Object.entries(WARNINGS_BY_TOPIC).flatMap(([topic, kinds]) => [
+      `### ${topic}`,
+      table(
+        ["code", "meaning"],
+        Object.entries(kinds).map(([name, { meaning, isWeighty }]) => [
+          isWeighty ? `**${code(name)}**` : code(name),
+          meaning,
+        ]),
+      ),
+    ]),
   ];
   await expect(`${parts.join("\n\n")}\n`).toMatchFileSnapshot("../docs/reference.md");
 });

@@ -1,6 +1,7 @@
 // A study's use of the database and the queue. Each is loaded only when needed, and no failure of SQLite costs the result.
 import { messageOf } from "../common/errors.js";
 import type { RunOptions } from "../common/run-options.js";
+import type { Warning } from "../common/warning.js";
 import type { OutputConfig } from "../config/schema.js";
 import type { Run } from "../study/run.js";
 import type { OpenCheckpoint, SweepServices } from "../study/sweep/run-sweep.js";
@@ -17,7 +18,7 @@ export async function keepRun(run: Run, config: OutputConfig): Promise<string | 
     const { saveRun } = await import("../saved/save-run.js");
     return `Saved as run ${await saveRun(run, config)}.`;
   } catch (error) {
-    run.warnings.push({ code: "not-saved", message: `The run was not saved. ${sentenceOf(error)}` });
+    run.warnings.push({ code: "not-saved", message: `The run was not saved. ${sentenceOf(error)}` } satisfies Warning);
     return undefined;
   }
 }

@@ -1,7 +1,7 @@
 import { fstatSync, writeFileSync } from "node:fs";
 import { RunError } from "../common/errors.js";
 import { describeFileError } from "../common/files.js";
-import type { Warning } from "../common/warning.js";
+import type { ResultWarning } from "../common/warning.js";
 import { wrap } from "../report/table.js";
 
 export function terminalWidth(): number {
@@ -46,6 +46,6 @@ export function printNote(text: string): void {
   process.stderr.write(`${wrap(text, width, "  ")}\n`);
 }
 
-export function printWarnings(warnings: readonly Warning[]): void {
+export function printWarnings(warnings: readonly ResultWarning[]): void {
   for (const { message } of warnings) printNote(`warning: ${message}`);
 }

@@ -1,5 +1,5 @@
 // The bar on which all of a study's policies make their first trade.
-import { InputError } from "../common/errors.js";
+import { InputError, RemediableError } from "../common/errors.js";
 import { count, listSome } from "../common/text.js";
 import { hasPrice } from "./asset-status.js";
 import { firstBarFrom, firstBarOfSpans, type SpanRead } from "./calendar.js";
@@ -129,8 +129,9 @@ function startsTooEarly(dates: readonly string[], start: string, need: Need, nee
     ? `is too early: ${reason}`
     : `needs ${count(needed, "bar")} before it, and the data has ${firstBarFrom(dates, start)}, from ${dates[0]}`;
   const wayOut = dates[needed] ? `Start on ${dates[needed]} or later, pass` : "Pass";
-  return new InputError(
+  return new RemediableError(
     `--start ${start} ${fault}. ${wayOut} --start first, or give earlier prices (--from cuts them off).`,
+    dates[needed] ? [{ key: "start", value: dates[needed] }] : [],
   );
 }
 

@@ -1,6 +1,6 @@
 // The walk forward: window by window, each policy decides from the same estimates.
 import { InputError, messageOf } from "../common/errors.js";
-import type { Warning } from "../common/warning.js";
+import type { Warn, Warning } from "../common/warning.js";
 import { type Assets, ObservedAssets } from "../estimate/assets.js";
 import { gather, scatter } from "../numerics/vectors.js";
 import { withWorkspace } from "../numerics/workspace.js";
@@ -152,7 +152,7 @@ export function decide(
   if (parts && (parts.failure || !targets)) return { warnings, failure: parts.failure };
   const { market, seed, side } = context;
   const held = holdings && Float64Array.from(market.symbols, (symbol) => holdings.get(symbol) ?? 0);
-  const warn = (code: string, message: string) => void warnings.push({ code, message });
+  const warn: Warn = (code, message) => void warnings.push({ code, message });
   let scores: Decision["scores"];
   const chooseTarget = () => {
     const problem = policy.formulate(assets, {

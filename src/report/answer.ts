@@ -1,7 +1,7 @@
 // What a backtest comes to, in a sentence, and the warnings that change what its figures mean.
 import { count, listSome } from "../common/text.js";
-import type { Warning } from "../common/warning.js";
-import { FINDING_NAMES } from "../data/checks/finding.js";
+import type { ResultWarning } from "../common/warning.js";
+import { isWeighty } from "../common/warning-codes.js";
 import type { StrategyRun } from "../study/backtest/result.js";
 import { decimal, money, percent } from "./format.js";
 import { horizonEnd, mayRunOut } from "./money-columns.js";
@@ -78,15 +78,7 @@ function sentenceStart({ name, isBenchmark }: StrategyRun): string {
   return isBenchmark ? `The benchmark ${name}` : name;
 }
 
-const WEIGHTY_CODES = [
-  ...Object.keys(FINDING_NAMES).filter((code) => !["stale-prices", "price-gap", "ends-early"].includes(code)),
-  ...["bankrupt", "strategy-failed", "short-period", "bars-per-year", "changing-frequency", "young-funds"],
-  ...["mixed-currencies", "currency-assumed", "free-borrowing", "costly-trades", "large-trades"],
-  ...["tiny-flow", "flows-unused", "short-first-period", "no-distributions", "tax-rate-missing", "tiny-tax-rate"],
-  ...["far-from-optimum", "nothing-to-hold", "never-bought", "overridden-key", "different-periods", "different-data"],
-];
-
 /** Those that a reader must see beside the figures. */
-export function weightyWarnings(warnings: readonly Warning[]): Warning[] {
-  return warnings.filter(({ code }) => WEIGHTY_CODES.includes(code));
+export function weightyWarnings(warnings: readonly ResultWarning[]): ResultWarning[] {
+  return warnings.filter(({ code }) => isWeighty(code));
 }

@@ -1,6 +1,7 @@
 // What a result says in plain words, for the terminal and the page alike.
 
 import { count, listSome, shiftDecimal } from "../common/text.js";
+import { hasCode } from "../common/warning.js";
 import { isTaxed } from "../engine/account/taxes.js";
 import type { Horizon } from "../evaluate/statistics/horizon.js";
 import { SAFE_SHARE_OF_PATHS } from "../evaluate/statistics/horizon-paths.js";
@@ -79,7 +80,7 @@ export function describeComparison({ comparison, strategies }: BacktestRun): str
 
 export function survivorshipCaution({ hasOnlySurvivors, strategies, data, warnings }: BacktestRun): string | undefined {
   if (data.symbols.length < 2 || !strategies.some(({ isBenchmark }) => isBenchmark)) return undefined;
-  const missing = warnings.find(({ code }) => code === "members-without-prices")?.symbols;
+  const missing = warnings.find((warning) => hasCode(warning, "members-without-prices"))?.symbols;
   if (missing)
     return `Caution: the data lacks ${count(missing.length, "member")} of the universe, which may flatter the strategies.`;
   if (!hasOnlySurvivors) return undefined;

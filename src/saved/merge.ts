@@ -4,7 +4,7 @@ import { InputError } from "../common/errors.js";
 import { digestOf } from "../common/exact-json.js";
 import { packageVersion } from "../common/package.js";
 import { count } from "../common/text.js";
-import type { Warning } from "../common/warning.js";
+import { hasCode, type ResultWarning, type Warning } from "../common/warning.js";
 import type { RecordedConfig } from "../config/recorded.js";
 import { formatValue } from "../config/spec.js";
 import type { Store } from "../data/store/database.js";
@@ -117,7 +117,7 @@ function differences(saved: readonly SavedBacktest[], period: Period): Warning[]
   const differ = (of: (run: BacktestRun) => unknown) => saved.some(({ run }) => of(run) !== of(first.run));
   const cut = saved.filter(({ run }) => !isWhole(run, period));
   const shared = `${count(closes.length - 1, "return")} from ${closes[1]} to ${closes.at(-1)}`;
-  return [
+  const warnings: (Warning | false)[] = [
     cut.length > 0 && {
       code: "different-periods",
       message: `The runs cover different dates, so all figures are for the ${shared} that they share. Money, in-sample figures, VaR tests and contributions are left out for ${nameRuns(cut)}.`,
@@ -130,7 +130,8 @@ function differences(saved: readonly SavedBacktest[], period: Period): Warning[]
       code: "different-rates",
       message: `The runs differ in their risk-free rate or their bars a year. All figures use ${first.run.config.riskFree} and ${periodsPerYear}.`,
     },
-  ].filter((warning) => warning !== false);
+  ];
+  return warnings.filter((warning) => warning !== false);
 }
 
 function nameRuns(runs: readonly SavedBacktest[]): string {
@@ -138,10 +139,10 @@ function nameRuns(runs: readonly SavedBacktest[]): string {
 }
 
 /** They speak of a run's own dates, and say so. One that several runs share is given once. */
-function ownWarnings(saved: readonly SavedBacktest[]): Warning[] {
-  const found = new Map<string, { warning: Warning; runs: SavedBacktest[] }>();
+function ownWarnings(saved: readonly SavedBacktest[]): ResultWarning[] {
+  const found = new Map<string, { warning: ResultWarning; runs: SavedBacktest[] }>();
   for (const one of saved) {
-    for (const warning of one.run.warnings.filter(({ code }) => code !== "data-changed")) {
+    for (const warning of one.run.warnings.filter((raised) => !hasCode(raised, "data-changed"))) {
       const id = JSON.stringify(warning);
       found.set(id, { warning, runs: [...(found.get(id)?.runs ?? []), one] });
     }

@@ -1,7 +1,7 @@
 // Where a study's calendar, or a default, is likely to surprise.
 import { DAYS_IN_A_YEAR } from "../common/dates.js";
 import { count } from "../common/text.js";
-import type { Warning } from "../common/warning.js";
+import { type Warning, withoutRepeats } from "../common/warning.js";
 import { BARS_TO_INFER, inferPeriodsPerYear } from "../engine/bars.js";
 import type { BacktestContext } from "../engine/context.js";
 import type { PolicyPlan } from "../engine/plan.js";
@@ -41,10 +41,8 @@ export function timingWarnings(plans: readonly PolicyPlan[], { start, execution 
   const message = `No strategy here needs a window, yet the ${count(firstTrade, "return")} up to ${market.dates[firstTrade]} went unused as lookback. Pass --start first.`;
   const intervals = new Set(plans.map(({ settings }) => settings.rebalance));
   const delays = [...intervals].flatMap((rebalance) => delayWarning(rebalance, execution, periodsPerYear));
-  return [
-    ...(waitsInVain ? [{ code: "skipped-lookback", message }] : []),
-    ...new Map(delays.map((warning) => [warning.message, warning])).values(),
-  ];
+  const skipped: Warning[] = waitsInVain ? [{ code: "skipped-lookback", message }] : [];
+  return [...skipped, ...withoutRepeats(delays)];
 }
 
 /** On monthly or slower bars, a delay of one bar is long. */

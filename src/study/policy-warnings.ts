@@ -4,7 +4,7 @@ import { dayNumber } from "../common/dates.js";
 import { flagOf } from "../common/options.js";
 import { isCalendarSpan } from "../common/spans.js";
 import { count, listSome } from "../common/text.js";
-import type { Warning } from "../common/warning.js";
+import { type Warning, withoutRepeats } from "../common/warning.js";
 import { formatValue } from "../config/spec.js";
 import { firstBarFrom } from "../engine/calendar.js";
 import { barsOf } from "../engine/lookback.js";
@@ -24,7 +24,7 @@ export function policyWarnings(plans: readonly PolicyPlan[], given: PolicyKeys):
   ];
   if (plans[0].schedule.periods.length > 1)
     warnings.push(...all.flatMap(unusedKeysOfParts), ...plans.flatMap(lateRows), ...plans.flatMap(longLookback));
-  return [...new Map(warnings.map((warning) => [warning.message, warning])).values()];
+  return withoutRepeats(warnings);
 }
 
 /** A span of lookback is a count of bars, so it misses the month-ends that published rules compare. */

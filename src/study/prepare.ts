@@ -2,7 +2,7 @@
 
 import * as z from "zod";
 import type { Frequency } from "../common/dates.js";
-import { InputError } from "../common/errors.js";
+import { InputError, RemediableError, remediesOf } from "../common/errors.js";
 import { defaultOf } from "../common/options.js";
 import { oncePer } from "../common/reuse.js";
 import type { RunContext } from "../common/run-options.js";
@@ -28,7 +28,7 @@ import { rhythmWarnings, timingWarnings } from "./calendar-warnings.js";
 import { alignSideData, unpricedMembers } from "./data/align-side-data.js";
 import { checkTaxes } from "./data/check-taxes.js";
 import { type DataNeeds, loadStudyData, type StudyData } from "./data/load-data.js";
-import { suggestBackfill } from "./data/stand-ins/suggestions.js";
+import { backfillFor, suggestBackfill } from "./data/stand-ins/suggestions.js";
 import type { TradingKeys } from "./data/trading-fields.js";
 import { exclusionsOf } from "./exclusions.js";
 import { policyWarnings } from "./policy-warnings.js";
@@ -88,7 +88,9 @@ export async function prepareStudy(
   const starts =
     mode === "once"
       ? []
-      : withAdvice(youngFunds, () => findStarts(market, startKeys, placed.map(needsOf), mode === "live"));
+      : withBackfillAdvice(youngFunds, config.backfill, () =>
+          findStarts(market, startKeys, placed.map(needsOf), mode === "live"),
+        );
   const end = mode === "live" ? finishedBars(market.dates, config.frequency) : undefined;
   const scheduled = mode === "once" ? scheduleOnce(placed, world) : scheduleWalks(placed, starts, world, end);
   const { context, warnings: gaps } = contextOf(world, data.side, scheduled, config);
@@ -126,13 +128,18 @@ function awaitedBy(placed: readonly PlacedPolicy[], start: string | undefined): 
     .flatMap(({ need }) => [...(need.own ?? []), ...(start === "first" ? need.holdings : [])]);
 }
 
-/** A refusal gains the warnings that show another way out. */
-function withAdvice<Result>(advice: readonly Warning[], attempt: () => Result): Result {
+/** If the start is refused and young funds shorten the history, the error suggests a backfill too. */
+function withBackfillAdvice<Result>(
+  [youngFunds]: readonly Warning[],
+  backfill: DataConfig["backfill"],
+  attempt: () => Result,
+): Result {
   try {
     return attempt();
   } catch (error) {
-    if (error instanceof InputError) error.message = [error.message, ...advice.map(({ message }) => message)].join(" ");
-    throw error;
+    if (!(error instanceof InputError) || youngFunds === undefined) throw error;
+    const remedies = [backfillFor(youngFunds.symbols, backfill), ...remediesOf(error)];
+    throw new RemediableError(`${error.message} ${youngFunds.message}`, remedies);
   }
 }
 

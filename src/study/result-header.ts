@@ -1,6 +1,6 @@
 import { digestOf } from "../common/exact-json.js";
 import { packageVersion } from "../common/package.js";
-import type { Warning } from "../common/warning.js";
+import type { ResultWarning, Warning } from "../common/warning.js";
 import type { RecordedConfig } from "../config/recorded.js";
 import { fingerprint } from "../data/panel.js";
 import type { BacktestContext } from "../engine/context.js";
@@ -14,7 +14,7 @@ export interface ResultHeader<Kind extends string> {
   version: string;
   config: RecordedConfig;
   data: DataSummary;
-  warnings: Warning[];
+  warnings: ResultWarning[];
 }
 
 export function resultHeader<Kind extends string>(

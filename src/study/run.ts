@@ -1,3 +1,4 @@
+import { hasCode } from "../common/warning.js";
 import type { BacktestRun } from "./backtest/result.js";
 import type { FrontierResult, OptimizeResult } from "./optimize/result.js";
 import type { SweepResult } from "./sweep/result.js";
@@ -6,5 +7,5 @@ import type { SweepResult } from "./sweep/result.js";
 export type Run = BacktestRun | OptimizeResult | FrontierResult | SweepResult;
 
 export function hasFailures(run: Run): boolean {
-  return run.warnings.some(({ code }) => code === "strategy-failed");
+  return run.warnings.some((warning) => hasCode(warning, "strategy-failed"));
 }

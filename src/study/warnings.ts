@@ -2,15 +2,16 @@
 
 import { count, listSome } from "../common/text.js";
 import type { Warning } from "../common/warning.js";
+import type { WarningCode } from "../common/warning-codes.js";
 import type { PolicyPlan } from "../engine/plan.js";
 import type { Decision } from "../engine/walk.js";
 
 const MOST_MESSAGES = 3;
 
-/** Gathers the warnings of decisions into one for each kind. Every count is of the very strategy and message beside it. */
+/** Gathers the warnings of decisions into one for each code. Windows are counted for each strategy and message. */
 export class WarningTally {
   /** The dates, by code, strategy and message. */
-  readonly #raised = new Map<string, Map<string, Map<string, Set<string>>>>();
+  readonly #raised = new Map<WarningCode, Map<string, Map<string, Set<string>>>>();
 
   /** How many windows each strategy had. */
   readonly #windows = new Map<string, number>();
@@ -45,7 +46,7 @@ export class WarningTally {
   }
 }
 
-function entryOf<Value>(map: Map<string, Value>, key: string, create: () => Value): Value {
+function entryOf<Key, Value>(map: Map<Key, Value>, key: Key, create: () => Value): Value {
   if (!map.has(key)) map.set(key, create());
   return map.get(key) as Value;
 }

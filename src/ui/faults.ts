@@ -1,8 +1,8 @@
-import { messageOf } from "../common/errors.js";
+import { messageOf, remediesOf } from "../common/errors.js";
 import { OFFERED } from "./form.js";
 import { labelsOf } from "./policy-drafts.js";
 import type { Draft, Fault } from "./protocol.js";
-import { inPageWords, keysNamedIn, labelOf, offersIn } from "./wording.js";
+import { inPageWords, keysNamedIn, labelOf, offerOf } from "./wording.js";
 
 /** Finds the place in the form that an error speaks of, by the strategy or the flags that it names. */
 export function faultOf(error: unknown, draft: Draft | undefined): Fault {
@@ -11,7 +11,7 @@ export function faultOf(error: unknown, draft: Draft | undefined): Fault {
   const policy = prefixes.findIndex((prefix) => message.startsWith(prefix));
   if (policy < 0) {
     const keys = keysNamedIn(message).filter((key) => Object.hasOwn(OFFERED, key));
-    return { message: inPageWords(message), keys, offers: offersIn(message) };
+    return { message: inPageWords(message), keys, offers: remediesOf(error).map(offerOf) };
   }
   const fault = message.slice(prefixes[policy].length);
   const worded = inPageWords(fault).replace(/\b[a-z]+[A-Z][a-z]\w*\b(?!=)/g, (key) => `“${labelOf(key)}”`);

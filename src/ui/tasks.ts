@@ -3,6 +3,7 @@ import { InputError } from "../common/errors.js";
 import { digestOf } from "../common/exact-json.js";
 import { Recent } from "../common/reuse.js";
 import type { RunContext, RunOptions } from "../common/run-options.js";
+import { hasCode } from "../common/warning.js";
 import { commandFor } from "../config/command-line.js";
 import { parseKeysText } from "../config/config-file.js";
 import { backtestSchema, frontierSchema, ordersSchema, sweepSchema } from "../config/schema.js";
@@ -15,6 +16,7 @@ import type { StudyInputs } from "../saved/runnable-config.js";
 import { saveRun } from "../saved/save-run.js";
 import { removeRuns } from "../saved/saved-runs.js";
 import { runBacktest } from "../study/backtest/run-backtest.js";
+import { backfillFor } from "../study/data/stand-ins/suggestions.js";
 import { runFrontier } from "../study/optimize/run-frontier.js";
 import { runOrders } from "../study/orders/run-orders.js";
 import type { Run } from "../study/run.js";
@@ -22,10 +24,10 @@ import { runSweep } from "../study/sweep/run-sweep.js";
 import { draftOf, keysOf } from "./drafts.js";
 import { overviewOf } from "./overview.js";
 import { type Permissions, permittedConfig, versionOfData, withoutUploadFolder } from "./permitted.js";
-import type { Draft, Subject, Tasks } from "./protocol.js";
+import type { Draft, Offer, Subject, Tasks } from "./protocol.js";
 import { savedRunLister } from "./saved-list.js";
 import { variantsOf } from "./variants.js";
-import { markupInPageWords, offersIn } from "./wording.js";
+import { markupInPageWords, offerOf } from "./wording.js";
 
 export type TaskHandlers = {
   [Name in keyof Tasks]: (request: Tasks[Name]["request"], control: RunOptions) => Promise<Tasks[Name]["reply"]>;
@@ -71,7 +73,7 @@ export function createTasks(permissions: Permissions): TaskHandlers {
         html: markupInPageWords(renderResult(run)),
         variants: run.kind === "backtest" ? variantsOf(run) : [],
         // A file is unlikely to have the older funds.
-        offers: subject.draft.source === "tickers" ? run.warnings.flatMap(({ message }) => offersIn(message)) : [],
+        offers: subject.draft.source === "tickers" ? backfillOffers(run) : [],
         command: commandFor({ ...keysOf(subject.draft), ...commandLine }, run.kind),
       };
     },
@@ -122,6 +124,12 @@ export function createTasks(permissions: Permissions): TaskHandlers {
       return symbols.map(({ symbol, firstDate, lastDate }) => ({ symbol, from: firstDate, to: lastDate }));
     },
   };
+}
+
+function backfillOffers({ warnings, config }: Run): Offer[] {
+  const given = config.backfill as Record<string, string> | undefined;
+  const youngFunds = warnings.filter((warning) => hasCode(warning, "young-funds"));
+  return youngFunds.map(({ symbols }) => offerOf(backfillFor(symbols, given)));
 }
 
 async function study(draft: Draft, permissions: Permissions, control: RunContext) {

@@ -1,4 +1,6 @@
 // What the page calls each key, and messages put into those words.
+
+import type { Remedy } from "../common/errors.js";
 import { flagOf } from "../common/options.js";
 import { configFields } from "../config/schema.js";
 import type { Field, Offer } from "./protocol.js";
@@ -78,16 +80,11 @@ export function markupInPageWords(markup: string): string {
   return pieces.map((piece, i) => (i % 2 === 0 && piece.includes("--") ? inPageWords(piece) : piece)).join("");
 }
 
-const WAYS_OUT: [key: string, pattern: RegExp, title: (value: string) => string][] = [
-  ["backfill", /pass --backfill (\S+=\S*\w)/, () => "Lengthen the history with older funds"],
-  ["paths", /with --paths (\d+)/, () => "Resample the history"],
-  ["start", /Start on (\d{4}-\d\d-\d\d) or later/, (date) => `Start on ${date}`],
-];
-
-/** The ways out in a message that one click can take. */
-export function offersIn(message: string): Offer[] {
-  return WAYS_OUT.flatMap(([key, pattern, title]) => {
-    const value = pattern.exec(message)?.[1];
-    return value === undefined ? [] : [{ key, value, title: title(value) }];
-  });
+export function offerOf({ key, value }: Remedy): Offer {
+  const titles = {
+    backfill: "Lengthen the history with older funds",
+    paths: "Resample the history",
+    start: `Start on ${value}`,
+  };
+  return { key, value, title: titles[key] };
 }

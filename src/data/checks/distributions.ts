@@ -19,11 +19,13 @@ interface Range {
   to?: string;
 }
 
+interface Checked {
+  findings: Finding[];
+  warnings: Warning[];
+}
+
 /** A finding for each step of adjusted close / close that the distributions do not explain, and one warning for all. */
-export function checkAdjustedCloses(
-  history: AdjustedHistory,
-  range: Range = {},
-): { findings: Finding[]; warnings: Warning[] } {
+export function checkAdjustedCloses(history: AdjustedHistory, range: Range = {}): Checked {
   const { symbol } = history;
   const steps = findSteps(history);
   const wrong = wrongSteps(history, steps, range);
@@ -40,7 +42,7 @@ export function checkAdjustedCloses(
 }
 
 /** The steps at which the adjusted close is right, and the dividend that is listed is not. */
-function checkDividends(history: AdjustedHistory, steps: readonly AdjustmentStep[], range: Range) {
+function checkDividends(history: AdjustedHistory, steps: readonly AdjustmentStep[], range: Range): Checked {
   const { symbol } = history;
   const findings = stepsIn(history, steps, range).flatMap((step) => {
     const { cash, wrongCash } = step;

@@ -1,5 +1,5 @@
 // A horizon from every start in the history: each opens a fresh account that follows the policy's trades.
-import { InputError } from "../../common/errors.js";
+import { InputError, RemediableError } from "../../common/errors.js";
 import { Account } from "../../engine/account/account.js";
 import { type Flows, shareOfFirstPeriod } from "../../engine/account/flows.js";
 import type { Entry, Journal } from "../../engine/account/journal.js";
@@ -21,10 +21,13 @@ export function checkStarts(years: number, plan: BacktestPlan, flows: Flows): vo
   const periods = Math.max(0, periodCloses(plan, flows).length - 1);
   if (periodsIn(years, flows.perYear) <= periods) return;
   const most = Math.floor((10 * periods) / flows.perYear) / 10;
-  const wayOut = isTaxed(plan.rules)
-    ? "Shorten it, or give a longer history (see --backfill)"
-    : "Shorten it, start earlier (see --start first), or resample with --paths 10000";
-  throw new InputError(`--horizon ${years} is longer than the ${most} years of returns. ${wayOut}.`);
+  const fault = `--horizon ${years} is longer than the ${most} years of returns.`;
+  if (isTaxed(plan.rules)) throw new InputError(`${fault} Shorten it, or give a longer history (see --backfill).`);
+  const paths = "10000";
+  throw new RemediableError(
+    `${fault} Shorten it, start earlier (see --start first), or resample with --paths ${paths}.`,
+    [{ key: "paths", value: paths }],
+  );
 }
 
 interface Run {

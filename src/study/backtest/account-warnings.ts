@@ -2,6 +2,7 @@
 import { dayNumber } from "../../common/dates.js";
 import { count, listSome } from "../../common/text.js";
 import type { Warning } from "../../common/warning.js";
+import type { WarningCode } from "../../common/warning-codes.js";
 import { formatValue } from "../../config/spec.js";
 import type { AssetEvent } from "../../engine/account/journal.js";
 import { assetEventsOf } from "../../engine/account/statement.js";
@@ -32,7 +33,7 @@ function assetWarnings(simulations: readonly Labelled[]): Warning[] {
     .sort((a, b) => a.bar - b.bar || a.asset - b.asset);
   if (events.length === 0) return [];
   const { delistAfter } = simulations[0].trader.plan.rules;
-  const kinds: [AssetEvent["kind"], code: string, what: string][] = [
+  const kinds: [AssetEvent["kind"], code: WarningCode, what: string][] = [
     ["untradable", "untradable", "Not traded for lack of a price or of volume, while the other assets shared the rest"],
     ["delisted", "delisted", `Closed after ${count(delistAfter, "bar")} without a price (see --delisting-return)`],
     ["relisted", "relisted", "Closed for lack of a price, and put back when they had one again"],

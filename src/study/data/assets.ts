@@ -101,7 +101,7 @@ export async function pickAssets(
   return {
     ...assets,
     benchmark: pickSymbols(whole, extra, "the data, nor a file of that name"),
-    warnings: [...loaded.warnings, ...(study ? [] : [{ code: "benchmark-is-asset", message }])],
+    warnings: study ? loaded.warnings : [...loaded.warnings, { code: "benchmark-is-asset", message }],
   };
 }
 

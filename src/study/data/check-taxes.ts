@@ -46,20 +46,17 @@ export function checkTaxes(cells: readonly TradingKeys[], data: StudyData): Warn
     )
     .filter(([, key]) => key !== "taxIncome" || unknown.length < new Set(panels.flatMap(({ symbols }) => symbols)).size)
     .map(([flag]) => flag);
-  return [
-    ...(unknown.length > 0
-      ? [
-          {
-            code: "no-distributions",
-            message: `The distributions of ${listSome(unknown)} are unknown. Any that the prices are adjusted for count as gains, and are taxed only on a sale.`,
-          },
-        ]
-      : []),
-    ...tinyRateWarning(taxed),
-    ...(missing.length > 0
-      ? [{ code: "tax-rate-missing", message: `No general rate was given for ${missing.join(" or ")}, so it is 0.` }]
-      : []),
-  ];
+  const warnings: Warning[] = [];
+  if (unknown.length > 0) {
+    const message = `The distributions of ${listSome(unknown)} are unknown. Any that the prices are adjusted for count as gains, and are taxed only on a sale.`;
+    warnings.push({ code: "no-distributions", message });
+  }
+  warnings.push(...tinyRateWarning(taxed));
+  if (missing.length > 0) {
+    const message = `No general rate was given for ${missing.join(" or ")}, so it is 0.`;
+    warnings.push({ code: "tax-rate-missing", message });
+  }
+  return warnings;
 }
 
 function tinyRateWarning(cells: readonly TradingKeys[]): Warning[] {

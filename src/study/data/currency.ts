@@ -3,7 +3,7 @@
 import { InputError } from "../../common/errors.js";
 import { matchSymbol, UnknownSymbol } from "../../common/symbols.js";
 import { didYouMean, listSome } from "../../common/text.js";
-import { type Warning, warnOfAssets } from "../../common/warning.js";
+import { type Warning, warnOfAssets, withoutRepeats } from "../../common/warning.js";
 import { namesFile } from "../../config/paths.js";
 import type { DataConfig } from "../../config/schema.js";
 import { unitOf } from "../../data/currency-units.js";
@@ -116,11 +116,11 @@ export async function inOneCurrency(
     if (!(error instanceof InputError)) throw error;
     converted = since(firstDateRead()).map(convert);
   }
-  const gaps = new Map(converted.flatMap(({ warnings }) => warnings).map((warning) => [warning.message, warning]));
+  const gaps = withoutRepeats(converted.flatMap(({ warnings }) => warnings));
   return {
     panel: converted[0].panel,
     benchmark: converted[1]?.panel,
-    warnings: [...withoutMixed(earlier), ...assumed, ...(exchange?.warnings ?? []), ...gaps.values()],
+    warnings: [...withoutMixed(earlier), ...assumed, ...(exchange?.warnings ?? []), ...gaps],
   };
 }
 

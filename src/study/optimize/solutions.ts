@@ -2,7 +2,7 @@
 
 import type { RunContext } from "../../common/run-options.js";
 import { listSome } from "../../common/text.js";
-import type { Warning } from "../../common/warning.js";
+import type { Warn, Warning } from "../../common/warning.js";
 import { type Policy, type PolicySpec, withParts } from "../../engine/policy.js";
 import { type Failure, failureOf } from "../../engine/walk.js";
 import { TAIL } from "../../evaluate/performance.js";
@@ -130,7 +130,7 @@ export function measureOf({ strategy, spec, keys }: Policy): RiskMeasure | undef
 
 function attempt(window: OneWindow, policy: Policy, run: number): Outcome {
   const warnings: Warning[] = [];
-  const warn = (code: string, message: string) => void warnings.push({ code, message });
+  const warn: Warn = (code, message) => void warnings.push({ code, message });
   try {
     const started = performance.now();
     const problem = formulateIn(window, policy, warn);

@@ -33,22 +33,21 @@ export async function openLog(config: RecordedConfig, db: string | undefined): P
   };
 }
 
-/** A change of a target that is more than a restatement of adjusted closes would make. */
+/** A restatement of adjusted closes moves a target by less than this. */
 const REAL_CHANGE = 1e-3;
 
-/** The decision was announced without some prices of its close, which have since come and changed it. */
-export function isCorrected(
-  last: Announcement | undefined,
-  solved: string,
-  targets?: Announcement["targets"],
-): boolean {
-  if (last?.solved !== `${solved} incomplete`) return false;
+/** The decision was announced without some prices of its close. They have since arrived, and changed its targets. */
+export function isCorrected(last: Announcement | undefined, { solved, isIncomplete, targets }: Announcement): boolean {
+  if (!last?.isIncomplete || isIncomplete || last.solved !== solved) return false;
   return Object.keys({ ...last.targets, ...targets }).some(
     (symbol) => Math.abs((last.targets?.[symbol] ?? 0) - (targets?.[symbol] ?? 0)) > REAL_CHANGE,
   );
 }
 
-/** Old prices would hide a decision, and silence would then pass for "nothing to do". `isResampled` bars end with the prices. */
+/**
+ * Refuses old prices: they would hide a decision, and silence would pass for "nothing to do". Slow bars may be a period
+ * old, unless they are resampled, since the last resampled bar is dated by the last price.
+ */
 export function requireFresh(
   { market, periodsPerYear }: BacktestContext,
   symbols: readonly string[],

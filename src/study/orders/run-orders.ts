@@ -72,13 +72,14 @@ async function ordersOf(config: OrdersConfig, control: RunContext, respell: Resp
   const recorded = recordConfig(config, [policy]);
   const following = ifDue ? await import("./if-due.js") : undefined;
   const log = await following?.openLog(recorded, config.db);
-  // Targets that were announced stand until the next solve, whatever has been traded or restated since.
   const unpriced = plan.assets.filter((symbol) => isClosed(market, solvedBar, symbols.indexOf(symbol)));
   const isIncomplete =
     unpriced.length > 0 && withParts(policy).some((one) => !holdsWhatItNames(one) || one.keys.spans.length > 0);
-  const basis = isIncomplete ? `${solved} incomplete` : solved;
+  // Targets that were announced stand until the next solve, whatever has been traded or restated since.
   const targets =
-    log?.last?.solved === basis ? log.last.targets : decision.target && bySymbol(plan.assets, decision.target);
+    log?.last?.solved === solved && log.last.isIncomplete === isIncomplete
+      ? log.last.targets
+      : decision.target && bySymbol(plan.assets, decision.target);
   const target = targets
     ? Float64Array.from(symbols, (symbol) => (Object.hasOwn(targets, symbol) ? targets[symbol] : 0))
     : undefined;
@@ -137,17 +138,18 @@ async function ordersOf(config: OrdersConfig, control: RunContext, respell: Resp
   };
   if (log === undefined) return { result, confirm: async () => {} };
 
+  const announcement = { decided, solved, isIncomplete, targets: targets ?? null };
   const why =
     target &&
     trades.some(Boolean) &&
     (decided > (log.last?.decided ?? "")
       ? reasonToTrade(plan, decision, { symbols, target, weights, prices })
-      : following?.isCorrected(log.last, basis, targets) && ({ reason: "corrected" } as const));
+      : following?.isCorrected(log.last, announcement) && ({ reason: "corrected" } as const));
   const due: Due | null = log.last === undefined ? { decided, reason: "first-call" } : why ? { decided, ...why } : null;
   return {
     result: due ? { ...result, due } : { ...result, due, fees: 0, cashAfter: cash, positions: [] },
-    // A decision that needs no trade is dealt with too, or drift would set it off before the next.
-    confirm: () => log.note({ decided, solved: basis, targets: targets ?? null }),
+    // A decision that needs no trade is noted too. Otherwise later drift would make it due before the next decision.
+    confirm: () => log.note(announcement),
   };
 }
 

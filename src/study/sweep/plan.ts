@@ -1,5 +1,5 @@
 // Lays a sweep's trials out in batches.
-import { InputError, messageOf } from "../../common/errors.js";
+import { InputError, messageOf, RemediableError, remediesOf } from "../../common/errors.js";
 import { pickKeys } from "../../common/stage.js";
 import { accountFields, walkFields } from "../../config/schema.js";
 import { expandSymbols } from "../../data/cache/symbol-lists.js";
@@ -207,8 +207,9 @@ function explainingCell<Result>({ walk }: Cell, work: () => Result): Result {
     return work();
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    throw new InputError(
+    throw new RemediableError(
       `The cell with lookback ${walk.lookback} and rebalance ${walk.rebalance} cannot run. ${messageOf(error)}`,
+      remediesOf(error),
     );
   }
 }

@@ -14,7 +14,7 @@ import type { TrialResult } from "./trials.js";
 /** The probability of overfitting is averaged over at most this many repeats, since each takes a while. */
 const MOST_REPEATS_TESTED = 8;
 
-type Ranking = Pick<SweepResult, "candidates" | "deflatedSharpe" | "overfittingProbability" | "warnings">;
+type Ranking = Pick<SweepResult, "candidates" | "deflatedSharpe" | "overfittingProbability"> & { warnings: Warning[] };
 
 export function rankCandidates(
   candidates: readonly Candidate[],
@@ -57,13 +57,17 @@ export function rankCandidates(
   const coverSameDates = finishers.every((own) =>
     own.every(({ from, to }, i) => from === finishers[0][i].from && to === finishers[0][i].to),
   );
-  const message =
-    "The candidates cover different dates, so their figures compare poorly and no probability of overfitting is given.";
+  const warnings = sumUpWarnings(results);
+  if (!coverSameDates) {
+    const message =
+      "The candidates cover different dates, so their figures compare poorly and no probability of overfitting is given.";
+    warnings.unshift({ code: "different-periods", message });
+  }
   return {
     candidates: rows.map(({ candidate }) => candidate),
     deflatedSharpe: finishers.length > 0 ? deflateWinner(finishers, candidates.length) : null,
     overfittingProbability: coverSameDates && finishers.length > 1 ? meanOverfitting(finishers) : null,
-    warnings: [...(coverSameDates ? [] : [{ code: "different-periods", message }]), ...sumUpWarnings(results)],
+    warnings,
   };
 }
 

@@ -2,6 +2,7 @@
 import { dayNumber } from "../../../common/dates.js";
 import { InputError } from "../../../common/errors.js";
 import type { Warning } from "../../../common/warning.js";
+import type { WarningCode } from "../../../common/warning-codes.js";
 import type { DataConfig } from "../../../config/schema.js";
 import { unitOf } from "../../../data/currency-units.js";
 import type { Panel } from "../../../data/panel.js";
@@ -157,7 +158,7 @@ export class Histories {
     return series;
   }
 
-  #warn(code: string, symbol: string, text: string): void {
+  #warn(code: WarningCode, symbol: string, text: string): void {
     this.warnings.push({ code, message: `The synthetic fund ${symbol} ${text}`, symbols: [symbol] });
   }
 }

@@ -2,6 +2,7 @@
 import { InputError } from "../../../common/errors.js";
 import { didYouMean } from "../../../common/text.js";
 import { type Warning, warnOfAssets } from "../../../common/warning.js";
+import type { WarningCode } from "../../../common/warning-codes.js";
 import type { DataConfig } from "../../../config/schema.js";
 import type { TradingField } from "../../../data/files/panel/trading-fields.js";
 import { type Panel, pickSymbols } from "../../../data/panel.js";
@@ -9,8 +10,8 @@ import { isCache, type LoadedPrices, loadPrices, type Source } from "../source.j
 import { baseOf, madeSymbols, type Rules, withSources } from "./rules.js";
 import { joinPanels, onOwnDates } from "./series.js";
 
-/** These concern a series' last prices, or a currency that a proxy is converted from. */
-const NOT_OF_PROXIES = ["old-prices", "pending-close", "mixed-currencies"];
+/** Warnings that do not apply to a proxy: its last prices are not used, and it is converted to its asset's currency. */
+const NOT_OF_PROXIES: WarningCode[] = ["old-prices", "pending-close", "mixed-currencies"];
 
 /** `wanted` may be synthetic, and undefined stands for all that a file has. */
 export async function loadRealPrices(

@@ -1,4 +1,6 @@
 // Proxies for the funds of the shipped policies. They are offered, and never applied unasked.
+
+import type { Remedy } from "../../../common/errors.js";
 import { listSome } from "../../../common/text.js";
 import type { Warning } from "../../../common/warning.js";
 import type { Market } from "../../../engine/market.js";
@@ -28,7 +30,10 @@ const SUGGESTED_PROXIES = new Map(
   }),
 );
 
-/** A ready `--backfill`, with the `given` one in it, if that would let the policies that wait for `awaited` start sooner. */
+/**
+ * Warns if proxies would let the study start sooner. `awaited` are the assets that it waits for, and `given` is its own
+ * `--backfill`.
+ */
 export function suggestBackfill(
   { dates, symbols, historyStarts }: Market,
   awaited: readonly string[],
@@ -41,9 +46,14 @@ export function suggestBackfill(
   const limit = late.find((symbol) => !hasProxy(symbol));
   const young = late.filter((symbol) => hasProxy(symbol) && (limit === undefined || startOf(symbol) > startOf(limit)));
   if (young.length === 0) return [];
-  const pairs = [...Object.entries(given), ...young.map((symbol) => [symbol, SUGGESTED_PROXIES.get(symbol)])];
-  const flag = `--backfill ${pairs.map((pair) => pair.join("=")).join(",")}`;
+  const flag = `--backfill ${backfillFor(young, given).value}`;
   const reach = limit === undefined ? "" : ` (${limit} still has none ${since(limit)})`;
   const message = `${young[0]} has no prices ${since(young[0])}, which cuts the period short. To let older mutual funds stand in for ${listSome(young)}${reach}, pass ${flag}`;
   return [{ code: "young-funds", message, symbols: young }];
+}
+
+/** The `given` backfill, with a proxy added for each of the `young` funds. */
+export function backfillFor(young: readonly string[] = [], given: Readonly<Record<string, string>> = {}): Remedy {
+  const pairs = [...Object.entries(given), ...young.map((symbol) => [symbol, SUGGESTED_PROXIES.get(symbol)])];
+  return { key: "backfill", value: pairs.map((pair) => pair.join("=")).join(",") };
 }
