@@ -3,8 +3,11 @@
 /** The values that were used last, by their keys. */
 export class Recent {
   readonly #values = new Map<string, unknown>();
+  readonly #most: number;
 
-  constructor(private readonly most: number) {}
+  constructor(most: number) {
+    this.#most = most;
+  }
 
   get<Value>(key: string): Value | undefined {
     const value = this.#values.get(key);
@@ -15,7 +18,7 @@ export class Recent {
   set(key: string, value: unknown): void {
     this.#values.delete(key);
     this.#values.set(key, value);
-    for (const oldest of [...this.#values.keys()].slice(0, -this.most)) this.#values.delete(oldest);
+    for (const oldest of [...this.#values.keys()].slice(0, -this.#most)) this.#values.delete(oldest);
   }
 }
 

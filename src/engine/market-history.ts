@@ -21,16 +21,20 @@ const lastProducts = new WeakMap<Market, { id: string; first: number; products: 
 
 class MarketHistory implements History {
   #returns: Block | undefined;
+  readonly #market: Market;
+  readonly #range: WindowRange;
+  readonly #columns: readonly number[];
+  readonly #core: WindowRange | undefined;
 
-  constructor(
-    private readonly market: Market,
-    private readonly range: WindowRange,
-    private readonly columns: readonly number[],
-    private readonly core?: WindowRange,
-  ) {}
+  constructor(market: Market, range: WindowRange, columns: readonly number[], core?: WindowRange) {
+    this.#market = market;
+    this.#range = range;
+    this.#columns = columns;
+    this.#core = core;
+  }
 
   dates(): string[] {
-    return this.market.dates.slice(this.range.first, this.range.last + 1);
+    return this.#market.dates.slice(this.#range.first, this.#range.last + 1);
   }
 
   returns(): Block {
@@ -39,7 +43,10 @@ class MarketHistory implements History {
   }
 
   covariance(mean: Block): Block {
-    const { market, range, columns, core: shared } = this;
+    const market = this.#market;
+    const range = this.#range;
+    const columns = this.#columns;
+    const shared = this.#core;
     const returns = this.returns();
     if (shared === undefined || columns.length < ASSETS_WORTH_A_CORE) return sampleCovarianceMatrix(returns, mean);
     const [start, end] = [shared.first - range.first, shared.last - range.first];
@@ -54,8 +61,9 @@ class MarketHistory implements History {
   }
 
   barProducts(): Float64Array {
-    const { market, columns } = this;
-    const { first, last } = this.range;
+    const market = this.#market;
+    const columns = this.#columns;
+    const { first, last } = this.#range;
     const id = `${last - first} ${columns}`;
     const known = lastProducts.get(market);
     lastProducts.delete(market);
@@ -68,9 +76,9 @@ class MarketHistory implements History {
   }
 
   prices(): Float64Array[] {
-    const { prices, symbols, firstBars } = this.market;
-    const { first, last } = this.range;
-    return this.columns.map((column) => {
+    const { prices, symbols, firstBars } = this.#market;
+    const { first, last } = this.#range;
+    return this.#columns.map((column) => {
       // Before its first price, which is at most a few bars in, an asset stands still at that price.
       let known = Math.max(first, firstBars[column]) * symbols.length + column;
       while (Number.isNaN(prices[known])) known -= symbols.length;
@@ -84,23 +92,23 @@ class MarketHistory implements History {
   }
 
   growthOver(span: Span): Float64Array {
-    const { last } = this.range;
-    const start = startOfSpan(this.market.dates, last, span);
-    return Float64Array.from(this.columns, (column) => {
-      const isSuspended = !hasPrice(this.market, last, column) && !isClosed(this.market, last, column);
+    const { last } = this.#range;
+    const start = startOfSpan(this.#market.dates, last, span);
+    return Float64Array.from(this.#columns, (column) => {
+      const isSuspended = !hasPrice(this.#market, last, column) && !isClosed(this.#market, last, column);
       return isSuspended ? Number.NaN : this.#priceAt(last, column) / this.#priceAt(start, column) - 1;
     });
   }
 
   monthEndCloses(months: number): Float64Array[] {
-    const { last } = this.range;
-    const bars = [...monthEndsUpTo(this.market.dates, last, months), last];
-    return this.columns.map((column) => Float64Array.from(bars, (bar) => this.#priceAt(bar, column)));
+    const { last } = this.#range;
+    const bars = [...monthEndsUpTo(this.#market.dates, last, months), last];
+    return this.#columns.map((column) => Float64Array.from(bars, (bar) => this.#priceAt(bar, column)));
   }
 
   /** The last price known at a bar. Data that begins on an asset's holiday has it stand still until its first price. */
   #priceAt(bar: number, column: number): number {
-    const { prices, symbols, firstBars, historyStarts } = this.market;
+    const { prices, symbols, firstBars, historyStarts } = this.#market;
     if (bar < historyStarts[column]) return Number.NaN;
     let at = Math.max(bar, firstBars[column]) * symbols.length + column;
     while (Number.isNaN(prices[at])) at -= symbols.length;
@@ -108,26 +116,26 @@ class MarketHistory implements History {
   }
 
   barsBeforeListing(asset: number): number {
-    return Math.max(0, this.market.historyStarts[this.columns[asset]] - this.range.first);
+    return Math.max(0, this.#market.historyStarts[this.#columns[asset]] - this.#range.first);
   }
 
   hasGaps(asset: number): boolean {
-    const { prices, symbols } = this.market;
-    for (let bar = this.range.first; bar <= this.range.last; bar++) {
-      if (Number.isNaN(prices[bar * symbols.length + this.columns[asset]])) return true;
+    const { prices, symbols } = this.#market;
+    for (let bar = this.#range.first; bar <= this.#range.last; bar++) {
+      if (Number.isNaN(prices[bar * symbols.length + this.#columns[asset]])) return true;
     }
     return false;
   }
 
   subset(kept: readonly number[], skippedBars: number): History {
-    const columns = kept.map((i) => this.columns[i]);
-    return new MarketHistory(this.market, { first: this.range.first + skippedBars, last: this.range.last }, columns);
+    const columns = kept.map((i) => this.#columns[i]);
+    return new MarketHistory(this.#market, { first: this.#range.first + skippedBars, last: this.#range.last }, columns);
   }
 
   #copyReturns(): Block {
-    const { columns } = this;
-    const { returns, symbols } = this.market;
-    const { first, last } = this.range;
+    const columns = this.#columns;
+    const { returns, symbols } = this.#market;
+    const { first, last } = this.#range;
     const width = symbols.length;
     const copy = allocate((last - first) * columns.length);
     if (columns.length === width) {

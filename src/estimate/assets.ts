@@ -42,15 +42,18 @@ export interface Assets {
 export class ObservedAssets implements Assets {
   readonly #estimates = new Map<string, Estimates>();
   readonly #samples: Partial<Record<EstimatorKeys["returns"], Sample>> = {};
+  readonly #past: History;
 
   constructor(
     readonly symbols: readonly string[],
-    private readonly past: History,
+    past: History,
     readonly context: WindowContext,
-  ) {}
+  ) {
+    this.#past = past;
+  }
 
   history(): History {
-    return this.past;
+    return this.#past;
   }
 
   estimates(keys: EstimatorKeys): Estimates {
@@ -61,7 +64,8 @@ export class ObservedAssets implements Assets {
   }
 
   #sampleOf(kind: EstimatorKeys["returns"]): Sample {
-    const { symbols, past, context } = this;
+    const { symbols, context } = this;
+    const past = this.#past;
     this.#samples[kind] ??=
       kind === "log"
         ? sampleOf(symbols, keep(logReturns(past.returns())), context)
@@ -79,7 +83,7 @@ export class ObservedAssets implements Assets {
       benchmarkReturns: () => context.benchmarkReturns().subarray(skippedBars),
       factorReturns: () => context.factorReturns()?.map((series) => series.subarray(skippedBars)),
     };
-    return new ObservedAssets(symbols, this.past.subset(kept, skippedBars), later);
+    return new ObservedAssets(symbols, this.#past.subset(kept, skippedBars), later);
   }
 }
 

@@ -31,12 +31,16 @@ export class QueueProducer {
   /** By job id. The id comes from the job's text, so a restarted coordinator meets the jobs that it left. */
   readonly #pending = new Map<string, Pending>();
   #sent = 0;
+  readonly #connection: Connection;
+  readonly #batches: readonly TimedBatch[];
 
   constructor(
-    private readonly connection: Connection,
+    connection: Connection,
     readonly header: JobHeader,
-    private readonly batches: readonly TimedBatch[],
+    batches: readonly TimedBatch[],
   ) {
+    this.#connection = connection;
+    this.#batches = batches;
     const forget = { age: LIFETIME_SECONDS };
     this.#queue = new Queue(queueName(header.version, header.plugin), {
       connection: connection.redis,
@@ -49,7 +53,7 @@ export class QueueProducer {
   }
 
   get isDone(): boolean {
-    return this.#sent === this.batches.length && this.#pending.size === 0;
+    return this.#sent === this.#batches.length && this.#pending.size === 0;
   }
 
   waitsFor(jobId: string): boolean {
@@ -60,8 +64,8 @@ export class QueueProducer {
     let seconds = [...this.#pending.values()].reduce((total, { batch }) => total + batch.seconds, 0);
     const needsMore = () => this.#pending.size < JOBS_PER_THREAD * threads || seconds < SECONDS_PER_THREAD * threads;
     const ids: string[] = [];
-    while (this.#sent < this.batches.length && needsMore() && ids.length < MOST_ADDED_AT_ONCE) {
-      const batch = this.batches[this.#sent++];
+    while (this.#sent < this.#batches.length && needsMore() && ids.length < MOST_ADDED_AT_ONCE) {
+      const batch = this.#batches[this.#sent++];
       const text = writeJob(this.header, batch);
       const id = `batch-${digestOf(text)}`;
       ids.push(id);
@@ -81,7 +85,7 @@ export class QueueProducer {
   /** Sends again the jobs that Redis no longer has, and renews the life of all. */
   async restore(): Promise<void> {
     const ids = [...this.#pending.keys()];
-    const { redis } = this.connection;
+    const { redis } = this.#connection;
     await claim(redis, ids);
     const exists = await Promise.all(ids.map((id) => redis.exists(this.#queue.toKey(id))));
     const lost = ids.filter((_, i) => !exists[i]);
@@ -92,15 +96,15 @@ export class QueueProducer {
   /** Takes back the jobs that no worker has started, and lets the workers drop the others. */
   async withdraw(): Promise<void> {
     const ids = [...this.#pending.keys()];
-    await Promise.all([release(this.connection.redis, ids), ...ids.map((id) => this.#queue.remove(id))]);
-    await renewKeys(this.connection.redis, this.#queue, []);
+    await Promise.all([release(this.#connection.redis, ids), ...ids.map((id) => this.#queue.remove(id))]);
+    await renewKeys(this.#connection.redis, this.#queue, []);
   }
 
   async #add(ids: readonly string[]): Promise<void> {
     const textOf = (id: string) => (this.#pending.get(id) as Pending).text;
-    await claim(this.connection.redis, ids);
+    await claim(this.#connection.redis, ids);
     await this.#queue.addBulk(ids.map((jobId) => ({ name: "batch", data: textOf(jobId), opts: { jobId } })));
-    await renewKeys(this.connection.redis, this.#queue, ids);
+    await renewKeys(this.#connection.redis, this.#queue, ids);
   }
 
   async #take(id: string): Promise<TrialResult[] | undefined> {
@@ -108,7 +112,7 @@ export class QueueProducer {
     const job = await this.#queue.getJob(id);
     // An equal sweep has taken it, and may have added it again.
     if (job !== undefined && !job.finishedOn) return undefined;
-    await Promise.all([deleteClaim(this.connection.redis, id), this.#queue.remove(id)]);
+    await Promise.all([deleteClaim(this.#connection.redis, id), this.#queue.remove(id)]);
     if (job === undefined || job.failedReason === UNCLAIMED) return undefined;
 
     const results = resultsIn(job.returnvalue, pending.batch);

@@ -29,11 +29,13 @@ export class QueueWorker {
   readonly #inHand = new Map<Job, { giveUp(): void; drop: AbortController }>();
   /** Ids of the jobs that were in hand since their keys were last renewed. */
   readonly #touched = new Set<string>();
+  readonly #resources: WorkerResources;
 
   constructor(
     readonly capability: Capability,
-    private readonly resources: WorkerResources,
+    resources: WorkerResources,
   ) {
+    this.#resources = resources;
     const { connection, threads, onNote } = resources;
     const name = queueName(capability.version, capability.plugin?.hash);
     const options = {
@@ -63,7 +65,7 @@ export class QueueWorker {
 
   /** Ends the jobs in hand that no sweep waits for any more. */
   async dropUnclaimed(): Promise<void> {
-    const { redis } = this.resources.connection;
+    const { redis } = this.#resources.connection;
     await Promise.all(
       [...this.#inHand].map(async ([{ id }, { drop }]) => (await isClaimed(redis, String(id))) || drop.abort()),
     );
@@ -72,7 +74,7 @@ export class QueueWorker {
   renew(): Promise<void> {
     const ids = [...this.#touched, ...this.jobIds];
     this.#touched.clear();
-    return renewKeys(this.resources.connection.redis, this.#worker, ids);
+    return renewKeys(this.#resources.connection.redis, this.#worker, ids);
   }
 
   /** Takes no more jobs, and hands back those in hand. */
@@ -104,7 +106,7 @@ export class QueueWorker {
   }
 
   async #run(job: Job, signal: AbortSignal): Promise<string> {
-    const { connection, runBatch, dataOf } = this.resources;
+    const { connection, runBatch, dataOf } = this.#resources;
     if (!(await isClaimed(connection.redis, String(job.id)))) throw new RunError(UNCLAIMED);
     const { data, timeLimit, batch } = readJob(job.data, this.capability);
     return toExactJson(await runBatch({ ...(await dataOf(data)), timeLimit }, data, batch, signal));
@@ -114,7 +116,7 @@ export class QueueWorker {
   #canWork(): boolean {
     const { plugin } = this.capability;
     if (this.isOpen && plugin !== undefined && !hasHash(plugin.path, plugin.hash)) {
-      this.resources.onNote(`${plugin.path} has changed, so its jobs are left to other workers. Restart this one.`);
+      this.#resources.onNote(`${plugin.path} has changed, so its jobs are left to other workers. Restart this one.`);
       this.close().catch(() => {});
     }
     return this.isOpen;

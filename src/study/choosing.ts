@@ -14,20 +14,22 @@ class Follower {
   decision: Decision | undefined;
   #period = 0;
   #rebalance = 0;
+  readonly #decisions: readonly Decision[];
 
   constructor(
     readonly plan: PolicyPlan,
-    private readonly decisions: readonly Decision[],
+    decisions: readonly Decision[],
   ) {
+    this.#decisions = decisions;
     this.trader = new Trader(plan);
   }
 
   /** Makes its decisions up to that close. True if one at that very close ordered a trade. */
   advanceTo(bar: number): boolean {
     const { periods } = this.plan.schedule;
-    while (this.#period < this.decisions.length && periods[this.#period].rebalances[this.#rebalance] <= bar) {
+    while (this.#period < this.#decisions.length && periods[this.#period].rebalances[this.#rebalance] <= bar) {
       const period = periods[this.#period];
-      this.decision = this.decisions[this.#period];
+      this.decision = this.#decisions[this.#period];
       this.trader.follow({ ...period, rebalances: [period.rebalances[this.#rebalance++]] }, this.decision);
       if (this.#rebalance === period.rebalances.length) [this.#period, this.#rebalance] = [this.#period + 1, 0];
     }

@@ -18,14 +18,16 @@ export class StudyThread {
   #worker: Worker;
   #running: AbortSignal | undefined;
   #last: Promise<void> = Promise.resolve();
+  readonly #permissions: Permissions;
 
-  constructor(private readonly permissions: Permissions) {
+  constructor(permissions: Permissions) {
+    this.#permissions = permissions;
     this.#worker = this.#start();
   }
 
   #start(): Worker {
     const source = `require(${JSON.stringify(packagePath("dist", "launch.cjs"))}).program.serveStudies()`;
-    const worker = new Worker(source, { eval: true, workerData: this.permissions, execArgv: [] });
+    const worker = new Worker(source, { eval: true, workerData: this.#permissions, execArgv: [] });
     // A task that is running hears of it too; between tasks there is nobody to tell.
     worker.on("error", () => {}).once("exit", () => this.#replace(worker));
     return worker;

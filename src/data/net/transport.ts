@@ -37,60 +37,62 @@ export interface Request<Value> {
 
 /** Sends one run's requests to one service: retries them, and gives up on all once it is plainly not serving. */
 export class Transport {
-  private readonly address: (url: URL) => URL;
-  private readonly agent = userAgent();
-  private readonly routes = new Map<string, Promise<Route>>();
-  private everAnswered = false;
-  private failuresInARow = 0;
-  private lostMs = 0;
-  private pausedUntil = 0;
-  private gaveUp: string | undefined;
+  readonly #address: (url: URL) => URL;
+  readonly #agent = userAgent();
+  readonly #routes = new Map<string, Promise<Route>>();
+  #everAnswered = false;
+  #failuresInARow = 0;
+  #lostMs = 0;
+  #pausedUntil = 0;
+  #gaveUp: string | undefined;
+  readonly #policy: RetryPolicy;
 
   constructor(
     readonly service: Service,
-    private readonly policy: RetryPolicy = RETRY_POLICY,
+    policy: RetryPolicy = RETRY_POLICY,
   ) {
-    this.address = addressOf(service);
-    this.gaveUp = keyFault(service);
+    this.#policy = policy;
+    this.#address = addressOf(service);
+    this.#gaveUp = keyFault(service);
   }
 
   async get<Value>(request: Request<Value>): Promise<Value> {
-    const { attempts, backoffMs, longestPauseMs, budgetMs, failuresInARow } = this.policy;
-    const url = this.address(request.url);
-    const routing = this.routes.get(url.origin) ?? routeTo(url);
-    this.routes.set(url.origin, routing);
+    const { attempts, backoffMs, longestPauseMs, budgetMs, failuresInARow } = this.#policy;
+    const url = this.#address(request.url);
+    const routing = this.#routes.get(url.origin) ?? routeTo(url);
+    this.#routes.set(url.origin, routing);
     const route = await routing;
     for (let attempt = 1; ; attempt++) {
-      while (!this.gaveUp && Date.now() < this.pausedUntil) await sleep(this.pausedUntil - Date.now());
-      if (this.gaveUp) throw this.outage(this.gaveUp);
+      while (!this.#gaveUp && Date.now() < this.#pausedUntil) await sleep(this.#pausedUntil - Date.now());
+      if (this.#gaveUp) throw this.outage(this.#gaveUp);
       const started = Date.now();
       let setback: Setback;
       try {
-        const value = await request.read(await this.send(route, { ...request, url }));
-        this.failuresInARow = 0;
+        const value = await request.read(await this.#send(route, { ...request, url }));
+        this.#failuresInARow = 0;
         return value;
       } catch (error) {
-        if (error instanceof FetchFailure) this.failuresInARow = 0;
+        if (error instanceof FetchFailure) this.#failuresInARow = 0;
         if (!(error instanceof Setback)) throw error;
         setback = error;
       }
 
       const [reason, { pauseMs = 0, advice }] = [setback.message, setback.after];
       const backoff = backoffMs * 2 ** (attempt - 1) * (0.5 + Math.random());
-      this.lostMs += Date.now() - started + Math.max(backoff, pauseMs);
-      if (attempt === attempts) this.failuresInARow++;
+      this.#lostMs += Date.now() - started + Math.max(backoff, pauseMs);
+      if (attempt === attempts) this.#failuresInARow++;
       if (advice !== undefined) {
-        this.gaveUp = `${reason}. ${advice}`;
+        this.#gaveUp = `${reason}. ${advice}`;
       } else if (pauseMs > longestPauseMs) {
-        this.gaveUp = `${reason} and asks for a pause of ${Math.ceil(pauseMs / 1000)} s; try again after that`;
-      } else if (!this.everAnswered && attempt >= 2) {
-        this.gaveUp = `${reason}; check ${route.variable ? `${route.variable} and NO_PROXY` : "the network"}`;
-      } else if (this.lostMs > budgetMs || this.failuresInARow >= failuresInARow) {
-        this.gaveUp = `${reason}; try again later`;
+        this.#gaveUp = `${reason} and asks for a pause of ${Math.ceil(pauseMs / 1000)} s; try again after that`;
+      } else if (!this.#everAnswered && attempt >= 2) {
+        this.#gaveUp = `${reason}; check ${route.variable ? `${route.variable} and NO_PROXY` : "the network"}`;
+      } else if (this.#lostMs > budgetMs || this.#failuresInARow >= failuresInARow) {
+        this.#gaveUp = `${reason}; try again later`;
       }
-      if (this.gaveUp) throw this.outage(this.gaveUp);
+      if (this.#gaveUp) throw this.outage(this.#gaveUp);
       // A pause that the server asks for holds back every request, not only this one.
-      this.pausedUntil = Math.max(this.pausedUntil, Date.now() + pauseMs);
+      this.#pausedUntil = Math.max(this.#pausedUntil, Date.now() + pauseMs);
       if (attempt === attempts) throw this.outage(`${reason}; try again later`);
       await sleep(backoff);
     }
@@ -102,7 +104,7 @@ export class Transport {
     return new Outage(`${named}. ${otherWay}`);
   }
 
-  private withoutKey(text: string): string {
+  #withoutKey(text: string): string {
     const key = keyOf(this.service);
     if (key === "") return text;
     const inQuery = new URLSearchParams({ key }).toString().slice("key=".length);
@@ -110,24 +112,24 @@ export class Transport {
     return spellings.reduce((hidden, spelling) => hidden.replaceAll(spelling, "[key]"), text);
   }
 
-  private async send(route: Route, { url, headers: given, screen }: Request<unknown>): Promise<Reply> {
+  async #send(route: Route, { url, headers: given, screen }: Request<unknown>): Promise<Reply> {
     const headers = new Headers(given);
-    if (this.agent) headers.set("user-agent", this.agent);
+    if (this.#agent) headers.set("user-agent", this.#agent);
     let response: Awaited<ReturnType<Route["get"]>>;
     let bytes: Buffer;
     try {
-      response = await route.get(url, headers, AbortSignal.timeout(this.policy.timeoutMs));
-      this.everAnswered = true;
+      response = await route.get(url, headers, AbortSignal.timeout(this.#policy.timeoutMs));
+      this.#everAnswered = true;
       bytes = Buffer.from(await response.arrayBuffer());
     } catch (error) {
       if ((error as Error).name === "TimeoutError")
-        throw new Setback(`${route.name} did not answer in ${this.policy.timeoutMs / 1000} s`);
+        throw new Setback(`${route.name} did not answer in ${this.#policy.timeoutMs / 1000} s`);
       const { reason, advice } = explainNoReply(route, error);
-      throw new Setback(this.withoutKey(reason), { advice });
+      throw new Setback(this.#withoutKey(reason), { advice });
     }
     const { status, ok } = response;
     const text = new TextDecoder().decode(bytes);
-    const words = this.withoutKey(text.slice(0, 2000)).replace(/[^!-~]+/g, " ");
+    const words = this.#withoutKey(text.slice(0, 2000)).replace(/[^!-~]+/g, " ");
     const reply = { status, ok, bytes, text, excerpt: words.trim().slice(0, 120) };
     screen?.(reply);
     if (status !== 429 && status !== 408 && status < 500) return reply;

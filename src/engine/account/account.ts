@@ -67,11 +67,12 @@ export class Account {
   readonly #lastShare: number;
   /** For figures that are used at once: making an array for each trade takes longer than the trade. */
   readonly #scratch: Record<"changes" | "orders" | "weights", Float64Array>;
+  readonly #plan: BacktestPlan;
+  readonly #terms: AccountTerms;
 
-  constructor(
-    private readonly plan: BacktestPlan,
-    private readonly terms: AccountTerms,
-  ) {
+  constructor(plan: BacktestPlan, terms: AccountTerms) {
+    this.#plan = plan;
+    this.#terms = terms;
     const { market, periodsPerYear } = plan.context;
     const { first, last, flows, isItemised = false } = terms;
     this.journal = new Journal(first, last, flows.initial, isItemised);
@@ -100,7 +101,7 @@ export class Account {
 
   /** The bar whose prices a trade would get now. */
   get tradeBar(): number {
-    return this.#bar + Number(this.plan.schedule.tradesAtOpen);
+    return this.#bar + Number(this.#plan.schedule.tradesAtOpen);
   }
 
   /** The bar whose prices the positions are valued at. */
@@ -118,7 +119,7 @@ export class Account {
   }
 
   close(): void {
-    this.advanceTo(this.terms.last);
+    this.advanceTo(this.#terms.last);
     if (this.isBankrupt) return;
     this.#leaveClose();
     if (this.isBankrupt) return;
@@ -128,10 +129,10 @@ export class Account {
 
   /** The policy's latest target, which flows may be used to approach. */
   setTarget(target: Float64Array): void {
-    if (target !== this.#latestTarget && this.plan.rules.flowsTo === "underweight")
+    if (target !== this.#latestTarget && this.#plan.rules.flowsTo === "underweight")
       this.journal.add({ kind: "target", bar: this.#bar, target });
     // Under delayed execution a decision comes after its close, and so after that close's flow.
-    const { schedule } = this.plan;
+    const { schedule } = this.#plan;
     if (!schedule.tradesAtOpen && tradeBarOf(schedule, this.#bar) === this.#bar) this.#target = target;
     this.#latestTarget = target;
   }
@@ -139,7 +140,7 @@ export class Account {
   /** The changes of weight that a trade would make after this close's flow, once all markets are open. */
   changesFor(target: Float64Array): Float64Array {
     const flow = this.#flowDue();
-    const isMoved = flow !== 0 && this.plan.rules.flowsTo === "underweight";
+    const isMoved = flow !== 0 && this.#plan.rules.flowsTo === "underweight";
     const { values, wealth } = isMoved ? { values: this.#weightsAfter(flow), wealth: 1 } : this.#positions;
     return sizeOrders(target, values, wealth, this.#planOnceOpen(target, values), this.#scratch.changes);
   }
@@ -156,7 +157,7 @@ export class Account {
 
   /** Moves on to the prices that a trade gets. False if nothing is left there to trade with. */
   prepareTrade(): boolean {
-    if (!this.plan.schedule.tradesAtOpen) return true;
+    if (!this.#plan.schedule.tradesAtOpen) return true;
     this.#leaveClose();
     this.#positions.moveToOpen(this.#bar + 1);
     this.#isAtOpen = true;
@@ -194,7 +195,7 @@ export class Account {
   }
 
   #step(bar: number): void {
-    const { riskFree, market } = this.plan.context;
+    const { riskFree, market } = this.#plan.context;
     const positions = this.#positions;
     const share = bar === market.dates.length - 1 ? this.#lastShare : 1;
     const { costs } = this.#broker;
@@ -212,7 +213,7 @@ export class Account {
     this.isBankrupt = true;
     this.#writeAccrual();
     this.journal.add({ kind: "bankrupt", bar, debt: this.#isFunded ? -positions.wealth : 0 });
-    if (this.terms.flows.initial !== undefined) this.journal.add({ kind: "depleted", bar });
+    if (this.#terms.flows.initial !== undefined) this.journal.add({ kind: "depleted", bar });
   }
 
   /** Borrowing is paid from cash, and then the fee, a share of the wealth, from all holdings alike. */
@@ -229,7 +230,8 @@ export class Account {
   }
 
   #leaveClose(): void {
-    const { journal, terms } = this;
+    const { journal } = this;
+    const terms = this.#terms;
     if (this.#paymentBar === this.#bar) this.#settleFlow();
     if (this.#taxes?.endsYear(this.#bar)) this.#payTaxes(this.#taxes);
     this.#target = this.#latestTarget;
@@ -248,7 +250,7 @@ export class Account {
 
   /** The weights that a flow would lead to without a trade. */
   #weightsAfter(flow: number): Float64Array {
-    const target = this.#hasTraded && this.plan.rules.flowsTo === "underweight" ? this.#target : undefined;
+    const target = this.#hasTraded && this.#plan.rules.flowsTo === "underweight" ? this.#target : undefined;
     const { values, wealth } = this.#moneyHeld();
     const total = wealth + flow;
     if (target === undefined || total <= 0) return this.#positions.weights(this.#scratch.weights);

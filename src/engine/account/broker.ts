@@ -25,11 +25,10 @@ export class Broker {
   readonly #isComplete: Uint8Array;
   readonly #columns: number[];
   #largestShare = 0;
+  readonly #journal: Journal;
 
-  constructor(
-    { context, schedule, rules }: BacktestPlan,
-    private readonly journal: Journal,
-  ) {
+  constructor({ context, schedule, rules }: BacktestPlan, journal: Journal) {
+    this.#journal = journal;
     this.costs = new Costs(rules, context);
     this.#market = context.market;
     this.#isOpen = schedule.tradesAtOpen ? hasOpeningMarket : rules.impact ? hasMarket : hasPrice;
@@ -78,11 +77,11 @@ export class Broker {
   noteRebalance(bar: number, changes: Float64Array, { untradable }: TradePlan): void {
     const { returns, localPrices } = this.#market;
     const row = bar * changes.length;
-    for (const asset of untradable) this.journal.add({ kind: "untradable", bar, asset });
+    for (const asset of untradable) this.#journal.add({ kind: "untradable", bar, asset });
     for (let asset = 0; asset < changes.length; asset++) {
       const mayStandStill = localPrices !== undefined || returns[row + asset] === 0;
       if (mayStandStill && changes[asset] !== 0 && isFrozen(this.#market, bar, asset))
-        this.journal.add({ kind: "frozen", bar, asset });
+        this.#journal.add({ kind: "frozen", bar, asset });
     }
   }
 
@@ -93,7 +92,7 @@ export class Broker {
       const share = (Math.abs(orders[asset]) * money) / dollarVolumes[bar * orders.length + asset];
       if (!(share > this.#largestShare && Number.isFinite(share))) continue;
       this.#largestShare = share;
-      this.journal.add({ kind: "volume", bar, asset, share });
+      this.#journal.add({ kind: "volume", bar, asset, share });
     }
   }
 }

@@ -25,8 +25,11 @@ export class Lots {
   #next = 0;
   #units = 0;
   #basis = 0;
+  readonly #method: LotMethod;
 
-  constructor(private readonly method: LotMethod) {}
+  constructor(method: LotMethod) {
+    this.#method = method;
+  }
 
   /** Adds `amount` to a position that was worth `value`. The basis is the amount with its costs. */
   buy(bar: number, value: number, amount: number, basis: number): void {
@@ -35,7 +38,7 @@ export class Lots {
     this.#units += lot.units;
     this.#basis += basis;
     let at = this.#lots.push(lot) - 1;
-    if (this.method !== "highest-cost") return;
+    if (this.#method !== "highest-cost") return;
     for (; at > this.#next && costsMore(lot, this.#lots[at - 1]); at--) this.#lots[at] = this.#lots[at - 1];
     this.#lots[at] = lot;
   }
@@ -54,7 +57,7 @@ export class Lots {
       const isWhole = lot.units <= left + crumb;
       const units = isWhole ? lot.units : left;
       const basis =
-        this.method === "average" ? units * meanCost : isWhole ? lot.basis : (lot.basis * units) / lot.units;
+        this.#method === "average" ? units * meanCost : isWhole ? lot.basis : (lot.basis * units) / lot.units;
       visit(lot.bought, units / wanted, basis);
       if (isWhole) this.#next++;
       lot.units -= units;
@@ -70,7 +73,7 @@ export class Lots {
     for (let i = this.#next; i < this.#lots.length; i++) {
       const { bought, units, basis } = this.#lots[i];
       const share = units / this.#units;
-      visit(bought, share, this.method === "average" ? share * this.#basis : basis);
+      visit(bought, share, this.#method === "average" ? share * this.#basis : basis);
     }
   }
 

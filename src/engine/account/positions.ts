@@ -18,14 +18,14 @@ export class Positions {
   readonly #isComplete: Uint8Array;
   /** They are valued at an open, and the next move is from there to that bar's close. */
   #isAtOpen = false;
+  readonly #market: Market;
+  readonly #journal: Journal;
+  readonly #taxes: TaxAccount | undefined;
 
-  constructor(
-    private readonly market: Market,
-    rules: WriteOffRules,
-    private readonly journal: Journal,
-    cash: number,
-    private readonly taxes?: TaxAccount,
-  ) {
+  constructor(market: Market, rules: WriteOffRules, journal: Journal, cash: number, taxes?: TaxAccount) {
+    this.#market = market;
+    this.#journal = journal;
+    this.#taxes = taxes;
     const width = market.symbols.length;
     this.values = new Float64Array(width);
     this.#held = new Int32Array(width);
@@ -49,7 +49,7 @@ export class Positions {
   }
 
   moveToOpen(bar: number): void {
-    const { returns, prices, opens = prices } = this.market;
+    const { returns, prices, opens = prices } = this.#market;
     const { values } = this;
     const row = bar * values.length;
     this.#restoreWriteOffs(bar);
@@ -59,7 +59,7 @@ export class Positions {
       this.wealth += values[asset];
     }
     this.#isAtOpen = true;
-    this.taxes?.distribute(bar, values, true);
+    this.#taxes?.distribute(bar, values, true);
   }
 
   /** Cash earns `rate` on the way. Returns that interest. */
@@ -68,8 +68,8 @@ export class Positions {
     this.cash += interest;
     if (!this.writeOffs.isEmpty) this.#restoreWriteOffs(bar);
     const invested = this.#isComplete[bar] && !this.#isAtOpen ? this.#grow(bar) : this.#growWithGaps(bar);
-    this.taxes?.addInterest(interest);
-    if (!this.#isAtOpen) this.taxes?.distribute(bar, this.values);
+    this.#taxes?.addInterest(interest);
+    if (!this.#isAtOpen) this.#taxes?.distribute(bar, this.values);
     this.#isAtOpen = false;
     this.wealth = this.cash + invested;
     return interest;
@@ -78,7 +78,7 @@ export class Positions {
   /** From close to close, when every asset has a price. Returns what they are then worth. */
   #grow(bar: number): number {
     const { values } = this;
-    const { returns } = this.market;
+    const { returns } = this.#market;
     const held = this.#held;
     const row = bar * values.length;
     let total = 0;
@@ -93,7 +93,7 @@ export class Positions {
 
   /** The same from an open, or where a price may be missing. */
   #growWithGaps(bar: number): number {
-    const { returns, prices, opens = prices } = this.market;
+    const { returns, prices, opens = prices } = this.#market;
     const { values } = this;
     const row = bar * values.length;
     let total = 0;
@@ -162,22 +162,22 @@ export class Positions {
   #passWithoutPrice(asset: number, bar: number): void {
     const writeOff = this.writeOffs.countGap(asset, bar, this.values[asset]);
     if (writeOff === undefined) return;
-    this.taxes?.trade(bar, asset, writeOff.value, 0, writeOff.value - writeOff.credit);
+    this.#taxes?.trade(bar, asset, writeOff.value, 0, writeOff.value - writeOff.credit);
     this.cash += writeOff.credit;
     this.#invested[asset] -= writeOff.credit;
     this.values[asset] = 0;
-    this.journal.add({ kind: "delisted", bar, asset });
+    this.#journal.add({ kind: "delisted", bar, asset });
   }
 
   /** Puts them back at their old value, which this bar's return then takes to the new price. */
   #restoreWriteOffs(bar: number): void {
     for (const { asset, value, credit } of this.writeOffs.takeRelisted(bar)) {
-      this.taxes?.trade(bar, asset, 0, value, credit - value);
+      this.#taxes?.trade(bar, asset, 0, value, credit - value);
       this.cash -= credit;
       this.#invested[asset] += credit;
       this.values[asset] = value;
       if (!this.#held.subarray(0, this.#heldCount).includes(asset)) this.#held[this.#heldCount++] = asset;
-      this.journal.add({ kind: "relisted", bar, asset });
+      this.#journal.add({ kind: "relisted", bar, asset });
     }
   }
 }

@@ -55,13 +55,14 @@ export class TaxAccount {
   #isOwn = true;
   readonly #incomeRates: number[];
   readonly #stamps: Int32Array;
+  readonly #context: BacktestContext;
+  readonly #keys: TaxKeys;
+  readonly #journal: Journal;
 
-  constructor(
-    private readonly context: BacktestContext,
-    private readonly keys: TaxKeys,
-    private readonly journal: Journal,
-    isOwn: boolean,
-  ) {
+  constructor(context: BacktestContext, keys: TaxKeys, journal: Journal, isOwn: boolean) {
+    this.#context = context;
+    this.#keys = keys;
+    this.#journal = journal;
     this.#incomeRates = context.market.symbols.map((symbol) => valueFor(keys.taxIncome ?? 0, symbol, 0));
     this.#stamps = stampsOf(context.market.dates);
     this.restart(isOwn);
@@ -69,7 +70,7 @@ export class TaxAccount {
 
   /** Forgets the past, but for the owner's losses, which wait for new money. Any `values` count as bought on `bar`. */
   restart(isOwn: boolean, bar = 0, values: ArrayLike<number> = []): void {
-    this.#lots = this.context.market.symbols.map(() => new Lots(this.keys.lots ?? "fifo"));
+    this.#lots = this.#context.market.symbols.map(() => new Lots(this.#keys.lots ?? "fifo"));
     if (this.#isOwn) this.#ownCarried = this.#carried;
     this.#carried = isOwn ? this.#ownCarried : { short: 0, long: 0 };
     this.#isOwn = isOwn;
@@ -83,7 +84,7 @@ export class TaxAccount {
 
   /** A position's value includes the bar's distribution. With a yield y, that is y / (1 + y) of it at the close, and a new lot. */
   distribute(bar: number, values: Float64Array, isAtOpen = false): void {
-    const { yields, prices, opens = prices } = this.context.market;
+    const { yields, prices, opens = prices } = this.#context.market;
     if (yields === undefined) return;
     for (let asset = 0, at = bar * values.length; asset < values.length; asset++, at++) {
       if (!(yields[at] > 0 && values[asset] > 0)) continue;
@@ -99,18 +100,18 @@ export class TaxAccount {
   trade(bar: number, asset: number, before: number, after: number, cost: number): void {
     if (after > before) this.#lots[asset].buy(bar, before, after - before, after - before + cost);
     if (after >= before || before <= 0) return;
-    const isListed = this.#isOwn && this.journal.isItemised;
+    const isListed = this.#isOwn && this.#journal.isItemised;
     this.#lots[asset].sell(1 - after / before, (bought, share, basis) => {
       const proceeds = share * (before - after - cost);
       const isLongTerm = this.#isLongTerm(bought, bar);
       if (isLongTerm) this.#year.longGains += proceeds - basis;
       else this.#year.shortGains += proceeds - basis;
-      if (isListed) this.journal.sales.push({ bar, asset, bought, proceeds, basis, isLongTerm });
+      if (isListed) this.#journal.sales.push({ bar, asset, bought, proceeds, basis, isLongTerm });
     });
   }
 
   endsYear(bar: number): boolean {
-    const { market, periodsPerYear } = this.context;
+    const { market, periodsPerYear } = this.#context;
     if (bar === market.dates.length - 1) return endsPeriod(market.dates, bar, "yearly", periodsPerYear);
     return this.#yearOf(bar) !== this.#yearOf(bar + 1);
   }
@@ -118,7 +119,7 @@ export class TaxAccount {
   /** Returns the year's tax. Sales after this count in the next year. */
   closeYear(bar: number): number {
     const { taxes, carried } = this.#assess({ short: 0, long: 0 });
-    if (this.#isOwn) this.journal.add({ kind: "tax-year", bar, year: this.#record(bar, taxes) });
+    if (this.#isOwn) this.#journal.add({ kind: "tax-year", bar, year: this.#record(bar, taxes) });
     this.#carried = carried;
     this.#beginYear();
     return totalTax(taxes);
@@ -132,7 +133,7 @@ export class TaxAccount {
       lots.visitAll((bought, share, basis) => {
         unrealised[this.#isLongTerm(bought, bar) ? "long" : "short"] += share * values[asset] - basis;
       });
-    this.journal.add({
+    this.#journal.add({
       kind: "tax-position",
       bar,
       year: this.endsYear(bar) ? undefined : this.#record(bar, { income: 0, short: 0, long: 0 }),
@@ -144,7 +145,7 @@ export class TaxAccount {
 
   /** Each kind of gain is netted with its own losses carried forward, and a net loss then offsets the other kind. */
   #assess(further: Gains): { taxes: TaxByKind; carried: Gains } {
-    const { taxShort = 0, taxLong = 0, taxIncome = 0 } = this.keys;
+    const { taxShort = 0, taxLong = 0, taxIncome = 0 } = this.#keys;
     let short = this.#year.shortGains + further.short + this.#carried.short;
     let long = this.#year.longGains + further.long + this.#carried.long;
     if (short * long < 0) [short, long] = Math.abs(short) > Math.abs(long) ? [short + long, 0] : [0, short + long];

@@ -20,11 +20,12 @@ export class WriteOffs {
   readonly #lastGapBars: Int32Array;
   readonly #gapLengths: Int32Array;
   #standing: WriteOff[] = [];
+  readonly #market: Market;
+  readonly #rules: WriteOffRules;
 
-  constructor(
-    private readonly market: Market,
-    private readonly rules: WriteOffRules,
-  ) {
+  constructor(market: Market, rules: WriteOffRules) {
+    this.#market = market;
+    this.#rules = rules;
     this.#lastGapBars = new Int32Array(market.symbols.length).fill(-1);
     this.#gapLengths = new Int32Array(market.symbols.length);
   }
@@ -37,8 +38,8 @@ export class WriteOffs {
   countGap(asset: number, bar: number, value: number): WriteOff | undefined {
     this.#gapLengths[asset] = this.#lastGapBars[asset] === bar - 1 ? this.#gapLengths[asset] + 1 : 1;
     this.#lastGapBars[asset] = bar;
-    if (this.#gapLengths[asset] < this.rules.delistAfter || value === 0) return undefined;
-    const writeOff = { asset, value, credit: value * (1 + this.rules.delistingReturn) };
+    if (this.#gapLengths[asset] < this.#rules.delistAfter || value === 0) return undefined;
+    const writeOff = { asset, value, credit: value * (1 + this.#rules.delistingReturn) };
     this.#standing.push(writeOff);
     return writeOff;
   }
@@ -59,7 +60,7 @@ export class WriteOffs {
 
   /** Removes and returns those whose assets have a price on this bar. */
   takeRelisted(bar: number): WriteOff[] {
-    const relisted = this.#standing.filter(({ asset }) => hasPrice(this.market, bar, asset));
+    const relisted = this.#standing.filter(({ asset }) => hasPrice(this.#market, bar, asset));
     if (relisted.length > 0) this.#standing = this.#standing.filter((one) => !relisted.includes(one));
     return relisted;
   }

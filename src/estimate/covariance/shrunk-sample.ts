@@ -14,11 +14,10 @@ export class ShrunkSample implements SymmetricMatrix {
   readonly #kept: number;
   readonly #ridge: number;
   #dense: Block | undefined;
+  readonly #sample: Sample;
 
-  constructor(
-    private readonly sample: Sample,
-    intensity: number,
-  ) {
+  constructor(sample: Sample, intensity: number) {
+    this.#sample = sample;
     this.size = sample.symbols.length;
     this.#returns = sample.returns("shrinkage");
     this.#mean = sample.mean();
@@ -52,7 +51,7 @@ export class ShrunkSample implements SymmetricMatrix {
   }
 
   toDense(): Block {
-    this.#dense ??= keep(scaledWithRidge(this.sample.covariance(), this.size, this.#kept, this.#ridge));
+    this.#dense ??= keep(scaledWithRidge(this.#sample.covariance(), this.size, this.#kept, this.#ridge));
     return this.#dense;
   }
 

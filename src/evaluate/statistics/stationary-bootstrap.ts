@@ -21,20 +21,19 @@ export class Resample {
   readonly starts: Int32Array;
   readonly lengths: Int32Array;
   readonly #logOfGoingOn: number;
+  readonly #steps: number;
 
   /** `length` is that of the resample, which may differ from that of the ring. No block goes around more than once. */
-  constructor(
-    private readonly steps: number,
-    stepsPerBlock: number,
-    length = steps,
-  ) {
+  constructor(steps: number, stepsPerBlock: number, length = steps) {
+    this.#steps = steps;
     this.starts = new Int32Array(length);
     this.lengths = new Int32Array(length);
     this.#logOfGoingOn = Math.log(1 - 1 / Math.max(1, stepsPerBlock));
   }
 
   redraw(random: Random): void {
-    const { starts, lengths, steps } = this;
+    const { starts, lengths } = this;
+    const steps = this.#steps;
     const logOfGoingOn = this.#logOfGoingOn;
     let blocks = 0;
     for (let left = starts.length; left > 0; left -= lengths[blocks++]) {

@@ -58,14 +58,11 @@ export class ActiveSet {
   /** The linear limits' coefficients, a row each, and their prices. */
   readonly #linear: { rows: Block; prices: Block } | undefined;
   #stalls = 0;
+  readonly #constraints: Constraints;
 
   /** `start` must add up to 1 within the bounds. Without it, the first solve starts from the holdings or a corner. */
-  constructor(
-    hessian: Hessian,
-    private readonly constraints: Constraints,
-    holdings?: Float64Array,
-    start?: Float64Array,
-  ) {
+  constructor(hessian: Hessian, constraints: Constraints, holdings?: Float64Array, start?: Float64Array) {
+    this.#constraints = constraints;
     const { lower, upper, linear } = constraints;
     const { size } = hessian;
     this.weights = allocate(size);
@@ -149,7 +146,7 @@ export class ActiveSet {
   #start(gain: Float64Array, tolerance: number): void {
     const { weights } = this;
     const { hessian } = this.#shortlist;
-    const { lower, upper } = this.constraints;
+    const { lower, upper } = this.#constraints;
     const direction = sum(weights) > 1 ? -1 : 1;
     const last = fillBudget(weights, hessian, { gain, tolerance, lower, upper }, this.#slopes);
     if (hessian.descend && this.#kinks.length === 0) {
@@ -165,7 +162,7 @@ export class ActiveSet {
   /** Frees all the weights that are on no bound or, if they depend on each other, none. */
   #releaseInner(): boolean {
     const { weights } = this;
-    const { lower, upper } = this.constraints;
+    const { lower, upper } = this.#constraints;
     const { free } = this.#face;
     for (let i = 0; i < weights.length; i++) {
       if (weights[i] <= lower[i] || weights[i] >= upper[i] || this.#release(i, 1)) continue;
@@ -293,7 +290,7 @@ export class ActiveSet {
   /** How fast the objective falls as a fixed weight moves up (1) or down (-1). */
   #pull(weight: number, direction: number): number {
     const now = this.weights[weight];
-    const { lower, upper } = this.constraints;
+    const { lower, upper } = this.#constraints;
     if (direction > 0 ? now >= upper[weight] : now <= lower[weight]) return Number.NEGATIVE_INFINITY;
     let slope = this.#slopes[weight];
     for (let j = 0; j < this.#kinks.length; j++) {
@@ -306,7 +303,7 @@ export class ActiveSet {
   #strongestPull(weight: number): number {
     if (this.#isFree[weight]) return Number.NEGATIVE_INFINITY;
     // Most weights rest on their lower bound.
-    if (this.weights[weight] <= this.constraints.lower[weight]) return this.#pull(weight, 1);
+    if (this.weights[weight] <= this.#constraints.lower[weight]) return this.#pull(weight, 1);
     return Math.max(this.#pull(weight, 1), this.#pull(weight, -1));
   }
 
@@ -357,8 +354,8 @@ export class ActiveSet {
   #release(weight: number, direction: number): boolean {
     if (!this.#face.add(weight)) return false;
     const now = this.weights[weight];
-    let floor = this.constraints.lower[weight];
-    let ceiling = this.constraints.upper[weight];
+    let floor = this.#constraints.lower[weight];
+    let ceiling = this.#constraints.upper[weight];
     for (let j = 0; j < this.#kinks.length; j++) {
       const center = this.#kinks[j].center as Float64Array;
       if (weight >= center.length) continue;

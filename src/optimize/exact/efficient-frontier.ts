@@ -14,22 +14,30 @@ export class EfficientFrontier {
   readonly #solver: QuadraticSolver;
   /** A tolerance of the usual size. */
   readonly #typical: number;
+  readonly #mean: Float64Array;
+  readonly #covariance: SymmetricMatrix;
+  readonly #constraints: Constraints;
+  readonly #tradeCost: number;
 
   /** `tradeCost` is for each unit traded from `options.holdings`. */
   constructor(
-    private readonly mean: Float64Array,
-    private readonly covariance: SymmetricMatrix,
-    private readonly constraints: Constraints,
+    mean: Float64Array,
+    covariance: SymmetricMatrix,
+    constraints: Constraints,
     options: QuadraticOptions,
-    private readonly tradeCost = 0,
+    tradeCost = 0,
   ) {
+    this.#mean = mean;
+    this.#covariance = covariance;
+    this.#constraints = constraints;
+    this.#tradeCost = tradeCost;
     this.#solver = new QuadraticSolver(covariance, constraints, options);
     const guess = (0.3 * covariance.level) / Math.sqrt(dot(mean, mean) / mean.length);
     this.#typical = guess > 0 && Number.isFinite(guess) ? guess : 1;
   }
 
   at(tolerance: number): Block {
-    return this.#solver.solve({ gain: this.mean, tolerance, tradeCost: tolerance * this.tradeCost });
+    return this.#solver.solve({ gain: this.#mean, tolerance, tradeCost: tolerance * this.#tradeCost });
   }
 
   /** The greatest (mean - hurdle) / sd, which some portfolio must make positive. */
@@ -57,11 +65,11 @@ export class EfficientFrontier {
     bestTolerance: (frontier: FaceFrontier) => number,
     overshoot: (tolerance: number, mean: number, variance: number) => number,
   ): Block {
-    if (this.constraints.risks[0]?.risk.matrix === undefined && this.tradeCost === 0)
-      return this.#solver.solve({ gain: this.mean, tolerance: this.#typical, bestTolerance });
+    if (this.#constraints.risks[0]?.risk.matrix === undefined && this.#tradeCost === 0)
+      return this.#solver.solve({ gain: this.#mean, tolerance: this.#typical, bestTolerance });
     const overshootAt = (tolerance: number) => {
       const weights = this.at(tolerance);
-      return overshoot(tolerance, dot(weights, this.mean), quadraticForm(this.covariance, weights));
+      return overshoot(tolerance, dot(weights, this.#mean), quadraticForm(this.#covariance, weights));
     };
     return this.at(findCrossing(overshootAt, this.#typical));
   }

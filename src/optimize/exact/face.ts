@@ -19,11 +19,10 @@ export class Face {
   readonly #basis: Block[] = [];
   readonly #triangle: Float64Array[] = [];
   #bound = 0;
+  readonly #shortlist: Shortlist;
 
-  constructor(
-    private readonly shortlist: Shortlist,
-    mostLimits: number,
-  ) {
+  constructor(shortlist: Shortlist, mostLimits: number) {
+    this.#shortlist = shortlist;
     const { hessian } = shortlist;
     this.#factor = hessian.diagonalOnly ? undefined : new GrowingCholesky(hessian.size);
     this.#entries = allocate(hessian.size);
@@ -40,7 +39,8 @@ export class Face {
 
   /** False, and nothing is added, if the minimum would then not be unique. */
   add(weight: number): boolean {
-    const { free, shortlist } = this;
+    const { free } = this;
+    const shortlist = this.#shortlist;
     if (this.#factor !== undefined) {
       const level = shortlist.hessian.level || 1;
       const entries = this.#entries;
@@ -129,7 +129,7 @@ export class Face {
   }
 
   #divideByRoots(vector: Block): void {
-    const diagonal = this.shortlist.hessian.diagonalOnly as Float64Array;
+    const diagonal = this.#shortlist.hessian.diagonalOnly as Float64Array;
     for (let k = 0; k < this.free.length; k++) vector[k] /= Math.sqrt(diagonal[this.free[k]]);
   }
 }

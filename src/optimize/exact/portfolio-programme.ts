@@ -20,14 +20,20 @@ export class PortfolioProgramme implements Programme {
   readonly #rows: { row: number; slope: Float64Array }[] = [];
   readonly #refiners: ((values: Float64Array, weights: Block) => void)[] = [];
   readonly #hasShorts: boolean;
+  readonly #linear: LinearProgramme;
+  readonly #constraints: Constraints;
+  readonly #isScaleFree: boolean;
 
   /** With a free scale, every limit is scaled alike (Charnes and Cooper). */
   constructor(
-    private readonly linear: LinearProgramme,
-    private readonly constraints: Constraints,
+    linear: LinearProgramme,
+    constraints: Constraints,
     readonly near: Float64Array,
-    private readonly isScaleFree: boolean,
+    isScaleFree: boolean,
   ) {
+    this.#linear = linear;
+    this.#constraints = constraints;
+    this.#isScaleFree = isScaleFree;
     const { lower } = constraints;
     const size = lower.length;
     this.#isListed = new Uint8Array(size);
@@ -45,27 +51,28 @@ export class PortfolioProgramme implements Programme {
   }
 
   addColumn(cost: number, lower: number, upper: number, rows?: readonly number[], entries?: readonly number[]): number {
-    return this.linear.addColumn(cost, lower, upper, rows, entries);
+    return this.#linear.addColumn(cost, lower, upper, rows, entries);
   }
 
   addRow(lower: number, upper: number, columns: readonly number[], entries: readonly number[], slope?: Float64Array) {
-    if (slope === undefined) return this.linear.addRow(lower, upper, columns, entries);
+    if (slope === undefined) return this.#linear.addRow(lower, upper, columns, entries);
     const own = this.#assets.map((asset) => -slope[asset]);
-    const row = this.linear.addRow(lower, upper, this.#columns.concat(columns), own.concat(entries));
+    const row = this.#linear.addRow(lower, upper, this.#columns.concat(columns), own.concat(entries));
     if (!this.#hasAllAssets) this.#rows.push({ row, slope });
     return row;
   }
 
   /** |w - center| = w - center + 2 x what w falls short of it, which needs a column only where it can. */
   addDistance(center: Float64Array, cost: number): number {
-    const { linear, scale } = this;
+    const { scale } = this;
+    const linear = this.#linear;
     this.listAssets((i) => i < center.length && center[i] !== 0);
     const falls: number[] = [];
     let total = 0;
     for (const [k, asset] of this.#assets.entries()) {
       if (asset >= center.length) continue;
       total += center[asset];
-      if (this.constraints.lower[asset] >= center[asset]) continue;
+      if (this.#constraints.lower[asset] >= center[asset]) continue;
       const fall = linear.addColumn(0, 0, INFINITY);
       linear.addRow(0, INFINITY, [this.#columns[k], fall, scale], [1, 1, -center[asset]]);
       falls.push(fall);
@@ -86,7 +93,7 @@ export class PortfolioProgramme implements Programme {
 
   /** The best portfolio, or the first that is good enough. Undefined if the rows allow none. */
   solve(isGoodEnough?: (weights: Float64Array) => boolean): Float64Array | undefined {
-    const { linear } = this;
+    const linear = this.#linear;
     const scaled = allocate(this.near.length);
     for (let round = 0; round < MOST_ROUNDS; round++) {
       const solution = linear.minimize();
@@ -118,14 +125,16 @@ export class PortfolioProgramme implements Programme {
     if (this.#hasAllAssets) return [];
     const gains = new Float64Array(this.near.length);
     for (const { row, slope } of this.#rows) if (prices[row] !== 0) addMultiple(gains, -prices[row], slope);
-    const { upper } = this.constraints;
+    const { upper } = this.#constraints;
     for (let i = 0; i < gains.length; i++) if (this.#isListed[i] || upper[i] <= 0) gains[i] = 0;
     return greatest(gains, INTAKE, 1e-9);
   }
 
   #list(asset: number): void {
-    const { linear, isScaleFree, scale } = this;
-    const [least, most] = [this.constraints.lower[asset], this.constraints.upper[asset]];
+    const { scale } = this;
+    const linear = this.#linear;
+    const isScaleFree = this.#isScaleFree;
+    const [least, most] = [this.#constraints.lower[asset], this.#constraints.upper[asset]];
     const column = linear.addColumn(
       0,
       isScaleFree ? (least < 0 ? -INFINITY : 0) : least,

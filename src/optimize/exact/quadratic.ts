@@ -31,12 +31,12 @@ export class QuadraticSolver {
   #hasRidge = false;
   /** The multiplier of the limit on risk in the last solve, in units that make the two matrices alike. */
   #multiplier = 0;
+  readonly #constraints: Constraints;
+  readonly #options: QuadraticOptions;
 
-  constructor(
-    matrix: Hessian,
-    private readonly constraints: Constraints,
-    private readonly options: QuadraticOptions = {},
-  ) {
+  constructor(matrix: Hessian, constraints: Constraints, options: QuadraticOptions = {}) {
+    this.#constraints = constraints;
+    this.#options = options;
     this.#ellipsoid = ellipsoidOf(constraints.risks[0]);
     this.#hessian = this.#ellipsoid ? reusingRestrictions(matrix) : matrix;
     this.#limited = this.#ellipsoid && reusingRestrictions(this.#ellipsoid.matrix);
@@ -57,10 +57,10 @@ export class QuadraticSolver {
       : this.#activeSet.solve(aim, !this.#hasRidge);
     if (outcome !== "singular") return outcome === "solved" ? this.#activeSet.weights : undefined;
     if (this.#hasRidge) throw new RunError("the covariance is not positive semidefinite. Check the inputs.");
-    const { warn, holdings, start } = this.options;
+    const { warn, holdings, start } = this.#options;
     warn?.("singular-covariance", "the covariance is singular, so of equally good portfolios the most even was taken");
     this.#hasRidge = true;
-    this.#activeSet = new ActiveSet(withRidge(this.#hessian), this.constraints, holdings, start);
+    this.#activeSet = new ActiveSet(withRidge(this.#hessian), this.#constraints, holdings, start);
     this.#multiplier = 0;
     return this.solveIfFeasible(aim);
   }

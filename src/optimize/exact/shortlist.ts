@@ -27,11 +27,13 @@ export class Shortlist {
   /** The members' rows and columns, with their weights and gradient at the last refresh. Unset while all are members. */
   #part?: { matrix: Hessian; places: Int32Array; weights: Block; gradient: Block; moved: Block; change: Block };
   #refreshedVariance = 0;
+  readonly #weights: Block;
 
   constructor(
     public hessian: Hessian,
-    private readonly weights: Block,
+    weights: Block,
   ) {
+    this.#weights = weights;
     const { size } = hessian;
     this.gradient = allocate(size);
     this.everyone = firstIndices(size);
@@ -45,7 +47,7 @@ export class Shortlist {
   /** The gradient must be fresh, or be refreshed next. */
   choose(members: readonly number[]): void {
     const { length } = members;
-    const places = (this.#part?.places ?? new Int32Array(this.weights.length)).fill(-1);
+    const places = (this.#part?.places ?? new Int32Array(this.#weights.length)).fill(-1);
     for (let k = 0; k < length; k++) places[members[k]] = k;
     const [weights, gradient, moved, change] = [allocate(length), allocate(length), allocate(length), allocate(length)];
     this.members = members;
@@ -65,13 +67,14 @@ export class Shortlist {
   }
 
   refresh(): void {
-    this.hessian.multiply(this.weights, this.gradient);
+    this.hessian.multiply(this.#weights, this.gradient);
     this.#remember();
   }
 
   /** After a move of members alone. */
   update(): void {
-    const { members, weights, gradient } = this;
+    const { members, gradient } = this;
+    const weights = this.#weights;
     const part = this.#part;
     if (part === undefined) return void this.hessian.multiply(weights, gradient);
     const { moved, change } = part;
@@ -83,11 +86,11 @@ export class Shortlist {
   /** weights' Hessian weights */
   variance(): number {
     const part = this.#part;
-    if (part === undefined) return dot(this.weights, this.gradient);
+    if (part === undefined) return dot(this.#weights, this.gradient);
     let total = this.#refreshedVariance;
     for (let k = 0; k < this.members.length; k++) {
       const i = this.members[k];
-      total += (this.weights[i] - part.weights[k]) * (this.gradient[i] + part.gradient[k]);
+      total += (this.#weights[i] - part.weights[k]) * (this.gradient[i] + part.gradient[k]);
     }
     return total;
   }
@@ -95,9 +98,9 @@ export class Shortlist {
   #remember(): void {
     const part = this.#part;
     if (part === undefined) return;
-    this.#refreshedVariance = dot(this.weights, this.gradient);
+    this.#refreshedVariance = dot(this.#weights, this.gradient);
     for (let k = 0; k < this.members.length; k++) {
-      part.weights[k] = this.weights[this.members[k]];
+      part.weights[k] = this.#weights[this.members[k]];
       part.gradient[k] = this.gradient[this.members[k]];
     }
   }

@@ -87,8 +87,11 @@ export class TrialRunner {
   #lastMarket: { id: string; market: Market } | undefined;
   #lastWorld: { id: string; world: World } | undefined;
   readonly #policies = new Map<string, Policy>();
+  readonly #data: SweepData;
 
-  constructor(private readonly data: SweepData) {}
+  constructor(data: SweepData) {
+    this.#data = data;
+  }
 
   /** Each policy with the start that it would have alone, had it the `needs` of the whole sweep. */
   place({ slice, walk, longest, needs }: Cell, policies: readonly Policy[], market = this.#marketFor(slice, longest)) {
@@ -97,7 +100,7 @@ export class TrialRunner {
     if (this.#lastWorld?.id !== id || this.#lastWorld.world.market !== market)
       this.#lastWorld = {
         id,
-        world: worldOf(market, { assets, side: this.data.side }, { ...walk, lookback: longest }),
+        world: worldOf(market, { assets, side: this.#data.side }, { ...walk, lookback: longest }),
       };
     const { world } = this.#lastWorld;
     const ofSweep: Need = {
@@ -116,13 +119,13 @@ export class TrialRunner {
   plan(cell: Cell, policies: readonly Policy[], rules: readonly AccountRules[]): PolicyPlan[] {
     const { world, placed, starts } = this.place(cell, policies);
     const scheduled = scheduleWalks(placed, starts, world);
-    return withContexts(scheduled, contextOf(world, this.data.side, scheduled, cell.walk).context, rules);
+    return withContexts(scheduled, contextOf(world, this.#data.side, scheduled, cell.walk).context, rules);
   }
 
   #marketFor({ from, to, symbols }: DataSlice, lookback: Lookback): Market {
     const id = JSON.stringify([from, to, symbols, openingRowsFor(lookback)]);
     if (this.#lastMarket?.id !== id) {
-      const dated = sliceDates(this.data.panel, from, to);
+      const dated = sliceDates(this.#data.panel, from, to);
       const { market } = marketOf(symbols ? pickSymbols(dated, symbols, "the data") : dated, lookback);
       this.#lastMarket = { id, market };
     }
@@ -137,7 +140,7 @@ export class TrialRunner {
 
   /** A plugin's file is loaded anew each time, so that no trial sees what another left in its variables. */
   async #prepare(spec: PolicySpec): Promise<Policy> {
-    const options = { timeLimit: this.data.timeLimit };
+    const options = { timeLimit: this.#data.timeLimit };
     if (withParts(spec).some(({ source }) => source.kind !== "built-in")) return loadPolicy(spec, options);
     const id = JSON.stringify(spec);
     const policy = this.#policies.get(id) ?? (await loadPolicy(spec, options));

@@ -45,28 +45,33 @@ function youngerProxy(asset: Series, proxy: Series): Warning[] {
 export class Histories {
   readonly warnings: Warning[] = [];
   readonly #built = new Map<string, History>();
+  readonly #rules: Rules;
+  readonly #real: Panel;
+  readonly #rate: Panel | undefined;
+  readonly #keys: Keys;
+  readonly #source: Source;
 
   /** `real` has every real series that the rules name, and `rate` is that of a dated `--risk-free`. */
-  constructor(
-    private readonly rules: Rules,
-    private readonly real: Panel,
-    private readonly rate: Panel | undefined,
-    private readonly keys: Keys,
-    private readonly source: Source,
-  ) {}
+  constructor(rules: Rules, real: Panel, rate: Panel | undefined, keys: Keys, source: Source) {
+    this.#rules = rules;
+    this.#real = real;
+    this.#rate = rate;
+    this.#keys = keys;
+    this.#source = source;
+  }
 
   async of(symbol: string): Promise<History> {
     let history = this.#built.get(symbol);
     if (history) return history;
-    const [fund, proxy] = [this.rules.funds.get(symbol), this.rules.proxies.get(symbol)];
-    history = fund ? this.#synthetic(symbol, fund, await this.of(fund.underlying)) : this.#real(symbol);
+    const [fund, proxy] = [this.#rules.funds.get(symbol), this.#rules.proxies.get(symbol)];
+    history = fund ? this.#synthetic(symbol, fund, await this.of(fund.underlying)) : this.#quoted(symbol);
     if (proxy !== undefined) history = await this.#backfilled(history, await this.of(proxy));
     this.#built.set(symbol, history);
     return history;
   }
 
-  #real(symbol: string): History {
-    const series = onOwnDates(this.real, [symbol]);
+  #quoted(symbol: string): History {
+    const series = onOwnDates(this.#real, [symbol]);
     return { series, parts: isEmpty(series) ? [] : [stretchOf(series)] };
   }
 
@@ -88,7 +93,7 @@ export class Histories {
 
   /** `--periods-per-year` is of the study's bars, which may be slower than the underlying's, or take in weekends. */
   #periodsPerYear(symbol: string, { dates, symbols }: Series): number {
-    const given = this.keys.frequency === undefined ? this.keys.periodsPerYear : undefined;
+    const given = this.#keys.frequency === undefined ? this.#keys.periodsPerYear : undefined;
     const own = inferPeriodsPerYear(dates.slice(0, BARS_TO_INFER));
     const periods = own === 252 && given === 365 ? own : (given ?? own);
     if (periods !== undefined) return periods;
@@ -99,7 +104,7 @@ export class Histories {
 
   #rates(symbol: string, { leverage }: Fund, underlying: Series): Float64Array {
     const { dates } = underlying;
-    const { riskFree, currency } = this.keys;
+    const { riskFree, currency } = this.#keys;
     if (leverage === 1) return new Float64Array(dates.length);
     const own = currencyOf(underlying);
     if (riskFree === 0)
@@ -116,7 +121,7 @@ export class Histories {
       );
     if (typeof riskFree === "number") return new Float64Array(dates.length).fill(riskFree);
     const what = `The risk-free rate ${riskFree}, which finances ${symbol},`;
-    const { values, warnings } = valuesAsOf(this.rate as Panel, 0, dates, (row) => row < dates.length - 1, what);
+    const { values, warnings } = valuesAsOf(this.#rate as Panel, 0, dates, (row) => row < dates.length - 1, what);
     this.warnings.push(...warnings);
     return values;
   }
@@ -127,7 +132,7 @@ export class Histories {
       this.warnings.push(...youngerProxy(asset, standIn.series));
       return own;
     }
-    const { frequency } = this.keys;
+    const { frequency } = this.#keys;
     const pair = pairUp(asset, await this.#inCurrencyOf(asset, standIn.series), frequency);
     const { series, until } = splice(pair);
     const fit = fitOf(frequency ? byPeriod(pair, frequency) : pair);
@@ -143,12 +148,12 @@ export class Histories {
   async #inCurrencyOf(asset: Series, proxy: Series): Promise<Series> {
     const [currency, other] = [asset, proxy].map(currencyOf);
     if (currency === undefined || other === undefined || currency === other) return proxy;
-    if (this.keys.currency === undefined)
+    if (this.#keys.currency === undefined)
       throw new InputError(
         `${ruleOf({ asset, proxy })}: the asset is in ${currency} and its proxy in ${other}. Pass --currency ${currency}.`,
       );
-    const { fx, fxBase } = this.keys;
-    const converted = await inOneCurrency({ panel: proxy, warnings: [] }, { currency, fx, fxBase }, this.source, {
+    const { fx, fxBase } = this.#keys;
+    const converted = await inOneCurrency({ panel: proxy, warnings: [] }, { currency, fx, fxBase }, this.#source, {
       isPick: true,
       firstDateRead: () => undefined,
     });
