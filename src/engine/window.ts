@@ -112,12 +112,18 @@ export class StrategyWindow implements Window {
     return this.#once("cashReturns", ({ assets }) => assets.context.cashReturns());
   }
 
-  /** The window's own covariance, handed back as it was, needs no checking. */
+  /**
+   * Passing `window.covariance` back unchanged means the same as leaving it out. The solver then still knows the
+   * returns behind it, from which it finds cash-like funds and warns of an ill-conditioned covariance.
+   */
   #withoutOwnCovariance(request: OptimizeRequest): OptimizeRequest {
     const rows = this.#made.covariance;
     if (rows === undefined || request?.covariance !== rows) return request;
     const { covariance: _, ...rest } = request;
-    if (Object.entries(rest).some(([key, value]) => key in estimatorKeys && typeof value !== "object")) return request;
+    const changesEstimator = Object.entries(rest).some(
+      ([key, value]) => key in estimatorKeys && typeof value !== "object",
+    );
+    if (changesEstimator) return request;
     const { assets, keys, warn } = this.#open("covariance");
     const own = assets.estimates(keys).covariance(warn);
     const isUnchanged = rows.length === own.size && withWorkspace(() => hasRows(own.toDense(), rows));
@@ -162,15 +168,15 @@ export function requireHoldings(holdings: Holdings | undefined, what = "read its
   return holdings;
 }
 
-/** Compared as bytes, which takes a tenth of the time of a loop. A plugin may have put anything among the rows. */
+/** A plugin may have put anything among the rows. */
 function hasRows(square: Float64Array, rows: readonly unknown[]): boolean {
   const size = rows.length;
-  const bytesOf = (values: Float64Array, row = 0) =>
-    new Uint8Array(values.buffer, values.byteOffset + 8 * size * row, 8 * size);
-  return [...rows].every(
-    (row, i) =>
-      row instanceof Float64Array && row.length === size && Buffer.compare(bytesOf(row), bytesOf(square, i)) === 0,
-  );
+  for (let i = 0; i < size; i++) {
+    const row = rows[i];
+    if (!(row instanceof Float64Array) || row.length !== size) return false;
+    for (let j = 0; j < size; j++) if (row[j] !== square[i * size + j]) return false;
+  }
+  return true;
 }
 
 function copySeries({ context }: Assets, name: string, rows = Number.MAX_SAFE_INTEGER): Series {

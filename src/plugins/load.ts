@@ -1,7 +1,5 @@
 import { createRequire } from "node:module";
 import { resolve } from "node:path";
-import { runInThisContext } from "node:vm";
-import type { Transform } from "sucrase";
 import { InputError, messageOf } from "../common/errors.js";
 import { readTextFile } from "../common/files.js";
 import { packagePath } from "../common/package.js";
@@ -18,9 +16,10 @@ import { awaitWithin } from "../threads/interrupt.js";
 export async function loadPlugin(path: string, timeLimit: number): Promise<Strategy> {
   const source = readTextFile(path);
   const filename = resolve(path);
-  const provided = { walkfolio: strategyApi, "walkfolio/strategy": strategyApi, ...zodOnDemand() };
-  const evaluate =
-    (await compileAlone(source, filename, provided)) ?? (await compileWithImports(source, filename, provided));
+  const virtualModules = { walkfolio: strategyApi, "walkfolio/strategy": strategyApi, zod: zodOnDemand() };
+  const { createJiti } = await import("jiti");
+  const jiti = createJiti(filename, { moduleCache: false, fsCache: false, interopDefault: false, virtualModules });
+  const evaluate = () => jiti.evalModule(source, { filename, async: true, forceTranspile: true });
   const exported = await awaitWithin(timeLimit, evaluate).catch((error) => {
     throw new InputError(
       `Cannot load the plugin ${path}: ${messageOf(error).split("\n").slice(0, 2).join(" ").trim()}`,
@@ -30,41 +29,13 @@ export async function loadPlugin(path: string, timeLimit: number): Promise<Strat
   return checkStrategy(strategy, `The default export of ${path}`);
 }
 
-type Provided = Record<string, unknown>;
-
-async function compileWithImports(source: string, filename: string, virtualModules: Provided) {
-  const { createJiti } = await import("jiti");
-  const jiti = createJiti(filename, { moduleCache: false, fsCache: false, interopDefault: false, virtualModules });
-  return () => jiti.evalModule(source, { filename, async: true, forceTranspile: true });
-}
-
-/** Most plugins import only what is provided. Sucrase compiles those in a quarter of the time that jiti takes to start. */
-async function compileAlone(source: string, filename: string, provided: Provided) {
-  if (/\bimport\s*[.(]|\b(require|module|exports|__dirname|__filename|namespace|accessor)\b|^\s*@/m.test(source))
-    return undefined;
-  const { transform } = createRequire(packagePath("package.json"))("sucrase") as typeof import("sucrase");
-  try {
-    const transforms: Transform[] = /ts$/i.test(filename) ? ["typescript", "imports"] : ["imports"];
-    const { code } = transform(source, { transforms, disableESTransforms: true });
-    if ([...code.matchAll(/require\('([^']*)'\)/g)].some(([, name]) => !Object.hasOwn(provided, name)))
-      return undefined;
-    const run = runInThisContext(`(async (exports, require) => {${code}\n})`, { filename });
-    const exports = {};
-    return () => run(exports, (name: string) => provided[name]).then(() => exports);
-  } catch {
-    // jiti names the place of a syntax error.
-    return undefined;
-  }
-}
-
 /** A stand-in for zod that loads it when first used, since most plugins have no options. */
-function zodOnDemand(): Record<string, unknown> {
+function zodOnDemand(): object {
   const load = () => createRequire(packagePath("package.json"))("zod") as object;
-  const zod = new Proxy(
+  return new Proxy(
     {},
     { get: (_, key) => key === "__esModule" || Reflect.get(load(), key), has: (_, key) => key in load() },
   );
-  return { zod };
 }
 
 /** `subject` names the thing in the error. */

@@ -52,6 +52,23 @@ describe("the window", () => {
     expect(beside.strategies[0].rebalances[0].weights).toEqual({ A: 1 });
   });
 
+  it("takes its own covariance, handed back unchanged, as if it had been left out", async () => {
+    const table = randomTable(1, { assets: 3 });
+    const prices = { ...table.prices, BILLS: table.dates.map((_, bar) => 100 + 0.01 * (bar % 2)) };
+    const sharpe = async (given) => {
+      const plugin = { name: "mine", allocate: (window) => window.optimize({ objective: "sharpe", ...given(window) }) };
+      const { strategies, warnings } = await run([{ plugin, covariance: "ledoit-wolf" }], {
+        priceTable: { ...table, prices },
+      });
+      return { returns: strategies[0].returns, codes: warnings.map(({ code }) => code) };
+    };
+    const leftOut = await sharpe(() => ({}));
+    expect(leftOut.codes).toContain("treated-as-cash");
+    expect(await sharpe(({ covariance }) => ({ covariance }))).toEqual(leftOut);
+    const copied = await sharpe(({ covariance }) => ({ covariance: covariance.map((row) => row.slice()) }));
+    expect(copied.codes).not.toContain("treated-as-cash");
+  });
+
   it("draws random numbers by seed and date", async () => {
     const strategy = { name: "dice", allocate: ({ random }) => [random(), 0, 0] };
     const draws = async (rest) => (await run(strategy, rest)).strategies[0].rebalances.map(({ weights }) => weights.A);
