@@ -14,7 +14,7 @@ import type { SweepResult } from "../study/sweep/result.js";
 export const NEXT_COMMAND_LEGEND =
   "The winner is known only in hindsight. This command picks among the candidates each year from the past alone, and sets that beside an equal blend of them:";
 
-/** A year to rank on, and two to follow. With twice as many, `choose` ranks on its usual three. */
+/** `choose` needs a year to rank on and two to follow. With twice as many years, it ranks on its usual three. */
 const FEWEST_YEARS = 3;
 
 type Keys = Record<string, unknown>;
@@ -22,8 +22,14 @@ type Keys = Record<string, unknown>;
 const STUDY_FIELDS: Record<string, (typeof backtestSchema.shape)[keyof typeof backtestSchema.shape]> =
   backtestSchema.shape;
 
+/** The keys that say which cache a study read, and how. A result does not record them. */
+export type CacheKeys = { db?: string; offline?: boolean };
+
 /** Undefined if the candidates are all one policy, the years are few, or the data cannot be named in a command. */
-export function nextCommand({ config, grid, rankBy, candidates }: SweepResult): string | undefined {
+export function nextCommand(
+  { config, grid, rankBy, candidates }: SweepResult,
+  { db, offline }: CacheKeys = {},
+): string | undefined {
   const { from, to } = candidates[0].trials[0];
   const years = (dayNumber(to) - dayNumber(from)) / DAYS_IN_A_YEAR;
   const isOfPolicy = (key: string) => key in policyKeys || !(key in STUDY_FIELDS);
@@ -51,8 +57,11 @@ export function nextCommand({ config, grid, rankBy, candidates }: SweepResult): 
   const choose = BUILT_IN_STRATEGIES.find(({ name }) => name === "choose");
   const isRanked = choose && rankBy !== "sharpe" && ownSchemaOf(choose).shape.by.safeParse(rankBy).success;
   const { rebalance } = strategies.find((one) => one.rebalance !== undefined) ?? {};
-  const study = Object.entries(config).filter(
-    ([key, value]) => key in STUDY_FIELDS && formatValue(value) !== formatValue(defaultOf(STUDY_FIELDS[key])),
+  // A backtest has one value for each key of the study, such as `lots`. Where the grid varies one, it is the winner's.
+  const ofWinner = Object.entries(candidates[0].values).filter(([key]) => !isOfPolicy(key));
+  const study = Object.entries({ ...config, ...Object.fromEntries(ofWinner), db, offline }).filter(
+    ([key, value]) =>
+      key in STUDY_FIELDS && value !== undefined && formatValue(value) !== formatValue(defaultOf(STUDY_FIELDS[key])),
   );
   return commandFor({
     ...Object.fromEntries(study),

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import { backtest, sweep } from "../../src/index.js";
-import { tempFile } from "../support/cli.js";
+import { runCli, tempFile } from "../support/cli.js";
 import { codesOf, csvOf, randomTable } from "../support/markets.js";
 import { average, deviationOf, normalCdf, sharpeOf } from "../support/textbook.js";
 
@@ -136,3 +136,11 @@ it.each([
 ])("refuses %j", (options, message) =>
   expect(sweep({ ...STUDY, strategies: "gmv", ...options })).rejects.toThrow(message),
 );
+
+it("closes with a command that keeps the cache's flags, and the winner's value of a study key", async () => {
+  const db = tempFile("other.db", "");
+  const flags = "--demo --strategy ew --strategy gmv --rebalance 120 --offline --no-save --grid costBps=50,5";
+  const { stdout } = await runCli(["sweep", ...flags.split(" "), "--db", db]);
+  const command = stdout.split("\n").find((line) => line.startsWith("walkfolio backtest"));
+  for (const flag of ["--offline", `--db ${db}`, "--cost-bps 5"]) expect(command).toContain(` ${flag} `);
+});

@@ -4,13 +4,13 @@ import type { SweepResult } from "../../study/sweep/result.js";
 import { labelOn } from "../figures/grid-scores.js";
 import { METRIC_FORMATS } from "../format.js";
 import { outcomeColumns } from "../money-columns.js";
-import { NEXT_COMMAND_LEGEND, nextCommand } from "../next-command.js";
+import { type CacheKeys, NEXT_COMMAND_LEGEND, nextCommand } from "../next-command.js";
 import { describeLuck, describeSweep } from "../sentences.js";
 import { renderTable, wrap } from "../table.js";
 
 const MOST_SHOWN = 20;
 
-export function sweepParagraphs(sweep: SweepResult, width: number): string[] {
+export function sweepParagraphs(sweep: SweepResult, width: number, cache: CacheKeys): string[] {
   const { candidates, grid, rankBy } = sweep;
   const keys = Object.keys(grid);
   const isRepeated = candidates[0].trials.length > 1;
@@ -36,7 +36,7 @@ export function sweepParagraphs(sweep: SweepResult, width: number): string[] {
       ...outcomes.map(({ text }) => text(candidate)),
     ];
   });
-  const command = nextCommand(sweep);
+  const command = nextCommand(sweep, cache);
   const hidden = candidates.length - rows.length;
   return [
     wrap(describeSweep(sweep), width),
