@@ -62,7 +62,7 @@ const PRICE_CHECKS = {
 const CACHE = {
   "old-prices": {
     meaning:
-      "The request runs to the present, and the cache stops more than 5 days short. In `orders`, the last prices are over 4 days old.",
+      "The request runs to the present, and the cache stops more than 5 days short. In `data refresh`, a provider sent nothing new, and all its prices are that old. In `orders`, the last prices are over 4 days old.",
   },
   "partly-cached": { meaning: "A symbol is cached for only part of the period." },
   "derived-adjusted-close": {
@@ -224,7 +224,9 @@ const RUNS = {
   },
   "different-periods": { meaning: "A sweep's candidates, or merged runs, cover different dates.", isWeighty: true },
   "different-data": { meaning: "Merged runs have different data fingerprints.", isWeighty: true },
-  "different-rates": { meaning: "Merged runs have different risk-free rates. The first run's is used." },
+  "different-rates": {
+    meaning: "Merged runs differ in their risk-free rate or their bars a year. One of each is used for all.",
+  },
 } satisfies Kinds;
 
 export const WARNINGS_BY_TOPIC = {

@@ -7,6 +7,7 @@ import { readFundamentalsRefreshes } from "../store/fundamentals.js";
 import { IMPORTED, readAllNames, readSymbols } from "../store/symbols.js";
 import { type FetchReport, fetchFundamentals, fetchPrices } from "./fetch.js";
 import { requireCached } from "./lookup.js";
+import { stalledProviders } from "./warnings.js";
 
 /** Annual accounts seldom change, so a nightly refresh need not ask for them every time. */
 const FUNDAMENTALS_KEEP_MS = 7 * MS_PER_DAY;
@@ -45,6 +46,7 @@ export async function refreshCache(
   const clients = openClients();
   return withDatabase(db, { verify: true }, async (store) => {
     const { outcomes, warnings } = await fetchPrices(store, clients, prices, { refresh: true, full });
+    warnings.push(...stalledProviders(outcomes, store.read(readSymbols), new Date()));
     return { symbols: outcomes, fundamentals: await fetchFundamentals(store, clients, accounts), warnings };
   });
 }

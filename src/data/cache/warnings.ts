@@ -2,9 +2,11 @@ import { dayNumber, utcDate } from "../../common/dates.js";
 import { count, listSome } from "../../common/text.js";
 import { type Warning, warnOfAssets } from "../../common/warning.js";
 import { unitOf } from "../currency-units.js";
+import { providersOf } from "../providers/names.js";
 import type { DateRange } from "../store/snapshot.js";
 import { isImported, type SymbolInfo } from "../store/symbols.js";
 import { findShortfall } from "./coverage.js";
+import type { Update } from "./update.js";
 
 /** Longer than a weekend with a holiday on either side. */
 const OLD_AFTER_DAYS = 5;
@@ -72,6 +74,30 @@ function oldPrices(infos: readonly SymbolInfo[], now: Date): Warning[] {
     `The cached prices of ${listSome(old.map(({ symbol }) => symbol))} stop as early as ${oldest.lastDate} and are ` +
     `up to ${age} out of date. Run "walkfolio data refresh", or give --to.`;
   return [{ code: "old-prices", message }];
+}
+
+/**
+ * After a refresh: warns of each provider that sent nothing new although all its prices are old. One old symbol among
+ * fresh ones is likely delisted, and series such as inflation are published late, so neither draws a warning.
+ */
+export function stalledProviders(
+  outcomes: readonly { symbol: string; status: Update["status"] | "failed" }[],
+  cached: ReadonlyMap<string, SymbolInfo>,
+  now: Date,
+): Warning[] {
+  const answered = outcomes.filter(({ status }) => status !== "failed");
+  return providersOf(answered.map(({ symbol }) => symbol)).flatMap(({ name, title, gives }) => {
+    const own = answered.filter(({ symbol }) => cached.get(symbol)?.source === name);
+    const symbols = own.map(({ symbol }) => symbol);
+    const latest = symbols
+      .flatMap((symbol) => cached.get(symbol)?.lastDate ?? [])
+      .sort()
+      .at(-1);
+    if (gives !== "prices" || latest === undefined || own.some(({ status }) => status !== "unchanged")) return [];
+    const days = dayNumber(utcDate(now)) - dayNumber(latest);
+    const message = `${title} sent nothing new, and its latest price for ${listSome(symbols)} is from ${latest}, ${count(days, "day")} ago. Unless the market is closed, try another --source.`;
+    return days > OLD_AFTER_DAYS ? [{ code: "old-prices", message, symbols }] : [];
+  });
 }
 
 function partlyCached(infos: readonly SymbolInfo[]): Warning[] {

@@ -7,7 +7,7 @@ import { loadCachedPrices, loadCachedSeries } from "../../../src/data/cache/load
 import { refreshCache } from "../../../src/data/cache/refresh.js";
 import { withDatabase } from "../../../src/data/store/database.js";
 import { tempFolder } from "../../support/cli.js";
-import { stock, useYahoo, weekdays } from "../../support/yahoo-server.js";
+import { setClock, stock, useYahoo, weekdays } from "../../support/yahoo-server.js";
 
 const dates = weekdays("2021-01-04", 10);
 const FIELDS = ["opens", "dollarVolumes"];
@@ -114,6 +114,7 @@ describe("a rate", () => {
   test.each([[[0.5, -0.25, -0.5, 0.25]], [[-0.5, -0.25, 0, 0.25]]])(
     "%j is refreshed day by day, in silence",
     async (closes) => {
+      setClock(Date.parse("2021-01-08T12:00Z"));
       const listed = list("^R", closes, { shown: 2 });
       await rate();
       for (listed.shown = 3; listed.shown <= 4; listed.shown++) {

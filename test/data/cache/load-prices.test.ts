@@ -209,3 +209,14 @@ describe("a null close on the last finished day", () => {
     expect(await load(["A", "B"])).toEqual({ ...before, asked: [] });
   });
 });
+
+test("warns when a refresh gets only old prices from a provider, but not of one old symbol among fresh ones", async () => {
+  await load(["A", "B"]);
+  const refresh = async () => (await refreshCache(db, [], false)).warnings;
+  afterDays(100);
+  for (const listed of yahoo.stocks.values()) listed.shown = 80;
+  const message = expect.stringContaining(`latest price for A, B is from ${dates[79]}, 29 days ago`);
+  expect(await refresh()).toEqual([{ code: "old-prices", message, symbols: ["A", "B"] }]);
+  yahoo.stocks.get("A").shown = 100;
+  expect(await refresh()).toEqual([]);
+});
