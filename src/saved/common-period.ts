@@ -1,6 +1,7 @@
 // Cuts backtests to the closes that they share.
 import { InputError } from "../common/errors.js";
 import { listSome } from "../common/text.js";
+import { shareOfLastPeriod } from "../engine/calendar.js";
 import { computeMetrics, REAL_METRICS, undefinedMetrics } from "../evaluate/metrics.js";
 import { rollingReturns } from "../evaluate/statistics/rolling-returns.js";
 import { type Benchmark, compoundOver, sampledAt, type Timeline } from "../evaluate/track-record.js";
@@ -45,12 +46,15 @@ export function isWhole(run: BacktestRun, { closes }: Pick<Timeline, "closes">):
   return run.dates.length === closes.length - 1;
 }
 
+/** What cash earned in a run from each of these closes to the next. An unfinished last period counts by its days. */
 export function cashReturnsOver(
   { closes, periodsPerYear }: Omit<Timeline, "riskFree">,
   run: BacktestRun,
 ): Float64Array {
   if (run.cashReturns) return compoundOver(closes, closesOf(run), Float64Array.from(run.cashReturns));
-  return new Float64Array(closes.length - 1).fill(Number(run.config.riskFree) / periodsPerYear);
+  const returns = new Float64Array(closes.length - 1).fill(Number(run.config.riskFree) / periodsPerYear);
+  returns[returns.length - 1] *= shareOfLastPeriod(closes, periodsPerYear);
+  return returns;
 }
 
 export interface CommonBasis extends Timeline {
