@@ -49,15 +49,15 @@ export default defineStrategy({
     const named = [...canary, ...safe, ...(Array.isArray(hurdle) ? hurdle : [])];
     for (const name of new Set(named))
       if (Number.isNaN(scoreOf(name))) window.warn(`${name} had no score for lack of prices`);
-    const bar = Array.isArray(hurdle) ? scoreOf(hurdle[0]) : hurdle === "cash" ? weigh(window.cashGrowth) : 0;
-    const isCalm = canary.every((name) => scoreOf(name) > bar);
+    const threshold = Array.isArray(hurdle) ? scoreOf(hurdle[0]) : hurdle === "cash" ? weigh(window.cashGrowth) : 0;
+    const isCalm = canary.every((name) => scoreOf(name) > threshold);
     const leaders = bestFirst(window.candidates).slice(0, top);
-    const held = isCalm ? leaders.filter((name) => hurdle === "none" || scoreOf(name) > bar) : [];
+    const held = isCalm ? leaders.filter((name) => hurdle === "none" || scoreOf(name) > threshold) : [];
     window.explain({
       ...Object.fromEntries(
         bestFirst([...new Set([...window.candidates, ...named])]).map((name) => [name, scoreOf(name)]),
       ),
-      ...(hurdle === "cash" && { "(cash)": bar }),
+      ...(hurdle === "cash" && { "(cash)": threshold }),
     });
 
     const weights = new Map(held.map((name) => [name, 1 / leaders.length]));

@@ -30,7 +30,11 @@ export function formulateAllocation(inputs: ProblemInputs, allocator: Allocator)
   const { strategy, keys, mayEstimate, model, guard } = allocator;
   const solve = (run: number) => {
     const parts: Float64Array[] = [];
-    const part = (weights: Float64Array) => parts[parts.push(weights) - 1].slice();
+    // The strategy gets a copy, since `constrain` needs the weights as they were.
+    const part = (weights: Float64Array) => {
+      parts.push(weights);
+      return weights.slice();
+    };
     const window = new StrategyWindow({
       assets,
       mayEstimate,
@@ -87,7 +91,7 @@ function constrain(
     requireWithin(adjusted.constraints, symbols, adjusted.weights);
     return withoutCash(adjusted.weights, adjusted.constraints);
   }
-  // A limit that was left to its default gives way to what the strategy has asked a solver or a built-in for.
+  // A limit that the user did not set is widened to take in any weights that the strategy got from a solver or a part.
   let { minWeight, maxWeight } = common;
   let maxInvested = common.maxLeverage === undefined ? investedRange(common)[1] : NO_LIMIT;
   for (const weights of parts) {

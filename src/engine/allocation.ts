@@ -9,6 +9,7 @@ export function readAllocation(allocation: unknown, symbols: readonly string[]):
     if (typeof weight !== "number" || !Number.isFinite(weight)) {
       throw new RunError(`the weight of ${symbols[i]} is ${describe(weight)}, not a finite number.`);
     }
+    // Adding 0 turns -0 into 0.
     weights[i] = weight + 0;
   };
 

@@ -23,7 +23,10 @@ export function isClosed(market: Market, bar: number, asset: number, isOpen: IsO
   return false;
 }
 
-/** With a price, and some volume if it usually has any: an index or a fund has none, and trades all the same. */
+/**
+ * It has a price, and also volume if it had volume on most earlier bars. An index or a mutual fund never has any, and
+ * can still be traded.
+ */
 export const hasMarket: IsOpen = (market, bar, asset) => {
   const { dollarVolumes, symbols, firstBars } = market;
   if (!hasPrice(market, bar, asset)) return false;

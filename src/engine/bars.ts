@@ -9,9 +9,10 @@ const LIVE_BARS = 20;
 export const LONGEST_CLOSURE = 18;
 
 /**
- * The rows that are bars: those on which at least half of the live assets have a price. Exactly half is too few on a
- * weekend, if the absent ones never traded on one. Assets priced in the first `openingRows` rows are live from the
- * start, so that data which begins on a holiday is read like any other.
+ * The rows that are bars: those on which at least half of the live assets have a price. A weekend row with exactly half
+ * is no bar, unless one of the absent assets has lately traded on weekends.
+ * Assets priced in the first `openingRows` rows are live from the start, so that data which begins on a holiday is read
+ * like any other.
  */
 export function findBars({ dates, symbols, prices }: Panel, openingRows: number): number[] {
   if (!prices.includes(Number.NaN)) return [...dates.keys()];
@@ -45,7 +46,10 @@ export function findBars({ dates, symbols, prices }: Panel, openingRows: number)
   }
   return bars;
 
-  /** Within a closure, or a stray row well before the next monthly or slower bar is due. */
+  /**
+   * A thin row is skipped only soon after the last bar: within the longest closure, or well before the next slow bar is
+   * due. Any later, the absent assets have stopped trading.
+   */
   function mayBeSkipped(row: number): boolean {
     const [before, last] = [-2, -1].map((place) => dayNumber(dates[bars.at(place) ?? 0]));
     return dayNumber(dates[row]) - last <= Math.max(LONGEST_CLOSURE, 0.8 * (last - before));
@@ -101,7 +105,10 @@ export function requirePeriodsPerYear(dates: readonly string[]): number {
   );
 }
 
-/** The calendar period that nearly all these ascending day numbers are apart. A thinly traded stock's have none. */
+/**
+ * The frequency that over three quarters of the gaps between these ascending day numbers fit. Undefined for daily or
+ * irregular dates.
+ */
 export function frequencyOf(days: readonly number[]): Frequency | undefined {
   const gaps = days.slice(1).map((day, i) => day - days[i]);
   const found = SPACINGS.find(

@@ -21,7 +21,7 @@ function dateAfter(
   const last = dates[dates.length - 1];
   if (periodsPerYear > 300) return addDays(last, 1);
   if (periodsPerYear > 100) return addDays(last, weekday(last) === 4 ? 3 : weekday(last) === 5 ? 2 : 1);
-  // Slow bars that end their months may be followed by one that ends early, with the data.
+  // A bar early in its month, after one at a month's end, is an unfinished period that ends with the data.
   const [day, dayBefore] = [last, dates.at(-2) ?? last].map((date) => Number(date.slice(8)));
   if (periodsPerYear <= 12 && day < 25 && dayBefore >= 25) return last;
   return addDays(periodsPerYear <= 12 ? `${last.slice(0, 8)}15` : last, Math.round(365 / periodsPerYear));

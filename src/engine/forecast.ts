@@ -10,7 +10,10 @@ export interface Forecast {
   riskShares: Float64Array;
 }
 
-/** From the portfolio's own returns, so that it needs no covariance matrix and is the same for every estimator. */
+/**
+ * With p the portfolio's returns, asset i's share of risk is w_i x cov(r_i, p) / var(p). This needs no covariance
+ * matrix, and is the same for every estimator.
+ */
 export function forecastOf(returns: Block, weights: Float64Array, cashRate: number): Forecast {
   return withWorkspace(() => {
     const path = dotRows(returns, copyOf(weights), allocate(returns.length / weights.length));

@@ -6,7 +6,7 @@ import type { Warning } from "../common/warning.js";
 import { mapFields, type Panel, type PanelField, paidOut, yieldOf } from "../data/panel.js";
 import { frequencyOf } from "./bars.js";
 
-/** At the given frequency, or by period if no series is daily. Series slower than the bars draw a warning. */
+/** Resamples to the given frequency or, if no series is daily, to that of the fastest. Slower series draw a warning. */
 export function alignFrequency(panel: Panel, given?: Frequency): { panel: Panel; warnings: Warning[] } {
   if (given === undefined && !panel.prices.includes(Number.NaN)) return { panel, warnings: [] };
   const own = frequenciesIn(panel);
@@ -34,7 +34,7 @@ function frequenciesIn({ dates, symbols, prices }: Panel): (Frequency | undefine
     const own: number[] = [];
     for (let row = 0, daily = 0; row < days.length; row++) {
       if (Number.isNaN(prices[row * symbols.length + column])) continue;
-      // With so many gaps of a day, no slower rhythm can have the three quarters that it needs.
+      // A slower frequency needs three quarters of the gaps, so the rest of the series cannot change the answer.
       if (days[row] - own[own.length - 1] === 1 && ++daily > days.length / 4) return undefined;
       own.push(days[row]);
     }

@@ -14,7 +14,7 @@ export function historyIn(market: Market, range: WindowRange, columns: readonly 
   return new MarketHistory(market, range, columns, core);
 }
 
-/** The core last summed. Whether it is found here changes only the time, not one bit of the result. */
+/** A cache of the last shared core's sums. It saves time, and changes no bit of a result. */
 const lastCores = new WeakMap<Market, { id: string; sums: CoreSums }>();
 /** Likewise for the products of bars. */
 const lastProducts = new WeakMap<Market, { id: string; first: number; products: Float64Array }>();

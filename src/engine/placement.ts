@@ -10,7 +10,7 @@ import type { PolicySettings } from "./policy-keys.js";
 import type { Execution, Start } from "./schedule.js";
 import { findStarts, type Need, PARTS } from "./start.js";
 
-/** What all of a study's policies meet. */
+/** The data and the timing that all of a study's policies share. */
 export interface World {
   /** Of all their assets. */
   market: Market;
@@ -29,7 +29,7 @@ export interface PlacedPolicy {
   /** Those of them that it chooses from, rather than only names. */
   candidates: readonly string[];
   need: Need;
-  /** Only separate parts. */
+  /** Only the parts that decide in windows of their own. */
   parts: PlacedPolicy[];
 }
 
@@ -93,7 +93,7 @@ function needOf(
   }
 
   const named = namedHoldings(policy, tables);
-  // A rule over calendar spans is not that rule without the assets that it names.
+  // A rule over calendar spans, such as `rotation`, waits for every asset that it names.
   const bySpans = isSpanRule(policy);
   const shared = new Set(settings.symbols === undefined ? world.assets : []);
   const own = assets.filter((symbol) => !shared.has(symbol) || (bySpans && named.includes(symbol)));

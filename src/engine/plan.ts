@@ -32,8 +32,8 @@ export interface ScheduledPolicy extends PlacedPolicy {
 }
 
 /**
- * `starts` has one for each policy, and decisions fall on the bars before `end`. By default no trade is made on the last
- * bar, since no return would show its cost. Policies that decide alike get the same schedule, made once.
+ * `starts` has one start for each policy, and decisions fall on the bars before `end`. By default no trade is made on
+ * the last bar, since no return would show its cost. Policies with the same timing share one schedule object.
  */
 export function scheduleWalks(
   policies: readonly PlacedPolicy[],
@@ -157,7 +157,7 @@ export function withContexts(
     contexts.set(id, made);
     return made;
   };
-  // The parts of `choose` are on trial: they have accounts of their own, which none of the owner's flows reach.
+  // Each part of `choose` runs in a trial account of its own, without the owner's flows.
   const planOf = (scheduled: ScheduledPolicy, study: AccountRules, own: AccountRules, isTrial: boolean): PolicyPlan => {
     const trial = trialRules(study);
     const parts = scheduled.parts.map((part) =>
@@ -171,7 +171,10 @@ export function withContexts(
   return policies.map((scheduled, i) => planOf(scheduled, rules[i], rulesOf(scheduled.policy, rules[i]), false));
 }
 
-/** Without flows or taxes. Commissions need some money, which is the starting money or else twelve contributions. */
+/**
+ * The rules of a trial account: no flows or taxes. Commissions need money, so it starts with the study's starting
+ * money, or else with twelve contributions.
+ */
 function trialRules({ contribute, withdraw: _withdraw, horizon: _horizon, ...rules }: AccountRules): AccountRules {
   return {
     ...rules,

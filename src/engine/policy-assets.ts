@@ -19,7 +19,9 @@ export function namedSymbols(policy: Policy, tables: Tables): string[] {
   return policies.flatMap((one) => [...one.keys.symbols, ...symbolsInFiles(one, tables)]);
 }
 
-/** `base` are its own symbols, or else the study's. One with separate parts has theirs instead. */
+/**
+ * `base` is its own `symbols`, or else the study's. A policy with separate parts has their assets in place of `base`.
+ */
 export function assetsOf(
   policy: Policy,
   base: readonly string[],

@@ -232,7 +232,7 @@ export function picksParts({ strategy }: Pick<Policy, "strategy">): boolean {
   return "allocate" in strategy && strategy.picksParts === true;
 }
 
-/** Its parts' keys default to the study's, so these would silently have no effect. */
+/** Checks the keys of `choose`. Its parts inherit from the study and not from it, so some keys would have no effect. */
 function checkChoice({ policy, given, own }: StrategyKeys, parts: number): void {
   const written: Record<string, unknown> = { ...policy, ...given };
   const stray = ["symbols", "expanding", "optimize", "select"].find((key) => key in written);
@@ -252,7 +252,7 @@ function createPart(part: LoadedSpec, blend: StrategyKeys | undefined, host: Pol
   }
 }
 
-/** A part that chooses among the assets of another's window can have nothing of its own. */
+/** A part that decides within another policy's window can have no assets, schedule or holdings of its own. */
 function checkPartWithin(part: Policy, needsOwnHoldings: boolean): void {
   const { label } = part.spec;
   const [own] = withParts(part).flatMap(({ keys }) => Object.keys(keys.policy));

@@ -4,7 +4,7 @@ import { InputError } from "../common/errors.js";
 import { planSharedRanges } from "../estimate/shared-covariance.js";
 import { endsPeriod, firstBarOfSpans, type SpanRead } from "./calendar.js";
 
-/** These decide on a period's last bar, and the frequencies on its first. */
+/** `month-end` decides on a month's last bar, and `monthly` on its first. */
 const PERIOD_ENDS = {
   "week-end": "weekly",
   "month-end": "monthly",
@@ -69,7 +69,10 @@ export function tradeBarOf({ periods, delay, firstTrade }: Schedule, decided: nu
   return decided === periods[0].last ? firstTrade : decided + delay;
 }
 
-/** From the first decision up to the bar before `end`. It also solves on the `extra` bars, which move no others. */
+/**
+ * The solves from the first decision up to the bar before `end`. Those on the `extra` bars do not shift the regular
+ * ones.
+ */
 export function listSolves(
   dates: readonly string[],
   { rebalance, optimize = rebalance }: Intervals,

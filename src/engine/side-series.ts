@@ -21,7 +21,10 @@ export interface AlignedSeries {
   name: string;
   /** By bar: the last price known at its close, NaN before the first. */
   prices: Float64Array;
-  /** By bar: whether the price is of that very close, is an earlier one that is new since the last bar, or neither. */
+  /**
+   * By bar: `current` if the price is of that close, `recent` if it is earlier but new since the last bar, or else
+   * `old`.
+   */
   ages: ("current" | "recent" | "old")[];
   /** By bar, if the series has them: its distributions since the bar before, each over its close. */
   yields?: Float64Array;
@@ -46,7 +49,7 @@ export function alignToBars(series: Panel, bars: readonly string[], column = 0):
   const yields = paid && new Float64Array(bars.length);
   let row = 0;
   const ages = bars.map((date, bar) => {
-    // A slow series' price that is dated on a weekend or a holiday is of the close before.
+    // A slow series' price that is dated on a weekend or a holiday belongs to the close before it.
     const next = bars[bar + 1] ?? addDays(date, weekday(date) === 4 ? 3 : 1);
     const reach = isSlow && !isByPeriod ? positionOf(next) - 1 : positionOf(date);
     const before = row;
@@ -102,7 +105,10 @@ export function returnsWithin(
   );
 }
 
-/** Dates that are each their period's first day, trading day or not, stand for the period and so for its close. */
+/**
+ * Whether the dates only label periods, as 2020-03-01 may stand for March's close. They do if each is its period's
+ * first day, and some are not trading days.
+ */
 function namesPeriods(dates: readonly string[], frequency: Frequency, tradingDays: readonly string[]): boolean {
   if (dates.some((date) => periodOf(addDays(date, -1), frequency) === periodOf(date, frequency))) return false;
   const open = new Set(tradingDays);

@@ -29,7 +29,7 @@ export interface Need {
   latest?: { name: string; bar: number; isRequired: boolean };
 }
 
-/** The name of a `latest` that is the first trade of a policy's parts, and no asset. */
+/** The name of `latest` when a policy waits for its parts' first trade, and not for an asset. */
 export const PARTS = "";
 
 const readsHistory = ({ readsLookback, spans }: Need) => readsLookback || spans.length > 0;
@@ -75,7 +75,7 @@ function readyAt(market: Market, need: Need, isDefault: boolean): number {
 function earliestStart(market: Market, needs: readonly Need[], isDefault: boolean, delay: number): Start {
   const holdings = isDefault ? [] : needs.flatMap((need) => need.holdings);
   const decided = Math.max(firstBarWithAll(market, holdings), ...needs.map((need) => readyAt(market, need, isDefault)));
-  // Named holdings alone are bought at once: there is nothing to work out overnight.
+  // If no policy reads prices, there is nothing to work out overnight, so the first trade has no delay.
   const isAtOnce = !needs.some((need) => readsHistory(need) || waitsForLookback(need, isDefault));
   return { decided, firstTrade: isAtOnce ? decided : decided + delay };
 }
@@ -93,7 +93,8 @@ function startOn(market: Market, start: string, needs: readonly Need[], delay: n
   const earliest = Math.max(...earliestTrades);
   if (firstTrade < earliest) throw startsTooEarly(dates, start, needs[earliestTrades.indexOf(earliest)], earliest + 1);
 
-  // Named holdings need no decision before the data's first close, or before their own.
+  // The decision falls on the trade's own bar if there is no earlier bar, or if a named holding has its first price
+  // there.
   const holdings = new Set(needs.flatMap((need) => need.holdings));
   const listsThen = symbols.some((symbol, asset) => firstBars[asset] === firstTrade && holdings.has(symbol));
   const isAtOnce = firstTrade < delay || (listsThen && !needs.some(readsHistory));

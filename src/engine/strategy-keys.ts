@@ -62,7 +62,9 @@ export function fieldsOf(strategy: Strategy, given: Given): z.ZodRawShape {
   return { ...policyKeys, ...commonKeys, ...ownSchemaOf(strategy, given).shape };
 }
 
-/** `inherited` are common keys of the strategy that asks for this one. They need not be read. */
+/**
+ * `inherited` are common keys from the strategy that this one is a part of. Unlike `given` keys, they may go unused.
+ */
 export function parseStrategyKeys(strategy: Strategy, given: Given, inherited: Given = {}): StrategyKeys {
   const ownSchema = ownSchemaOf(strategy, given);
   // A key of the strategy's own hides a common key of the same name.
@@ -153,7 +155,7 @@ function choicesOf(common: CommonKeys): StageChoice[] {
   return [["select", SELECTION_STEPS, common.select], ...estimatorChoices(common)];
 }
 
-/** Of one symbol, a list of them, or values by symbol. */
+/** [symbol, value] pairs from one symbol, a list of symbols, or values by symbol. */
 function entriesOf(value: unknown): [string, unknown][] {
   if (typeof value === "object" && !Array.isArray(value)) return Object.entries(value as object);
   return [value].flat().map((symbol) => [String(symbol), 1]);

@@ -43,7 +43,7 @@ export class StrategyWindow implements Window {
     this.periodsPerYear = context.periodsPerYear;
   }
 
-  // These are properties, so that a strategy may take them out of the window.
+  // These are arrow functions, so that a strategy may destructure them.
   readonly warn: Window["warn"] = (message) => this.#source?.warn("strategy", String(message));
   readonly optimize: Window["optimize"] = (request) =>
     this.#open("optimize").optimize(this.#withoutOwnCovariance(request));

@@ -1,4 +1,5 @@
-// With more assets than bars, the products of bars are a smaller matrix than the covariance, with the same spectrum.
+// With X the returns, one row a bar, XX' is smaller than X'X when assets outnumber bars, and has the same nonzero
+// eigenvalues.
 import { dotRows, multiplierBy } from "../numerics/kernels.js";
 import { dot } from "../numerics/vectors.js";
 import { allocate, type Block, withWorkspace } from "../numerics/workspace.js";
@@ -6,7 +7,7 @@ import type { Sample } from "./estimator.js";
 
 const BARS_AT_ONCE = 32;
 
-/** From two assets for each bar on, the returns are quicker to work with than their covariance. */
+/** With at least twice as many assets as bars, the returns are quicker to work with than their covariance. */
 export function isWide({ symbols, bars }: Sample): boolean {
   return bars !== undefined && symbols.length >= 2 * bars;
 }

@@ -58,7 +58,10 @@ export function secondsToEstimate({ distribution }: EstimatorKeys, assets: numbe
   return assets * bars * (SECONDS_TO_READ_A_RETURN + (distribution ? SECONDS_TO_FIT_A_RETURN : 0));
 }
 
-/** What a strategy believes about one bar's returns. Each part is computed when first asked for, and warns each asker. */
+/**
+ * A strategy's estimates for one bar. Each is computed once, when first asked for, and repeats its warnings to every
+ * caller.
+ */
 export interface Estimates {
   mean(warn: Warn): Block;
   covariance(warn: Warn): SymmetricMatrix;
@@ -168,7 +171,10 @@ function fitAll(
   return fits;
 }
 
-/** Weights that add up to 1 earn the benchmark's return and their mix of these. */
+/**
+ * Each asset's return less the benchmark's. For weights that add up to 1, the weighted sum is the portfolio's active
+ * return.
+ */
 function activeSample(sample: Sample, keys: EstimatorKeys, hasCash: boolean): Sample {
   const returns = sample.returns("tracking error");
   const simple = sample.context.benchmarkReturns();

@@ -82,7 +82,7 @@ export function sampleOf(
   };
 }
 
-/** Why a matrix that a user gave is no covariance, if it is none. */
+/** What is wrong with a user's covariance matrix. Undefined if it is valid. */
 export function faultOfCovariance(rows: ArrayLike<ArrayLike<number>>, symbols: readonly string[]): string | undefined {
   const size = symbols.length;
   if (rows.length !== size || Array.from(rows).some((row) => row?.length !== size))

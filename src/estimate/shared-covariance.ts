@@ -18,8 +18,8 @@ export const ASSETS_WORTH_A_CORE = 64;
 const STEPS_WORTH_A_CORE = 6;
 
 /**
- * For windows about `step` bars apart. A core follows from its first window alone, so neither later data nor the
- * division among threads can move it.
+ * For windows about `step` bars apart. A core depends only on its first window, so neither later data nor the number of
+ * threads can change it.
  */
 export function planSharedRanges(windows: readonly Range[], lookback: number, step: number): SharedRanges {
   const cores = new Map<number, Range>();

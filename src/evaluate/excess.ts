@@ -8,8 +8,8 @@ export function excessReturns(returns: Float64Array, riskFree: Float64Array): Fl
 }
 
 /**
- * The rate over these returns' bars as its mean, and the returns less its swings around that mean. The excess returns
- * have the same variances as those, and a constant rate adds no rounding to them.
+ * Splits the rate into its mean and its swings: returns - rate = netOfSwings - meanRate. `netOfSwings` has the variance
+ * of the excess returns. With a constant rate it is `returns` itself, so no rounding is added.
  */
 export function splitRate(
   returns: Float64Array,

@@ -1,13 +1,14 @@
 import { dayNumber } from "../common/dates.js";
 
-/** The yearly rate at which the flows' present values add up to nothing, with years of 365 days as in a spreadsheet's XIRR. */
+/** The yearly rate r with sum of amount / (1 + r)^(days / 365) = 0, as in a spreadsheet's XIRR. */
 export function internalRateOfReturn(flows: readonly { date: string; amount: number }[]): number | null {
   const paid = flows.filter(({ amount }) => amount !== 0);
   if (!paid.some(({ amount }) => amount < 0)) return null;
   if (!paid.some(({ amount }) => amount > 0)) return -1;
   const years = paid.map(({ date }) => (dayNumber(date) - dayNumber(paid[0].date)) / 365);
   const span = years[years.length - 1];
-  // In logarithms, and taken to whichever end keeps every factor below 1.
+  // `log` is ln(1 + r). The flows are valued at the first date, or for a negative rate at the last, so nothing
+  // overflows.
   const signAt = (log: number) =>
     Math.sign(
       paid.reduce((total, { amount }, i) => total + amount * Math.exp(log * ((log < 0 ? span : 0) - years[i])), 0),

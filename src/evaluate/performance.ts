@@ -11,7 +11,7 @@ import { splitRate } from "./excess.js";
 /** The share of returns in the tail that VaR and CVaR describe. */
 export const TAIL = 0.05;
 
-/** Zero for a spread that is only rounding, so that no ratio is taken over it. */
+/** Treats a spread that is only a rounding error as zero, so that a ratio over it is undefined and not huge. */
 export function beyondRounding(spread: number): number {
   return spread > FLAT_DEVIATION ? spread : 0;
 }
@@ -28,7 +28,7 @@ export interface Performance {
   deviation: number;
   excessMean: number;
   excessDeviation: number;
-  /** The root mean square of the returns' shortfall below the risk-free rate. */
+  /** sqrt(mean of min(return - rate, 0)^2) */
   downside: number;
   gains: number;
   losses: number;
@@ -89,7 +89,10 @@ export interface Relative {
   activeDeviation: number;
 }
 
-/** Over the bars that the strategy lasted. */
+/**
+ * Over the bars that the strategy lasted. With x its excess returns and m the benchmark's, beta = cov(x, m) / var(m)
+ * and alpha = mean x - beta x mean m. Active returns are x - m.
+ */
 export function measureRelative(returns: Float64Array, fullBenchmark: Float64Array, riskFree: Float64Array): Relative {
   const benchmark = fullBenchmark.subarray(0, returns.length);
   const active = returns.map((value, i) => value - benchmark[i]);

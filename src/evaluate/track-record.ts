@@ -32,7 +32,10 @@ export interface TrackRecord extends Timeline {
   benchmark?: Benchmark;
 }
 
-/** The length of so many bars. Months differ in length, so monthly and slower bars are counted, and an unfinished last one by its days. */
+/**
+ * The years that so many bars cover: days / 365.25. Monthly and slower bars are counted instead, since months differ in
+ * length; an unfinished last one counts by its days.
+ */
 export function yearsOf({ closes, periodsPerYear }: Pick<Timeline, "closes" | "periodsPerYear">, bars: number): number {
   if (periodsPerYear <= 12)
     return (bars - 1 + shareOfLastPeriod(closes.slice(0, bars + 1), periodsPerYear)) / periodsPerYear;
@@ -51,7 +54,7 @@ export function compoundOver(kept: readonly string[], closes: readonly string[],
   return Float64Array.from(compounded);
 }
 
-/** The same record on fewer dates, or as it is without any. */
+/** The record compounded onto the dates of `sampling`, or unchanged if there is none. */
 export function sampledAt<Series extends Timeline & { returns: Float64Array }>(
   record: Series,
   sampling?: Sampling,

@@ -5,7 +5,9 @@ import type { Problem } from "./objectives/objective.js";
 
 /** With k free weights fitted to n returns, the volatility that follows is about n / (n - k) times that promised. */
 const MOST_FREE_SHARE = 0.5;
-/** Positions this many times as risky, in variance, as their portfolio are a bet on correlations near 1. */
+/**
+ * If sum of w^2 x variance is this many times the portfolio's variance, the positions are a bet on correlations near 1.
+ */
 const MOST_HEDGING = 100;
 
 export function warnIfIllConditioned(

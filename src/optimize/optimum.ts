@@ -78,7 +78,7 @@ export function optimumOf(problem: ExactProblem, purpose: "answer" | "gap"): num
   return valueAt(objective, tidyWeights(new Float64Array(objective.breakTie?.(weights) ?? weights), constraints));
 }
 
-/** The distance from the optimum as a share of it. The squared error of risk parity has an optimum of zero, so there it is the plain distance. */
+/** |value - optimum| / |optimum|. With `isAbsolute` it is not divided, as for risk parity, whose optimum is zero. */
 export function gapBetween(value: number, optimum: number, isAbsolute: boolean): number {
   return Math.abs(value - optimum) / (isAbsolute || value === optimum ? 1 : Math.abs(optimum));
 }

@@ -2,7 +2,9 @@ import type { SymmetricMatrix } from "../numerics/symmetric-matrix.js";
 import { dot } from "../numerics/vectors.js";
 import { allocate, copyOf, withWorkspace } from "../numerics/workspace.js";
 
-/** Each asset's share of the portfolio's variance. They add up to 1, and are NaN when there is no variance. */
+/**
+ * Each asset's share of the variance: w_i x (covariance w)_i / w' covariance w. They are NaN when there is no variance.
+ */
 export function riskContributions(covariance: SymmetricMatrix, weights: Float64Array): Float64Array {
   return withWorkspace(() => {
     const marginal = covariance.multiply(copyOf(weights), allocate(weights.length));

@@ -2,7 +2,7 @@ import { basename } from "node:path";
 import { InputError, RunError } from "../common/errors.js";
 import { withinTimeLimit } from "../threads/interrupt.js";
 
-/** Runs a user's `allocate` under the time limit. What a plugin's file throws gains the line that it came from. */
+/** Runs a user's `allocate` under the time limit. An error thrown in a plugin's file gets the line number added. */
 export function guardFor(timeLimit: number, path: string | undefined): <Result>(call: () => Result) => Result {
   return (call) => {
     try {

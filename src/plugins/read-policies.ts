@@ -48,7 +48,10 @@ export async function readPolicies(inputs: readonly StrategyInput[], options: Re
   return found;
 }
 
-/** `within` has a step for each policy that this one is named by: its file's identity, or else nothing. */
+/**
+ * `within` lists the enclosing policies, to find loops and deep nesting: each one's file identity, or "" if it has no
+ * file.
+ */
 async function readPolicy(input: StrategyInput, options: ReadOptions, within: readonly string[]): Promise<LoadedSpec> {
   const { source, name, keys, written, files } = await readInput(input, options, within);
   const strategy = await loadStrategy(source, options);
@@ -65,7 +68,7 @@ async function readPolicy(input: StrategyInput, options: ReadOptions, within: re
   return withPartsRead({ spec, strategy, parts: [] }, options, [...within, ...(files.length > 0 ? files : [""])]);
 }
 
-/** Keys are made plain as they are read, so that results record them so and other threads need not read them again. */
+/** Turns values such as "5%" into plain ones, so that results record those and other threads need not parse them. */
 function plainKeys(strategy: Strategy, keys: Keys, label: string, { respell }: ReadOptions): Keys {
   try {
     const fields = fieldsOf(strategy, keys);
@@ -163,10 +166,10 @@ async function readInput(input: StrategyInput, options: ReadOptions, within: rea
   return { ...named, keys: withChanges(named.keys, keys), written: { ...named.written, ...keys } };
 }
 
-/** Keys that leave a rule the one that was published. */
+/** Changing these keys does not change a published rule. */
 const BESIDE_THE_RULE = ["label", "fee", "flowsTo"];
 
-/** A rule that was changed has not been published, and so has no record since. */
+/** Applies `changes` to a policy's keys. If they change the rule, its date of publication no longer applies. */
 function withChanges({ published, ...keys }: Keys = {}, changes: Keys): Keys {
   const isSame = Object.keys(changes).every((key) => BESIDE_THE_RULE.includes(key));
   return { ...(isSame && published !== undefined && { published }), ...keys, ...changes };

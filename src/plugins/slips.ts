@@ -1,4 +1,4 @@
-// Slips in a policy that would otherwise have no effect, or another than was meant, in silence.
+// Warns of mistakes in a policy that would otherwise go unnoticed.
 import { didYouMean, shiftDecimal } from "../common/text.js";
 import type { Warning } from "../common/warning.js";
 import { type Policy, withParts } from "../engine/policy.js";

@@ -8,7 +8,10 @@ const CLAIM_SECONDS = 30;
 /** Long enough for an equal sweep to renew the claim. */
 const RELEASED_SECONDS = 3;
 
-/** Why a worker gave a job up. It is no fault of the job's. */
+/**
+ * The reason that a worker gives for dropping an unclaimed job. The coordinator compares this very text, since BullMQ
+ * keeps nothing else of an error. It does not count as a failure.
+ */
 export const UNCLAIMED = "its sweep has stopped";
 
 const claimKey = (jobId: string) => `${PREFIX}:claim:${jobId}`;

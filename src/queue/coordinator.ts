@@ -19,7 +19,10 @@ const CLEAN_UP_MS = 1000;
 /** How long the sweep waits for a worker that can run its jobs: at the start, and after the last one has left. */
 const FIRST_WORKER_MS = 5000;
 const NEXT_WORKER_MS = 15_000;
-/** How long the sweep goes without a result before it says why: behind other sweeps, and otherwise. */
+/**
+ * How long the sweep waits for a result before it says why: when other sweeps hold the workers, and when its own jobs
+ * do.
+ */
 const BLOCKED_MS = 3000;
 const QUIET_MS = 30_000;
 
@@ -144,7 +147,7 @@ function watchWorkers({ place }: Connection, { plugins }: QueuedSweep, { onNote 
   };
 }
 
-/** Says what a sweep that has workers, but gets no results, is waiting for. It says each reason once in a row. */
+/** Tells the user what a sweep is waiting for when it has workers but gets no results. It does not repeat a reason. */
 function waitExplainer({ onNote }: RunContext) {
   let said: "others" | "own" | undefined;
   return (producers: readonly QueueProducer[], workers: readonly WorkerInfo[], waitedMs: number) => {

@@ -25,7 +25,7 @@ export interface WorkerResources {
 export class QueueWorker {
   isOpen = true;
   readonly #worker: Worker<unknown, string>;
-  /** For each job in hand, the call that stops waiting for it, and what ends its thread. */
+  /** For each running job: `giveUp` stops waiting for it, and `drop` ends its thread. */
   readonly #inHand = new Map<Job, { giveUp(): void; drop: AbortController }>();
   /** Ids of the jobs that were in hand since their keys were last renewed. */
   readonly #touched = new Set<string>();

@@ -15,7 +15,7 @@ export function rankBy<Row extends StrategyRun>(rows: readonly Row[], of: (row: 
   return ranked.sort((a, b) => Number(of(b)) - Number(of(a)));
 }
 
-/** Of the horizon, or else of the money. Undefined if the study has neither. */
+/** A sentence on the horizon, or else on the money. Undefined if the study has neither. */
 export function outcomeHeadline(rows: readonly StrategyRun[]): string | undefined {
   return horizonHeadline(rows) ?? moneyHeadline(rows);
 }
@@ -78,7 +78,7 @@ function sentenceStart({ name, isBenchmark }: StrategyRun): string {
   return isBenchmark ? `The benchmark ${name}` : name;
 }
 
-/** Those that a reader must see beside the figures. */
+/** The warnings that a reader must see beside the figures. */
 export function weightyWarnings(warnings: readonly ResultWarning[]): ResultWarning[] {
   return warnings.filter(({ code }) => isWeighty(code));
 }

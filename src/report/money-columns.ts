@@ -67,7 +67,7 @@ export function costColumns(rows: readonly StrategyRun[]): FigureColumn<Strategy
   );
   const share = column("Most of a day's volume", percent(2), (row) => row.largestVolumeShare?.share);
   const shown = used(rows, [...kinds, share]);
-  // Alone, it would repeat the total.
+  // Trading costs alone would only repeat the total.
   return !isMoney && shown.length === 1 && shown[0] === kinds[0] ? [] : shown;
 }
 
@@ -118,7 +118,7 @@ export function horizonEnd({ realAfterTax, realFinalValue, afterTax, finalValue 
   return realAfterTax ?? realFinalValue ?? afterTax ?? finalValue;
 }
 
-/** Money that is never taken out cannot fail to last. */
+/** Whether a success rate is worth showing. Without withdrawals, only a bankruptcy lowers it. */
 export function mayRunOut(rows: readonly StrategyRun[]): boolean {
   return rows.some((row) => row.money?.withdrawn || Number(row.statistics.horizon?.successRate) < 1);
 }

@@ -3,7 +3,7 @@ import { count, listSome, withThousands } from "../common/text.js";
 import type { BacktestRun, PolicySummary, StrategyRun } from "../study/backtest/result.js";
 import { percent } from "./format.js";
 
-/** A merged run has words in place of a value that differs, and these stand as they are. */
+/** A policy's settings. In a merged run, a value that differs between the runs is a text, which is shown as it is. */
 type Setting = Record<string, unknown>;
 
 interface Aspect {
@@ -11,6 +11,8 @@ interface Aspect {
   /** For a table, and for a sentence. The phrase is empty where there is nothing to say. */
   cell(policy: Setting): string;
   phrase(policy: Setting): string;
+  /** What policies are compared by, where `cell` is shortened. */
+  identity?(policy: Setting): string;
 }
 
 const MOST_SYMBOLS = 4;
@@ -30,6 +32,7 @@ const ASPECTS: Aspect[] = [
       return list.length > 3 * MOST_SYMBOLS ? count(list.length, "asset") : listSome(list, MOST_SYMBOLS);
     },
     phrase: () => "",
+    identity: ({ symbols }) => [symbols].flat().toSorted().join(),
   },
   {
     heading: "Lookback",
@@ -76,8 +79,7 @@ function settingsIn({ strategies, config }: BacktestRun): Setting[] {
     : [config];
 }
 
-function differs({ heading, cell }: Aspect, settings: readonly Setting[]): boolean {
-  const identity = (one: Setting) => (heading === "Assets" ? [one.symbols].flat().toSorted().join() : cell(one));
+function differs({ cell, identity = cell }: Aspect, settings: readonly Setting[]): boolean {
   return new Set(settings.map(identity)).size > 1;
 }
 

@@ -18,7 +18,7 @@ export const SIMULATED_NOTICE = "SIMULATED DATA: these prices are invented, and 
 /** The level at which a difference counts as distinguishable. */
 export const SIGNIFICANCE = 0.05;
 
-/** A file's name, or the words for runs that differ, stand as they are. */
+/** Formats a number. Any other value, such as a file's name, is shown as it is. */
 function asGiven(format: Format, value: unknown): string {
   return typeof value === "number" ? format(value) : String(value);
 }

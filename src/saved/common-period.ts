@@ -13,7 +13,9 @@ export interface SavedBacktest {
   run: BacktestRun;
 }
 
-/** With fewer of the coarsest run's bars than this, the common ones are too uneven to count as its periods. */
+/**
+ * The common dates must be at least this share of the bars of the run that has fewest. Otherwise they are too uneven.
+ */
 const LEAST_SHARE_OF_BARS = 0.9;
 
 /** Borrowing costs below this are the rounding of a sum. */
@@ -61,7 +63,10 @@ export interface CommonBasis extends Timeline {
   benchmark?: Benchmark;
 }
 
-/** The strategy's returns from each common close to the next, and for a slow benchmark those that it has a price on. */
+/**
+ * The strategy's returns from each common close to the next. For a slow benchmark, also the common closes on which it
+ * has a price.
+ */
 export function seriesOver({ closes }: Timeline, run: BacktestRun, { returns, sampling }: StrategyRun): Benchmark {
   const common = new Set(closes);
   const kept = sampling?.closes.filter((date) => common.has(date)) ?? [];

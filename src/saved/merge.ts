@@ -138,7 +138,7 @@ function nameRuns(runs: readonly SavedBacktest[]): string {
   return `${runs.length > 1 ? "runs" : "run"} ${runs.map(({ id }) => id).join(", ")}`;
 }
 
-/** They speak of a run's own dates, and say so. One that several runs share is given once. */
+/** The runs' own warnings, each saying that it is about the whole run. One that several runs share is given once. */
 function ownWarnings(saved: readonly SavedBacktest[]): ResultWarning[] {
   const found = new Map<string, { warning: ResultWarning; runs: SavedBacktest[] }>();
   for (const one of saved) {

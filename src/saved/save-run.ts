@@ -11,7 +11,10 @@ import { canRunAgain, type StudyInputs } from "./runnable-config.js";
 /** A finished result should not wait long for another program's lock. */
 export const SAVING = { busyMs: 2000 };
 
-/** Keeps the run, and returns its id. The run gains a warning if the same config has run on other data. The inputs of one that `isFleeting` cannot be read again. */
+/**
+ * Saves the run, and returns its id. The run gains a warning if the same config has run on other data. `isFleeting`
+ * says that its inputs cannot be read again, as with uploads.
+ */
 export function saveRun(run: Run, config: StudyInputs & { db?: string }, isFleeting = false): Promise<number> {
   return withDatabase(config.db, SAVING, (store) => insertInto(store, run, !isFleeting && canRunAgain(config)));
 }

@@ -7,7 +7,7 @@ import type { PolicyPlan } from "../engine/plan.js";
 import { byAsset, type Decision, type PartDecisions, type PartPick } from "../engine/walk.js";
 import { bestOf, computeMetrics, type MetricName } from "../evaluate/metrics.js";
 
-/** A part's own account, which is brought up to a close and no further, so that nothing later can reach a pick. */
+/** Runs a part in its own account, up to a given close and no further, so that a pick cannot see later returns. */
 class Follower {
   readonly trader: Trader;
   /** The decision of the last period that it has reached. */
@@ -41,7 +41,7 @@ class Follower {
     return returnsOf(this.trader.account.journal, bar);
   }
 
-  /** Undefined if it has none, as when it is bankrupt. */
+  /** The metric over the span up to `bar`. Undefined if the part is bankrupt or the metric has no value. */
   scoreOver(span: Span, metric: MetricName, bar: number): number | undefined {
     const { market, riskFree, periodsPerYear } = this.plan.context;
     if (this.trader.account.isBankrupt) return undefined;
@@ -58,7 +58,10 @@ class Follower {
   }
 }
 
-/** What the picked parts hold in each period, which must be asked for in order. Undefined while none of them trades. */
+/**
+ * Returns a function that gives what the picked parts hold in a period. Periods must be asked for in order. There are
+ * no targets in a period without a pick or a trade.
+ */
 export function followBest(
   { policy, schedule, parts, pickBars }: PolicyPlan,
   decisionsOf: (part: PolicyPlan) => readonly Decision[],
@@ -107,7 +110,7 @@ export function followBest(
       }),
       warnings: moving.flatMap(({ decision }) => decision?.warnings ?? []),
       pick,
-      // Its own band is for its own decisions. In between it trades whenever the parts do.
+      // The band of `choose` applies only when it picks. In between, it trades whenever the picked parts do.
       isForced: !pick,
     };
   };
@@ -115,7 +118,7 @@ export function followBest(
 
 const NOTHING: ReadonlyMap<string, number> = new Map();
 
-/** Equal at the pick, and drifting with each part's growth since. */
+/** Each picked part's share: its growth since the pick / the sum of those growths. */
 function sharesOf(followers: readonly Follower[], since: number): Map<Follower, number> {
   const growths = followers.map((follower) =>
     follower.returnsSince(since).reduce((growth, value) => growth * (1 + value), 1),

@@ -44,7 +44,7 @@ export function exclusionsOf(plans: readonly PolicyPlan[]): LeftOut {
   return { excluded, warnings };
 }
 
-/** For policies with the same windows. One that buys once is concerned only at its purchase. */
+/** For policies with the same windows. For a policy that buys once, only the window of its purchase matters. */
 function leftOutOf(group: readonly PolicyPlan[], forWhom: string): LeftOut {
   const [{ context, schedule }] = group;
   const { market, maxStale } = context;

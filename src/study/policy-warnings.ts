@@ -27,7 +27,7 @@ export function policyWarnings(plans: readonly PolicyPlan[], given: PolicyKeys):
   return withoutRepeats(warnings);
 }
 
-/** A span of lookback is a count of bars, so it misses the month-ends that published rules compare. */
+/** A lookback such as `12m` becomes a number of bars, so it misses the month-ends that published rules compare. */
 function momentumOverLookback({ policy, settings: { lookback } }: PolicyPlan): Warning[] {
   const { strategy, keys, spec } = policy;
   const ranksByWindow =

@@ -100,7 +100,7 @@ export async function prepareStudy(
     { ...context, forecasts },
     policies.map(() => rules),
   );
-  // Live, only the latest window is of interest.
+  // For orders, only the latest window matters.
   const { excluded, warnings: leftOut } = exclusionsOf(mode === "live" ? plans.map(latestOf) : plans);
   const schedules = plans.map(({ schedule }) => schedule);
   const firstRead =
@@ -177,7 +177,10 @@ export function longestLookback(policies: readonly Policy[], ofStudy: Lookback |
     .reduce((a, b) => (lengthOf(b) > lengthOf(a) ? b : a));
 }
 
-/** The first few rows may be judged together only when no estimate falls among them. */
+/**
+ * `findBars` looks ahead over the opening rows. That is allowed only if the lookback is too long for a decision to fall
+ * among them.
+ */
 export function openingRowsFor(lookback: Lookback = BARS_TO_INFER): number {
   return typeof lookback === "string" || lookback >= BARS_TO_INFER ? OPENING_ROWS : 0;
 }

@@ -47,7 +47,7 @@ export function summarizeData(
   const { dates, symbols } = market;
   const prices = fingerprint(market);
   const { fundamentals, tables, groups, benchmark: whole, ...series } = side;
-  // Contents count and names do not, and a backtest's benchmark counts only over its own bars.
+  // The fingerprint covers the contents of side data, not file names. A backtest's benchmark counts only over its bars.
   const contents = [
     ...Object.values(tables),
     ...Object.values(groups),

@@ -35,7 +35,7 @@ export function keysOf(draft: Draft, kind: keyof typeof SCHEMAS = draft.kind ?? 
     .filter(([key]) => takes(kind, key))
     .flatMap(([key, text]) => {
       if (kind === "frontier" && key === "start") return text === "first" ? [] : [["from", text]];
-      // A synthetic fund's keys are parted by commas too, and only the next fund has a colon.
+      // A synthetic fund's keys are separated by commas too. A new fund begins only where a colon follows.
       const items = text.split(key === "synthetic" ? /,(?=[^,]*:)/ : ",").map((item) => item.trim());
       const { list, splitsText } = metaOf(OFFERED[key]);
       return [[key, list && !splitsText ? items.filter(Boolean) : valueFromText(OFFERED[key], text)]];
@@ -55,7 +55,7 @@ export function keysOf(draft: Draft, kind: keyof typeof SCHEMAS = draft.kind ?? 
   };
 }
 
-/** A grid's values escape the checks of the policies, so they may be only what cannot name a file. */
+/** A grid's values bypass the checks in permitted.ts, so only values that cannot name a file are allowed. */
 function axisOf([key, values]: [string, string], policies: readonly PolicyDraft[]): string {
   // A plugin may take any word in its own keys for a path.
   const takesWords = key in OFFERED || !policies.some(({ name }) => isPluginPath(name));
@@ -137,6 +137,6 @@ export function policyOf(given: unknown): PolicyDraft {
     keys: Object.fromEntries(others.map(([key, value]) => [key, quoteValue(value)])),
     weights: table.map(([symbol, share]) => [symbol, String(Number((100 * Number(share)).toPrecision(14)))]),
   };
-  // A name that the page made must go on following the keys.
+  // A label that the page generated is left empty, so that it changes with the keys.
   return label === labelsOf([policy])[0] ? policy : { ...policy, label: formatValue(label) };
 }

@@ -3,7 +3,9 @@ import type { PolicyDraft } from "./protocol.js";
 
 const MOST_NAMED = 4;
 
-/** As a fixed portfolio's `symbols`: it has none of the study's, and so waits only for its own. */
+/**
+ * The `symbols` of a fixed portfolio. It then has none of the study's assets, and waits only for those that it holds.
+ */
 export const NO_ASSETS = "[]";
 
 export function hasFrontier(name: string): boolean {
@@ -17,7 +19,7 @@ export function isInFractions(weights: PolicyDraft["weights"]): boolean {
   return total > 0 && total <= 1.5 && shares.every((share) => Math.abs(share) <= 1.5);
 }
 
-/** Each policy's name in the results. One that was given none says what it holds, so that it cannot go stale. */
+/** Each policy's name in the results. One without a label is named after what it holds. */
 export function labelsOf(policies: readonly PolicyDraft[]): string[] {
   const labels: string[] = [];
   for (const policy of policies) {

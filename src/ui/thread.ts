@@ -28,7 +28,7 @@ export class StudyThread {
   #start(): Worker {
     const source = `require(${JSON.stringify(packagePath("dist", "launch.cjs"))}).program.serveStudies()`;
     const worker = new Worker(source, { eval: true, workerData: this.#permissions, execArgv: [] });
-    // A task that is running hears of it too; between tasks there is nobody to tell.
+    // A running task has its own listener for errors. Between tasks, the thread is just replaced.
     worker.on("error", () => {}).once("exit", () => this.#replace(worker));
     return worker;
   }

@@ -4,7 +4,10 @@ import { standardDeviation } from "../numerics/descriptive.js";
 import { decimal, percent } from "../report/format.js";
 import type { Variant } from "./protocol.js";
 
-/** What so much trying has cost the best of the `shown`, as a sweep would count it. All count, but only like ones compare. */
+/**
+ * A sentence with the deflated Sharpe ratio of the best of `shown`. Every variant tried counts as a trial, but only
+ * those on the same basis give the variance of Sharpe ratios.
+ */
 export function describeTried(tried: readonly Variant[], shown: readonly Variant[]): string {
   const trials = new Set(tried.map(({ id }) => id)).size;
   if (shown.length === 0 || trials < 2) return "";

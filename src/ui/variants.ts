@@ -9,7 +9,9 @@ import type { Variant } from "./protocol.js";
 /** The keys, besides the dates, that make two Sharpe ratios unlike. */
 const BASIS = /^(riskFree|currency|frequency|commission|impact|.*[cC]ostBps|tax.*|lots)$/;
 
-/** A variant is a policy's keys, assets and schedule. Its name, the money and the costs do not make another. */
+/**
+ * A variant is a policy's keys, assets and schedule. Changing its name, the money or the costs does not make a new one.
+ */
 export function variantsOf(run: BacktestRun): Variant[] {
   const { config, data, firstClose, dates, strategies } = run;
   const { periodsPerYear } = data;

@@ -8,15 +8,16 @@ const FRESH_MS = 3_600_000;
 interface Shortfall {
   /** Symbols that are not cached, or not for dates that the request names. There is no result without them. */
   missing: string[];
-  /** Symbols to fetch: the missing ones, and those that the result would only be better for. */
+  /** Symbols to fetch: the missing ones, and those whose prices can be used but may be incomplete. */
   wanted: string[];
   /** Cached symbols that would give a misleading result as they stand. */
   partial: SymbolInfo[];
 }
 
 /**
- * Compares a request with the cache. An open end is met by an earlier fetch that left it open too, however long ago,
- * so a repeat needs no network. But symbols are kept level, or one fetched a month earlier would seem delisted.
+ * Compares a request with the cache. A request without `to` is met by any earlier fetch without one, however old, so a
+ * repeat needs no network. But all the symbols are brought up to the same date, or one fetched a month earlier would
+ * seem delisted.
  */
 export function findShortfall(
   symbols: readonly string[],

@@ -8,7 +8,10 @@ const BILLS = [
   { names: /^(DTB1YR|WTB1YR|TB1YR)$/i, days: 364 },
 ];
 
-/** A bill's discount rates as what its buyer earns over 365 days, the bond-equivalent yield. Others stay as they are. */
+/**
+ * Turns a bill's discount rates into bond-equivalent yields. With price = 1 - discount x days / 360, the yield is (1 /
+ * price - 1) x 365 / days. Other series stay as they are.
+ */
 export function asYields(ticker: string, rates: Panel): Panel {
   const days = BILLS.find(({ names }) => names.test(ticker))?.days;
   if (days === undefined) return rates;

@@ -14,7 +14,7 @@ import { coverageWarnings } from "./warnings.js";
 /** The next bar of a pair comes within this many days, even over Easter. */
 const NEXT_BAR_DAYS = 5;
 
-/** One pair's rates, to the power of 1 or -1, are a factor of the rate that was asked for. */
+/** The rate that was asked for is the product of its legs, each a pair's rate to the power of 1 or -1. */
 export interface Leg {
   panel: Panel;
   power: number;
@@ -56,7 +56,7 @@ function isLacking(error: unknown, { offline }: FetchRequest): boolean {
 }
 
 async function inDollars(code: string, power: number, tried: string, request: FetchRequest): Promise<Leg | undefined> {
-  // Yahoo rounds to a few decimals, so units for a dollar are the more exact of the two ways round.
+  // Yahoo rounds to a few decimals, so the pairs in units per dollar are more exact, and are tried first.
   const pairs = [[`USD${code}=X`, -power] as const, [`${code}=X`, -power] as const, [`${code}USD=X`, power] as const];
   for (const [symbol, own] of pairs.filter(([symbol]) => symbol !== tried)) {
     try {

@@ -110,7 +110,7 @@ async function eachSymbol<T>(
       }
     }
   };
-  // Every turn ends before a fault is thrown, so that none writes to a database that has been closed.
+  // All requests finish before an error is thrown, so that none writes to a database that has been closed.
   await Promise.all(Array.from({ length: REQUESTS_AT_ONCE }, () => takeTurns().catch((fault) => faults.push(fault))));
   if (faults.length > 0) throw faults[0];
   return results;

@@ -44,7 +44,10 @@ export function cachedSymbols({ db, source }: Pick<CachedPricesRequest, "db" | "
   });
 }
 
-/** A first download that is empty fails, so those that may have no price in the range are asked for all their dates. */
+/**
+ * Fetches the whole history of new symbols that may have no price in the range, since an empty first download is an
+ * error.
+ */
 async function fetchWhole(symbols: readonly string[], request: CachedPricesRequest): Promise<Warning[]> {
   if (symbols.length === 0 || request.offline) return [];
   const { warnings } = await fetchShortfall(

@@ -13,7 +13,10 @@ const byDay = (bars: readonly Bar[]) => new Map(bars.map((bar) => [bar.day, bar]
 const ascending = (bars: Bar[]) => bars.sort((a, b) => a.day - b.day);
 const differ = (a: number, b: number) => Math.abs(a / b - 1) > NOISE;
 
-/** A day that is listed with a null close has not gone: Yahoo blanks its last one for hours at a time. */
+/**
+ * Whether the reply ends before the cache does. A day listed with a null close counts as present: Yahoo blanks its last
+ * close for hours at a time.
+ */
 function endsEarly({ bars }: History, reply: Chart): boolean {
   return bars.length > 0 && reply.lastListedDay < bars[bars.length - 1].day;
 }
@@ -25,7 +28,10 @@ function mergeNonPositive(cached: History, reply: History): History["nonPositive
   return [...kept, ...reply.nonPositive].sort((a, b) => (a.date < b.date ? -1 : 1));
 }
 
-/** The days on which the format that stored a history put the next day's bar: 23:00 before 3, and 22:00 before 5. */
+/**
+ * The days under which an older format stored the next day's bar. Formats before 3 did so for bars stamped 23:00, and
+ * those before 5 for bars stamped 22:00.
+ */
 export function misdatedDays({ eves = new Map() }: Chart, format: number): Set<number> {
   return new Set([...eves].filter(([, hours]) => format < (hours === 1 ? 3 : 5)).map(([day]) => day));
 }
@@ -46,7 +52,10 @@ export function redate(cached: History, eves: ReadonlySet<number>, completeTo: s
   return { ...cached, bars: [...byDay(bars).values()], actions };
 }
 
-/** The cached history with the tail's new bars, or nothing unless the overlap shows that the past still stands. */
+/**
+ * The cached history with the tail's new bars. Undefined if the two do not overlap or disagree, so that all must be
+ * downloaded.
+ */
 export function appendTail(cached: History, tail: Chart): History | undefined {
   const known = byDay(cached.bars);
   const shared = tail.bars.filter(({ day }) => known.has(day));

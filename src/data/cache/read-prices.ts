@@ -39,8 +39,8 @@ export interface CachedPrices {
 const FIELD_NAMES = { opens: "opens", dollarVolumes: "volumes" };
 
 /**
- * Reads one snapshot of what is cached of the range. Dates that are not get a warning. With `level`, a last day for
- * which Yahoo still owes some of the closes is left out.
+ * Reads one snapshot of the range, and warns of dates that are not cached. With `level`, the last day is left out if
+ * Yahoo has yet to send some of its closes.
  */
 export function readCachedPrices(
   symbols: readonly string[],
@@ -120,7 +120,9 @@ function readPanel(read: PriceReader, infos: readonly SymbolInfo[], request: Rea
   };
 }
 
-/** An import has them only if its files had a close and a dividend beside every adjusted close. */
+/**
+ * The unadjusted closes. An import has them only if its files had a close and a dividend beside every adjusted close.
+ */
 function plainCloses(read: PriceReader, info: SymbolInfo): Float64Array | undefined {
   const { symbol } = info;
   if (!isImported(info)) return read.quotes(symbol, "close");

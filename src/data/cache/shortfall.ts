@@ -31,7 +31,7 @@ export class NotFetched extends RunError {
 interface Needs {
   presentFormat?: boolean;
   isRate?: boolean;
-  /** A date after `to` that the result is only the better for. */
+  /** A date after `to` to fetch up to if possible. Failing to is no error. */
   betterTo?: string;
 }
 
@@ -67,7 +67,7 @@ export async function fetchShortfall(
   );
   const failures = describeFailures(outcomes.filter(({ symbol }) => missing.includes(symbol)));
   if (failures) throw new NotFetched(`Could not fetch ${failures}`, hasOutage);
-  // Every read of prices names these closes itself, and for a rate they are no fault.
+  // Reading prices warns of these closes anyway, and a rate may rightly be zero or negative.
   return { keys, warnings: warnings.filter(({ code }) => code !== DROPPED_CLOSE) };
 }
 

@@ -123,7 +123,10 @@ function closeBefore({ closes, adjustedCloses }: AdjustedHistory, { from, to, sp
   return miss(closes[from] / split) < miss(closes[from]) ? closes[from] / split : closes[from];
 }
 
-/** `amounts` are the readings of the cash paid that prices leave open. The adjusted close may follow any of them. */
+/**
+ * Decides whether a step of the adjusted close is right. `amounts` are what may have been paid: a dividend may or may
+ * not include the day's capital gain. The adjusted close may follow any of them.
+ */
 function judge(
   history: AdjustedHistory,
   interval: Interval,
@@ -190,7 +193,7 @@ type Rounding = (from: number, to: number, cash: number) => number;
 function roundingOf({ closes, adjustedCloses, actions }: AdjustedHistory): Rounding {
   let units: number[] | undefined;
   return (from, to, cash) => {
-    // A close or a payment in whole units is exact, which an adjusted close is not.
+    // A whole-number close or payment is not taken as rounded to units, but a whole-number adjusted close is.
     units ??= [
       lastDigit(adjustedCloses, 0),
       lastDigit(closes, 2),

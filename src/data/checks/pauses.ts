@@ -9,7 +9,10 @@ import { pricedRows, type Span, type Suspects } from "./scan.js";
 
 const STALE_DAILY_PRICES = 10;
 const STALE_DAYS = 28;
-/** Missed weekdays. No exchange's holidays reach the first; the second is for an asset that keeps the others' calendar. */
+/**
+ * The missed weekdays that make a gap. No exchange's holidays are as long as `LONG_GAP`. `SHORT_GAP` applies to an
+ * asset that otherwise trades whenever the others do.
+ */
 const LONG_GAP = 10;
 const SHORT_GAP = 5;
 
@@ -55,7 +58,10 @@ export class PauseJudge {
     return findings;
   }
 
-  /** A bill fund that leaves a run by a larger move was earning interest that its prices did not show. */
+  /**
+   * A bill fund may stand still without being stale. If the run ends in a large move, though, its prices were hiding
+   * interest.
+   */
   #isCashAtRest({ column, to }: Span): boolean {
     const { prices, symbols } = this.#panel;
     const [next = to] = pricedRows(this.#panel, column, to, 1, 1);

@@ -6,14 +6,14 @@ export const DECISIVE = Math.log(100);
 const NEIGHBOURS = 30;
 /** Pence for pounds and cents for rand; fils for dinars. */
 const UNITS = [100, 1000];
-/** No payment is commoner than this share of the price. */
+/** A typical payment, as a share of the price. */
 const USUAL_YIELD = 0.01;
-/** News can hide the drop of a smaller payment, so only one this large is doubted without a second witness. */
+/** The price alone can disprove only a payment this large. News could hide the drop from a smaller one. */
 const LEAST_DOUBTED_YIELD = 0.1;
 /** A thinly traded price may take this many rows to fall, and an ex-date may be a little late. */
 const [ROWS_BEFORE, ROWS_AFTER] = [2, 5];
 
-/** An ex-date. All amounts are a share, on the split basis of `closes[to]`. */
+/** An ex-date. All amounts are per share, on the split basis of `closes[to]`. */
 export interface Drop {
   closes: ArrayLike<number>;
   from: number;
@@ -25,7 +25,10 @@ export interface Drop {
   implied: number;
 }
 
-/** The log odds that `cash` was paid, and not `other`. */
+/**
+ * The log odds that `cash` was paid and not `other`, if the day's return r is normal with the usual move s: (r(other)^2
+ * - r(cash)^2) / (2 s^2), where r(paid) = (close + paid) / close before - 1.
+ */
 export function oddsOf(
   { closes, to, before }: Pick<Drop, "closes" | "to" | "before">,
   cash: number,
@@ -54,7 +57,10 @@ export function areForeign(drops: readonly Drop[]): boolean {
   return isOneRate && drops.reduce((odds, drop) => odds + oddsOf(drop, drop.listed, drop.implied), 0) < DECISIVE;
 }
 
-/** The listed cash in the price's unit, if it is so large that the price must have shown it, and did not. */
+/**
+ * The listed cash divided by 100 or 1,000, if it is so large that the price would have fallen visibly, and did not.
+ * Otherwise undefined.
+ */
 export function inUnitOfPrice(drop: Drop): number | undefined {
   const { closes, from, to, before, listed } = drop;
   const cash = UNITS.map((unit) => listed / unit).find((one) => one / before < LEAST_DOUBTED_YIELD);

@@ -20,7 +20,7 @@ export interface Suspects {
 const LEAST_MOVE = 1.25;
 const LEAST_REPEATS = 3;
 
-/** One pass in memory order: this is what every backtest pays. Absences are kept where `isLong` says so. */
+/** One pass in memory order, since every backtest runs it. Only the absences for which `isLong` is true are kept. */
 export function scan(panel: Panel, isLong: (absence: Span) => boolean): Suspects {
   const { dates, symbols, prices } = panel;
   const width = symbols.length;

@@ -18,7 +18,7 @@ export const bandField = z.preprocess(
         ? item.split("+").map((text) => numberIn(text.trim()) ?? plainValue(width, text.trim()))
         : [item],
     );
-    // Of two of a kind, the later counts.
+    // If two absolute or two relative widths are given, the later one counts.
     const kept = [...new Map(items.map((item) => [typeof item, item])).values()];
     return kept.length === 1 ? kept[0] : kept;
   },
@@ -36,7 +36,7 @@ export function limitsOfBand(band: Band): { absolute: number; relative: number }
   return { absolute: absolute || Number.POSITIVE_INFINITY, relative: relative || Number.POSITIVE_INFINITY };
 }
 
-/** A weight that leaves either band sets off the trade. */
+/** True if |change| <= min(absolute, relative x |target|) for every asset. */
 export function isWithinBand(
   { absolute, relative }: { absolute: number; relative: number },
   changes: Float64Array,
@@ -48,12 +48,12 @@ export function isWithinBand(
   });
 }
 
-/** A position that is wanted and not held counts as a missed entry from this weight on. */
+/** Skipping the first purchase of a position this large or larger shows that the band is too wide. */
 const LEAST_ENTRY = 0.01;
 
 /**
- * For a rebalance that the band skips: whether it is too wide to do its job. It is if it misses an entry, or if most of
- * the target lies in weights that are no larger than the band, and so could fall to nothing unseen.
+ * Whether a band that has just skipped a rebalance is too wide. It is if it skipped the purchase of a new position, or
+ * if most of the target lies in weights no larger than the band, which could fall to zero without a trade.
  */
 export function isTooWide(
   { absolute, relative }: { absolute: number; relative: number },

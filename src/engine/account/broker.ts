@@ -41,7 +41,7 @@ export class Broker {
     return planTrade(target, values, (asset) => this.#isOpen(this.#market, bar, asset));
   }
 
-  /** As it would be once the markets that are only closed for a holiday have opened. */
+  /** The same, counting an asset as tradable if its market is only closed for a holiday. */
   planOnceOpen(bar: number, target: Float64Array, values: Float64Array, writeOffs: WriteOffs): TradePlan {
     const market = this.#market;
     if (this.#isComplete[bar]) return ALL_TRADABLE;
@@ -56,7 +56,7 @@ export class Broker {
     return isClosed(this.#market, bar, asset, this.#isOpen);
   }
 
-  /** Orders and costs are shares of `money`. With none, only the costs that need no sum of money are charged. */
+  /** Orders and costs are shares of `money`. If that is 0, commissions and market impact are not charged. */
   costsOf(orders: Float64Array, money: number, decided: number): CostSplit {
     if (!this.costs.chargesTrades) return FREE;
     const costs = noCosts();
@@ -64,7 +64,7 @@ export class Broker {
     return costs;
   }
 
-  /** In the unit of `wealth`, which the orders are shares of. */
+  /** Each order's cost as an amount: its share x `wealth`. */
   costsByAsset(orders: Float64Array, money: number, decided: number, wealth = money): Float64Array {
     if (!this.costs.chargesTrades) return new Float64Array(orders.length);
     return orders.map(
@@ -85,6 +85,7 @@ export class Broker {
     }
   }
 
+  /** Notes each order that takes a larger share of a bar's volume than any before it. */
   noteVolumes(bar: number, orders: Float64Array, money: number): void {
     const { dollarVolumes } = this.#market;
     if (dollarVolumes === undefined || this.#isOpen === hasPrice) return;

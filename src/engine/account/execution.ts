@@ -4,7 +4,7 @@ import { sum } from "../../numerics/vectors.js";
 export interface TradePlan {
   /** The assets that are held or wanted but have no price, in ascending order. They stay as they are. */
   untradable: number[];
-  /** What those are worth. */
+  /** The value of the untradable holdings. */
   stuck: number;
   /** Each other asset gets its target x `scale` x (wealth - `reserved`), and cash what is left. */
   reserved: number;
@@ -14,9 +14,9 @@ export interface TradePlan {
 export const ALL_TRADABLE: TradePlan = { untradable: [], stuck: 0, reserved: 0, scale: 1 };
 
 /**
- * Where some assets cannot be traded, the other targets, cash among them, share the remaining wealth. Shorts and
- * borrowing leave no such remainder, and scaling them could undo a hedge or multiply the leverage, so there the others
- * keep their own targets and cash takes the difference.
+ * Where some assets cannot be traded, the other targets and cash share the remaining wealth in proportion. With shorts
+ * or borrowing, such scaling could undo a hedge or multiply the leverage. The other assets then keep their own targets,
+ * and cash takes the difference.
  */
 export function planTrade(
   target: Float64Array,
@@ -57,8 +57,9 @@ export function sizeOrders(
 }
 
 /**
- * Shares a flow out so that it rebalances. `orders` would reach the target after it, and cash would take what they
- * leave of the flow. A contribution goes to each in proportion to its shortfall, and a withdrawal to its excess.
+ * Shares out a flow so that it moves the holdings towards the target. `orders` would reach the target, and cash counts
+ * as one more holding with the order flow - sum of orders. Each holding gets flow x gap / sum of gaps, where the gap is
+ * its shortfall for a contribution and its excess for a withdrawal.
  */
 export function shareFlow(orders: Float64Array, flow: number): Float64Array {
   const gapOf = (order: number) => Math.max(0, Math.sign(flow) * order);

@@ -65,10 +65,10 @@ export interface Flows {
   periodEnds: number[];
   perYear: number;
   isAtStart: boolean;
-  /** In each period: a sum, before any rise with inflation, and a share of the balance. Paid in is positive. */
+  /** Each period's flow is `regular` x the rise of the price index + `ofBalance` x the wealth. Paid in is positive. */
   regular: number;
   ofBalance: number;
-  /** The rows of `--flows`, by their bars after the first trade. */
+  /** The amounts of `--flows`, by the number of bars from the first trade. */
   listed: ReadonlyMap<number, number>;
   /** The price index by bar, if the sums rise with it. */
   index?: Float64Array;
@@ -119,7 +119,10 @@ export function shareOfFirstPeriod(
   return ((days[flows.periodEnds[0]] - days[schedule.firstTrade]) * flows.perYear) / DAYS_IN_A_YEAR;
 }
 
-/** A month, unless the bars are slower and no sum of money says what a period is. */
+/**
+ * A month by default. On slower bars, percentages follow the bars, but a fixed sum is refused: it was meant for a
+ * month.
+ */
 function flowPeriodOf(
   { flowEvery, contribute, withdraw, horizon }: Pick<MoneyKeys, "flowEvery" | "contribute" | "withdraw" | "horizon">,
   periodsPerYear: number,

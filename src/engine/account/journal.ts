@@ -5,16 +5,18 @@ import type { CostSplit } from "../costs/cost-model.js";
 export interface TradeEntry {
   kind: "trade";
   bar: number;
-  /** False while the account has no money, and its positions only keep the returns going. */
+  /** False while the account has no money, and its positions are notional. */
   isFunded: boolean;
   /** The wealth that was traded, with any flow. The costs are shares of it. */
   wealth: number;
   costs: CostSplit;
-  /** The part of them that lowers the returns: what the flow alone would not have cost. */
+  /** The costs less what the flow alone would have cost. Only this part lowers the returns. */
   costInReturns: number;
   /** Missing when only a flow was traded. */
   rebalance?: Rebalance;
-  /** If the orders raised a tax: that sum, and what it and their costs took from the last bar's closing wealth. */
+  /**
+   * For a sale that paid a tax: the tax, and how much it and the sale's costs each took from the bar's closing wealth.
+   */
   tax?: { paid: number; inReturns: number; costsInReturns: number };
   /** By asset, in money, if the journal is itemised: what was bought (positive) and sold, and what that cost. */
   fills?: { amounts: Float64Array; costs: Float64Array };
@@ -23,9 +25,12 @@ export interface TradeEntry {
 export interface Rebalance {
   decided: number;
   target: Float64Array;
-  /** By asset, the target less the weight that it had drifted to. Unless the journal is itemised, the next overwrites them. */
+  /**
+   * By asset, the target less the weight that it had drifted to. Unless the journal is itemised, the next trade
+   * overwrites this array.
+   */
   changes: Float64Array;
-  /** The sum of their sizes. */
+  /** sum of |changes| */
   traded: number;
 }
 
@@ -39,7 +44,7 @@ export interface AccrualEntry {
   /** Only in an itemised journal. */
   gainsByAsset?: Float64Array;
   interest: number;
-  /** In money, and each bar's as a share of the wealth of its day, added up. */
+  /** Holding costs in money, and as the sum over bars of cost / wealth. */
   costs: CostSplit;
   costShares: CostSplit;
 }
@@ -82,7 +87,7 @@ interface TaxPosition {
   year?: TaxYear;
   withdrawn: number;
   unrealised: number;
-  /** For that year too, if everything were sold. */
+  /** The tax if everything were sold, the unfinished year's included. */
   owedOnSale: number;
 }
 
@@ -152,8 +157,10 @@ export class Journal {
   }
 
   /**
-   * A tax belongs to the bar that has just ended. Returns how much of its closing wealth that took. After large
-   * withdrawals it counts as a share of those, or the last of an account's money would set its drawdown.
+   * Charges a tax to the bar that has just ended, and returns how far that lowered its closing wealth: closing x min(1,
+   * amount / max(closing, withdrawn)).
+   * Dividing by the year's withdrawals, where they are larger, keeps the tax of a nearly empty account from showing as
+   * a deep drawdown.
    */
   takeFromLastBar(amount: number, withdrawn: number): number {
     const closing = this.closing[this.bars - 1];
@@ -162,7 +169,9 @@ export class Journal {
     return taken;
   }
 
-  /** For figures that an entry keeps. It is cut from a larger array, since making each would take longer than a trade. */
+  /**
+   * An array for an entry to keep. It is cut from a larger one, since allocating each would take longer than a trade.
+   */
   newRow(length: number): Float64Array {
     if (this.#rowsLeft === 0) {
       this.#rowsLeft = Math.ceil(NUMBERS_AT_ONCE / length);

@@ -12,12 +12,12 @@ interface Lot {
 /** Told of each lot, or part of one, with the bar on which it was bought and its share of all the units concerned. */
 export type LotVisitor = (bought: number, share: number, basis: number) => void;
 
-/** What a sale leaves of a lot, below this share of the position, is rounding. */
+/** A remainder below this share of the position is a rounding error, and is sold too. */
 const CRUMB = 1e-12;
 
 /**
- * Lots are counted in units whose price is the position's value over their number. They stand for shares, and a split
- * does not touch them.
+ * A lot holds units, and one unit is worth the position's value / the number of units. Units play the part of shares,
+ * but a split does not change them.
  */
 export class Lots {
   /** From `#next` on, in the order in which they would be sold. */
@@ -68,7 +68,7 @@ export class Lots {
     }
   }
 
-  /** As a sale of everything would take them. */
+  /** Visits every lot as if the whole position were sold, but changes nothing. */
   visitAll(visit: LotVisitor): void {
     for (let i = this.#next; i < this.#lots.length; i++) {
       const { bought, units, basis } = this.#lots[i];
@@ -85,7 +85,7 @@ export class Lots {
   }
 }
 
-/** For each unit. */
+/** Whether a's basis per unit is above b's. */
 function costsMore(a: Lot, b: Lot): boolean {
   return a.basis * b.units > b.basis * a.units;
 }

@@ -12,7 +12,9 @@ export class Positions {
   /** The first `#heldCount` are the assets with a position, so that a bar costs nothing for the others. */
   readonly #held: Int32Array;
   #heldCount = 0;
-  /** By asset: its value when gains were last taken, plus what was put in since, less what was taken out. */
+  /**
+   * By asset: its value at the last `takeGains`, plus purchases and less sales since. Its gain is its value less this.
+   */
   readonly #invested: Float64Array;
   readonly writeOffs: WriteOffs;
   readonly #isComplete: Uint8Array;
@@ -169,7 +171,10 @@ export class Positions {
     this.#journal.add({ kind: "delisted", bar, asset });
   }
 
-  /** Puts them back at their old value, which this bar's return then takes to the new price. */
+  /**
+   * Puts written-off assets that have a price again back at their old value. This bar's return then takes them to the
+   * new price.
+   */
   #restoreWriteOffs(bar: number): void {
     for (const { asset, value, credit } of this.writeOffs.takeRelisted(bar)) {
       this.#taxes?.trade(bar, asset, 0, value, credit - value);

@@ -93,7 +93,7 @@ export interface TaxStatement {
   paid: number;
   unrealised: number;
   owedOnSale: number;
-  /** That as a share of the last wealth, measured as a tax that is paid is. */
+  /** min(1, tax on a sale / max(last wealth, the year's withdrawals)), as `Journal.takeFromLastBar` measures a tax. */
   shareOwed: number;
   years: TaxYear[];
 }

@@ -48,10 +48,11 @@ export class TaxAccount {
   #lots: Lots[] = [];
   #year = emptyYear();
   #taxOnDistributions = 0;
-  /** Zero or less. */
+  /** The losses carried forward, as amounts of zero or less. */
   #carried: Gains = { short: 0, long: 0 };
+  /** The owner's, which are set aside while the positions are notional. */
   #ownCarried = this.#carried;
-  /** False while the positions stand for no money. They are taxed all the same, since the returns are after tax. */
+  /** False while the positions are notional. They are still taxed, since the returns are after tax. */
   #isOwn = true;
   readonly #incomeRates: number[];
   readonly #stamps: Int32Array;
@@ -68,7 +69,10 @@ export class TaxAccount {
     this.restart(isOwn);
   }
 
-  /** Forgets the past, but for the owner's losses, which wait for new money. Any `values` count as bought on `bar`. */
+  /**
+   * Starts anew when the money runs out or arrives. Only the owner's losses are kept, for when there is money again.
+   * Any `values` count as bought on `bar`.
+   */
   restart(isOwn: boolean, bar = 0, values: ArrayLike<number> = []): void {
     this.#lots = this.#context.market.symbols.map(() => new Lots(this.#keys.lots ?? "fifo"));
     if (this.#isOwn) this.#ownCarried = this.#carried;
@@ -82,7 +86,10 @@ export class TaxAccount {
     this.#year.interest += amount;
   }
 
-  /** A position's value includes the bar's distribution. With a yield y, that is y / (1 + y) of it at the close, and a new lot. */
+  /**
+   * Books the bar's distributions as income, and as new lots. A position's value already includes its distribution:
+   * with a yield y, that is value x y / (1 + y) at the close.
+   */
   distribute(bar: number, values: Float64Array, isAtOpen = false): void {
     const { yields, prices, opens = prices } = this.#context.market;
     if (yields === undefined) return;

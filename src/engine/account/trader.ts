@@ -21,11 +21,14 @@ const MOST_CLOSED = 0.02;
 
 interface PendingTrade {
   decided: number;
-  /** The next bar on which it is tried, and the first on which it, or one that it replaced, was. */
+  /**
+   * `due` is the next bar on which it is tried. `since` is the first on which it, or a trade that it replaced, was
+   * tried.
+   */
   due: number;
   since: number;
   target: Float64Array;
-  /** For a final purchase: the targets that earlier ones have bought. */
+  /** Only for a policy that buys once: the targets that it has already bought. */
   bought?: Float64Array;
 }
 
@@ -38,7 +41,7 @@ export class Trader {
   /** The bar of the last decision that ordered a trade. */
   lastOrder = -1;
   #pending: PendingTrade | undefined;
-  /** The final targets so far. */
+  /** Only for a policy that buys once: all the targets that it has ordered. */
   #ordered: Float64Array | undefined;
   #hasTraded = false;
   readonly #band: ReturnType<typeof limitsOfBand>;
@@ -59,7 +62,10 @@ export class Trader {
     return this.#ordered !== undefined;
   }
 
-  /** Brings the account to a decision's close. A trade that is due when the new one would be is left to be replaced. */
+  /**
+   * Brings the account to a decision's close. A pending trade that would fall on the same bar as this decision's is not
+   * made, so that the decision can replace it.
+   */
   advanceTo(decided: number): void {
     this.#tradeBefore(tradeBarOf(this.plan.schedule, decided));
     this.account.advanceTo(decided);
@@ -144,7 +150,7 @@ export class Trader {
     if (untradable.length === 0) return false;
     const { market } = this.plan.context;
     const closed = untradable.filter(({ isClosed }) => isClosed);
-    // No later trade would make up for an asset that a final purchase misses, so it waits as long as that may live.
+    // A policy that buys once gets no second chance at an asset, so it waits until that would count as delisted.
     if (bought && due + 1 < since + this.plan.rules.delistAfter) return true;
     if (closed.reduce((total, { weight }) => total + weight, 0) <= MOST_CLOSED) return false;
     if (market.days[due] - market.days[since] > LONGEST_CLOSURE)
@@ -153,7 +159,10 @@ export class Trader {
   }
 }
 
-/** The present weights, and the assets not yet bought with their part of the cash that was kept for them. */
+/**
+ * The present weights, plus the assets not yet bought. Their targets are scaled by how the cash that was set aside for
+ * them has changed as a share of wealth.
+ */
 function addPurchases(weights: Float64Array, target: Float64Array, bought: Float64Array): Float64Array {
   const kept = 1 - sum(bought);
   const growth = kept > 1e-9 ? (1 - sum(weights)) / kept : 1;

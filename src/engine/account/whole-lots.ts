@@ -19,7 +19,7 @@ export interface LotProblem {
   costOf(asset: number, amount: number): number;
 }
 
-/** Forgives the rounding in a quotient that is really a whole number. */
+/** Keeps a quotient such as 2.9999999999 from being rounded down. */
 const SLACK = 1e-9;
 const PASSES = 50;
 

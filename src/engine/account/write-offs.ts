@@ -48,7 +48,7 @@ export class WriteOffs {
     return this.#standing.some((writeOff) => writeOff.asset === asset);
   }
 
-  /** A flow is spread over these positions too, in case they come back. */
+  /** A flow scales the written-off positions like the others, in case they come back. */
   scale(factor: number): void {
     if (this.isEmpty) return;
     this.#standing = this.#standing.map(({ asset, value, credit }) => ({

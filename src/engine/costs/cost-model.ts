@@ -3,7 +3,10 @@ import type * as z from "zod";
 import type { Stage, ValuesOf } from "../../common/stage.js";
 import type { BacktestContext } from "../context.js";
 
-/** Purchases (positive) and sales. They and their cost are counted in multiples of `unit`, a sum of money or 0 for none. */
+/**
+ * Purchases (positive) and sales. Amounts and costs are multiples of `unit`, a sum of money. It is 0 in a study without
+ * money.
+ */
 export interface Trades {
   assets: ArrayLike<number>;
   amounts: ArrayLike<number>;

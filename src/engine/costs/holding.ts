@@ -3,6 +3,7 @@ import { defineCost } from "./cost-model.js";
 
 const yearlyShare = yearlyFraction.min(0).max(1);
 
+/** For one bar: (borrowRate x short positions + marginRate x borrowed cash) / P, with P bars a year. */
 export const borrowing = defineCost({
   description: "yearly rates on short positions and on borrowed cash",
   kind: "borrowing",

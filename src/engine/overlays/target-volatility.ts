@@ -7,6 +7,7 @@ import { defineOverlay } from "./overlay.js";
 const FEWEST_RETURNS = 12;
 const NEGLIGIBLE_SHORTFALL = 0.01;
 
+/** weights x min(target / sqrt(P x w' covariance w), maxLeverage / sum of |w|), with P bars a year. */
 export const targetVolatility = defineOverlay({
   description: "the weights scaled to a volatility",
   keys: {

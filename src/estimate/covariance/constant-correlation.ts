@@ -3,6 +3,10 @@ import { clamp, dot } from "../../numerics/vectors.js";
 import { allocate } from "../../numerics/workspace.js";
 import { defineCovariance } from "../estimator.js";
 
+/**
+ * S + intensity x (F - S), with S the sample covariance. F has the same variances, and the mean correlation for every
+ * pair. The intensity is (pi - rho) / gamma / n, kept from 0 to 1.
+ */
 export const constantCorrelation = defineCovariance({
   description: "correlations shrunk towards their mean, keeping the variances",
   keys: {},

@@ -9,6 +9,7 @@ export const halfLife = z.number().min(1).default(60).describe("bars over which 
 export const ewma = defineCovariance({
   description: "recent returns count for more",
   keys: { halfLife },
+  // 1 / sum of w^2
   observations(bars, { halfLife }) {
     const decay = 0.5 ** (1 / halfLife);
     return Math.min(bars, ((1 + decay) * (1 - decay ** bars)) / ((1 - decay) * (1 + decay ** bars)) || bars);
@@ -17,13 +18,17 @@ export const ewma = defineCovariance({
     exponentialCovariance(sample.returns("covariance=ewma"), sample.symbols.length, halfLife),
 });
 
+/** In proportion to 0.5^(age / halfLife), and adding up to 1. */
 export function exponentialWeights(bars: number, halfLife: number): Block {
   const weights = allocate(bars);
   for (let bar = 0; bar < bars; bar++) weights[bar] = 0.5 ** ((bars - 1 - bar) / halfLife);
   return normalize(weights);
 }
 
-/** Exponential weights, around the weighted mean, corrected for bias: an endless half-life gives the sample covariance. */
+/**
+ * sum of w x (r - m)(r - m)' / (1 - sum of w^2), with w the weights and m the weighted mean. An infinite half-life
+ * gives the sample covariance.
+ */
 function exponentialCovariance(returns: Block, assets: number, halfLife: number): Block {
   const bars = returns.length / assets;
   const weights = exponentialWeights(bars, halfLife);

@@ -1,4 +1,5 @@
-// A few common factors, and a variance of its own for each asset. The full matrix is never formed.
+// L'L + D: the loadings L on a few common factors, and a diagonal D that keeps each asset's sample variance. The full
+// matrix is never formed.
 import * as z from "zod";
 import { InputError } from "../../common/errors.js";
 import { leadingEigenpairs, matrixLibrary } from "../../numerics/eigen.js";
@@ -45,7 +46,7 @@ export const factor = defineCovariance({
 function componentLoadings(sample: Sample, returns: Block, count: number): Float64Array[] {
   const mean = sample.mean();
   const multiply = (vector: Block, out: Block) => covarianceTimes(returns, mean, vector, out);
-  // A start that follows the assets, whatever their order.
+  // The start of the iteration does not depend on the order of the assets.
   const start = sample.variances().map((variance, asset) => Math.sqrt(variance) + mean[asset]);
   if (isWide(sample)) {
     const products = centeredBarProducts(sample);
@@ -64,7 +65,7 @@ function componentLoadings(sample: Sample, returns: Block, count: number): Float
   );
 }
 
-/** The same for given factors, each first cleared of those before it. */
+/** The same for given factors, which are first made orthonormal (Gram-Schmidt). */
 function regressionLoadings(returns: Block, factors: readonly Float64Array[]): Float64Array[] {
   const bars = factors[0].length;
   if (bars <= factors.length + 1)

@@ -13,7 +13,10 @@ export const ledoitWolf = defineCovariance({
   estimate: (sample) => shrinkByLedoitWolf(sample),
 });
 
-/** Shrinks the sample's covariance, or another estimate as far as that should be. */
+/**
+ * (1 - intensity) x S + intensity x mean variance x I. S is `estimate` if that is given, and else the sample
+ * covariance. The intensity always comes from the sample.
+ */
 export function shrinkByLedoitWolf(sample: Sample, estimate?: Block): SymmetricMatrix {
   const returns = sample.returns("covariance=ledoit-wolf");
   const assets = sample.symbols.length;
@@ -29,14 +32,14 @@ export function shrinkByLedoitWolf(sample: Sample, estimate?: Block): SymmetricM
   return new DenseMatrix(scaledWithRidge(matrix, assets, 1 - intensity, target), assets);
 }
 
-/** Of the covariance with divisor n, which their formulas use; and the sum of each bar's deviations' fourth power. */
+/** With S the covariance with divisor n: |S|^2, the mean of its diagonal, and the sum over bars of |r - mean|^4. */
 interface Sums {
   squaredNorm: number;
   meanVariance: number;
   fourthMoments: number;
 }
 
-/** How far, from 0 to 1, Ledoit and Wolf (2004) shrink the sample covariance towards a multiple of the identity. */
+/** Ledoit and Wolf (2004): (mean of |r - mean|^4 - |S|^2) / n / |S - mean variance x I|^2, kept from 0 to 1. */
 function intensityOf({ squaredNorm, meanVariance, fourthMoments }: Sums, assets: number, bars: number): number {
   const distanceToTarget = squaredNorm - assets * meanVariance ** 2;
   const samplingError = (fourthMoments / bars - squaredNorm) / bars;

@@ -4,7 +4,10 @@ import { addMultiple, dot, sum } from "../../numerics/vectors.js";
 import { allocate, type Block, keep } from "../../numerics/workspace.js";
 import type { Sample } from "../estimator.js";
 
-/** (1 - intensity) x sample covariance + intensity x mean variance x I, known by the returns, which are far fewer numbers. */
+/**
+ * (1 - intensity) x sample covariance + intensity x mean variance x I. Entries and products are computed from the
+ * returns, which are far fewer numbers than the matrix.
+ */
 export class ShrunkSample implements SymmetricMatrix {
   readonly size: number;
   readonly level: number;
@@ -59,7 +62,10 @@ export class ShrunkSample implements SymmetricMatrix {
     return new DenseMatrix(this.toDense(), this.size).quadraticForms(count);
   }
 
-  /** By conjugate gradients. The few large eigenvalues of a market take a step each, and the rest lie close together. */
+  /**
+   * Solves (this + diagonal `extra`) x = residual by conjugate gradients. It converges quickly, since a market has only
+   * a few large eigenvalues and the rest lie close together.
+   */
   shiftedSolver() {
     const { size } = this;
     const [x, scaling, direction, product] = [allocate(size), allocate(size), allocate(size), allocate(size)];

@@ -4,6 +4,10 @@ import { dot, sum } from "../../numerics/vectors.js";
 import { copyOf, filled } from "../../numerics/workspace.js";
 import { defineMean } from "../estimator.js";
 
+/**
+ * g + (1 - intensity) x (mean - g), with g the mean of the least-variance portfolio. For N assets and T returns,
+ * intensity = (N + 2) / (N + 2 + T x (mean - g)' covariance^-1 (mean - g)).
+ */
 export const bayesStein = defineMean({
   description: "shrunk towards the mean of the least-variance portfolio",
   keys: {},

@@ -34,6 +34,11 @@ const keys = {
 };
 type Keys = ValuesOf<typeof keys>;
 
+/**
+ * With S the covariance, the prior is m = riskFree + riskAversion x S x market weights. With the views' portfolios P,
+ * their returns q and their variances O, let K = tau S P' (tau P S P' + O)^-1. The mean is m + K (q - P m), and the
+ * covariance (1 + tau) S - K P tau S.
+ */
 export const blackLitterman = defineMean({
   description: "the means that the market's weights imply, moved by views",
   keys,

@@ -54,7 +54,7 @@ export function backtestVar(returns: Float64Array, forecastVar: Float64Array, co
   };
 }
 
-/** Twice the log of how much likelier the counts are at their own breach rate than at this one. */
+/** The likelihood ratio statistic against this breach rate: 2 x sum of count x ln(count / expected count). */
 function deviance([quiet, breaches]: number[], rate: number): number {
   const term = (count: number, chance: number): number =>
     count === 0 ? 0 : count * Math.log(count / ((quiet + breaches) * chance));

@@ -97,7 +97,10 @@ interface Inference {
   pValue: number | null;
 }
 
-/** A Sharpe ratio, less another's if one is given, and its error in each resample, in that resample's standard errors. */
+/**
+ * A Sharpe ratio, or the difference of two. For each resample it records |resampled value - sample value| / that
+ * resample's standard error.
+ */
 class Contrast {
   readonly #own: ResampledSharpe;
   readonly #other: ResampledSharpe | undefined;
@@ -146,7 +149,10 @@ class Contrast {
   }
 }
 
-/** Holm's adjusted p-values, which bound the chance of any false rejection. Nulls stay null and do not count. */
+/**
+ * Holm's adjusted p-values, which bound the chance of any false rejection. Of m tests, the k-th smallest p becomes
+ * min(1, (m - k + 1) x p), and no less than the one before. Nulls stay null and do not count.
+ */
 export function holmAdjust(pValues: readonly (number | null)[]): (number | null)[] {
   const tests = pValues.flatMap((p, index) => (p === null ? [] : { p, index })).sort((a, b) => a.p - b.p);
   const adjusted = [...pValues];

@@ -19,6 +19,7 @@ const EULER_GAMMA = 0.5772156649015329;
 /**
  * Bailey and Lopez de Prado's deflated Sharpe ratio: the confidence that the true Sharpe ratio is above what the best
  * of so many independent trials without skill would show. Null when it is undefined.
+ * normalCdf((S - luck) / sqrt((1 - skewness x S + (kurtosis - 1) / 4 x S^2) / (observations - 1)))
  */
 export function deflatedSharpeRatio(input: DeflatedSharpeInput): number | null {
   const { sharpe, observations, skewness, kurtosis, trials, trialVariance } = input;
@@ -27,12 +28,15 @@ export function deflatedSharpeRatio(input: DeflatedSharpeInput): number | null {
   return observations > 1 && variance > 0 ? finiteOrNull(normalCdf((sharpe - luck) / Math.sqrt(variance))) : null;
 }
 
-/** Of this many standard normal variables, approximately. */
+/**
+ * The expected maximum of n standard normal variables, approximately: (1 - g) x Z(1 - 1 / n) + g x Z(1 - 1 / (n e)),
+ * with g Euler's constant and Z the normal quantile.
+ */
 function expectedMaximum(count: number): number {
   return -(1 - EULER_GAMMA) * normalQuantile(1 / count) - EULER_GAMMA * normalQuantile(1 / (count * Math.E));
 }
 
-/** The plain moment ratios, with a kurtosis of 3 for a normal distribution. Undefined for a flat series. */
+/** m3 / m2^1.5 and m4 / m2^2, from the central moments with divisor n. Undefined for a flat series. */
 export function skewnessAndKurtosis(returns: Float64Array): { skewness: number; kurtosis: number } | undefined {
   const centre = mean(returns);
   let second = 0;

@@ -15,7 +15,10 @@ export interface FactorRegression {
   lags: number;
 }
 
-/** Null when there are too few returns, or one factor is a mix of the others. */
+/**
+ * Fits excess = alpha / P + sum of loading x factor, with P bars a year. Null when there are too few returns, or one
+ * factor is a mix of the others.
+ */
 export function regressOnFactors(
   excess: Float64Array,
   factors: Readonly<Record<string, Float64Array>>,
@@ -40,6 +43,7 @@ export function regressOnFactors(
     const residuals = mix(scaled).map((fitted, bar) => excess[bar] - fitted);
     // The rule of thumb of Newey and West (1994).
     const lags = Math.floor(4 * (observations / 100) ** (2 / 9));
+    // A coefficient's variance is the sum of its scores' autocovariances, with the weights 1 - lag / (lags + 1).
     const tStatistics = columns.map((_, i) => {
       const scores = mix(factor.solve(columns.map((_, j) => Number(i === j)))).map(
         (weight, bar) => weight * residuals[bar],

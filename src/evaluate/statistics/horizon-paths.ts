@@ -11,7 +11,9 @@ import { randomStream } from "../../numerics/random.js";
 import { type Horizon, periodsIn, summarizeOutcomes } from "./horizon.js";
 import { Resample } from "./stationary-bootstrap.js";
 
-/** The share of the paths that bear the safe withdrawal rate. The very worst path would only get worse with more. */
+/**
+ * The safe withdrawal rate lasts on this share of the paths. On all of them, it would keep falling as paths are added.
+ */
 export const SAFE_SHARE_OF_PATHS = 0.95;
 const MOST_PERIODS = 2e9;
 
@@ -76,7 +78,7 @@ export function resamplePaths(
   };
 }
 
-/** The running product, twice around, so that a block may pass the last bar and go on with the first. */
+/** The running product over the factors taken twice, so that a block may run past the last bar into the first. */
 function levelsOnRing(factors: Float64Array): Float64Array {
   const levels = new Float64Array(2 * factors.length + 1).fill(1);
   for (let i = 1; i < levels.length; i++) levels[i] = levels[i - 1] * factors[(i - 1) % factors.length];
@@ -166,8 +168,9 @@ function runFlows(
 }
 
 /**
- * With G the growth, the money lasts while initial + sum of (listed - fixed cost) / G >= withdrawal x sum of
- * (1 + sell rate) x index / G, up to every period. The least of those ratios is the greatest withdrawal.
+ * The greatest yearly withdrawal rate on one path. With G the growth, a withdrawal W each period is paid as long as
+ * initial + sum of (listed - fixed cost) / G >= W x sum of (1 + sell rate) x index / G. That must hold up to every
+ * period, so W is the least ratio of the two sides.
  */
 function safeRateOf(
   { initial, perYear }: Flows,

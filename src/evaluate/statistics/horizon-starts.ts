@@ -9,7 +9,9 @@ import { isTaxed } from "../../engine/account/taxes.js";
 import { yearsOf } from "../track-record.js";
 import { type Horizon, periodsIn, summarizeOutcomes } from "./horizon.js";
 
-/** The first trade is a start if it leaves at least this share of its period. A later one would fall short of the years. */
+/**
+ * The first trade counts as a start if at least this share of its period is left. Otherwise its run would be too short.
+ */
 const NEARLY_WHOLE = 0.85;
 
 /** The closes that begin or end a period. */
@@ -61,7 +63,7 @@ export function replayStarts(years: number, plan: BacktestPlan, flows: Flows, fo
     cagrs: new Float64Array(runs.length),
     successes: 0,
   };
-  // What 1 a period costs in starting money. The higher it is, the sooner a start fails.
+  // The starting money that a withdrawal of 1 each period needs: sum of index / growth. The highest fails first.
   const burdens = new Float64Array(runs.length);
   runs.forEach((run, i) => {
     const [start, end] = [run.closes[0], run.closes[periods]];
@@ -82,7 +84,7 @@ export function replayStarts(years: number, plan: BacktestPlan, flows: Flows, fo
     if (journal && hasLasted(journal)) outcomes.successes++;
   });
 
-  // Without starting money the rate is a share of 1, which cannot bear costs that are sums of money.
+  // Without starting money, the search starts with 1. Commissions and impact need real amounts, so they are left out.
   const unitPlan = flows.initial ? plan : { ...plan, rules: { ...plan.rules, commission: 0, impact: 0 } };
   const bears = (run: Run, rate: number) => {
     const initial = flows.initial || 1;
@@ -143,7 +145,7 @@ function hasLasted(journal: Journal): boolean {
 const HALVINGS = 30;
 const HIGHEST_RATE = 2 ** 20;
 
-/** By bisection, but only on the runs that fail at the lowest rate so far. */
+/** The greatest rate at which every run lasts. Only a run that fails at the lowest rate so far needs a bisection. */
 function greatestRateBorne(runs: readonly Run[], bears: (run: Run, rate: number) => boolean): number {
   let rate = 1;
   while (rate < HIGHEST_RATE && bears(runs[0], rate)) rate *= 2;

@@ -6,13 +6,16 @@ type Fan = Record<"p5" | "p25" | "median" | "p75" | "p95", number[]>;
 
 export interface Horizon {
   years: number;
-  /** The runs. Starts overlap, and paths are drawn from one history, so they are far fewer independent trials. */
+  /** The number of runs. They are not independent: starts overlap, and paths are drawn from one history. */
   starts: number;
   /** Only with `--paths`. */
   paths?: number;
   /** The share of the runs in which the money lasted. */
   successRate: number;
-  /** The greatest yearly withdrawal, as a share of the starting money, that every start bore, or 95% of the paths. */
+  /**
+   * The greatest yearly withdrawal, as a share of the starting money, that lasted from every start, or on 95% of the
+   * paths.
+   */
   safeWithdrawalRate: number | null;
   /** Of the starting money, or of 1 if none was given. */
   finalValue: Summary;

@@ -93,7 +93,10 @@ class Ranking {
     this.#scores = new Float64Array(trials);
   }
 
-  /** Over the same bars, sum |sum| / squares rises with the Sharpe ratio, and needs no root. */
+  /**
+   * The score is S x |S| / Q, with S the sum of returns and Q that of their squares. Over the same bars it ranks as the
+   * Sharpe ratio does, and needs no square root.
+   */
   rank(early: Float64Array, late: Float64Array): void {
     const scores = this.#scores;
     let best = 0;
@@ -129,7 +132,7 @@ class Ranking {
     return this.#countBelowMedian(scores.sort()) / trials.length;
   }
 
-  /** Where the ends of an ascending run get the same verdict, so does all of it. */
+  /** By halving: if the lowest and the highest score are on the same side of the median, so are all between them. */
   #countBelowMedian(ascending: Float64Array): number {
     const verdict = this.#belowMedian(ascending[0]);
     const highest = ascending[ascending.length - 1];

@@ -5,8 +5,9 @@ import type { Resample } from "./stationary-bootstrap.js";
 type Blocks = Pick<Resample, "blocks" | "starts" | "lengths">;
 
 /**
- * One series' Sharpe ratio a bar (divisor n), in the sample and in each resample. To first order its error is a sum of
- * one influence a bar, and that sum's spread is its standard error.
+ * One series' Sharpe ratio S a bar (divisor n), in the sample and in each resample. To first order, its error is the
+ * sum over bars of the influences (z - S x (z^2 - 1) / 2) / n, with z the standardised return. The spread of that sum
+ * is its standard error.
  */
 export class ResampledSharpe {
   /** NaN for a flat series. */

@@ -10,8 +10,8 @@ export function meanBlockLength(observations: number): number {
 }
 
 /**
- * A series is resampled in steps of consecutive bars: single bars, or this many equal runs of a longer series. A block
- * still averages five steps or more, and the work no longer grows with the series.
+ * A longer series is cut into this many equal runs of bars, called steps, which are resampled whole. A block still
+ * averages five steps or more, and the work no longer grows with the series.
  */
 export const MOST_STEPS = 250;
 
@@ -47,8 +47,9 @@ export class Resample {
 }
 
 /**
- * The standard error that this bootstrap gives the sum of terms, one a step, that add up to zero: their
- * autocovariances around the ring, each weighted by the chance that one block spans the lag.
+ * The bootstrap's standard error of a sum of terms, one a step, whose mean is zero. With q = 1 - 1 / stepsPerBlock, the
+ * chance that a block goes on, its square is sum of x_i^2 + 2 x sum over lags of q^lag x sum of x_i x_(i - lag). Lags
+ * wrap around the ring.
  */
 export function errorOfSum(terms: Float64Array, stepsPerBlock: number): number {
   const goingOn = 1 - 1 / stepsPerBlock;

@@ -12,8 +12,10 @@ import { makeFeasible } from "./make-feasible.js";
 const LEAST_WEIGHT = 1e-9;
 
 /**
- * The weights, with cash, and the constraints that they meet; undefined if `wanted` will do. `given` must have a place for cash. The weights keep
- * their sum as far as that allows. Pro rata, the sum falls to what the caps can hold, if `mayHoldCash`.
+ * Returns the adjusted weights with cash, and the constraints that they meet. Undefined if `wanted` meets them already.
+ * `given` must have a place for cash.
+ * The weights keep their sum as far as the constraints allow. With `isProRata` and `mayHoldCash`, the sum falls to what
+ * the caps can hold.
  */
 export function adjustWeights(
   wanted: Float64Array,
@@ -40,7 +42,7 @@ export function adjustWeights(
   const isRange = given.lower[assets] < given.upper[assets] && invested >= 1 - given.upper[assets];
   const open = isRange ? makeFeasible(given, warn) : given;
   if (isRange) {
-    // A limit on risk may be curved, so that its extreme leaves a single portfolio, and solvers need a sliver of room.
+    // At the very edge of a limit on risk only one portfolio may be feasible, and solvers need a little room.
     const sliver = given.risks.length > 0 ? 1e-7 : 0;
     const least = -highestMean(
       open,

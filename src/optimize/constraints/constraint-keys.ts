@@ -108,7 +108,10 @@ export function symbolsInConstraints({ bounds = {}, groups = {} }: ConstraintKey
   return [...Object.keys(bounds), ...Object.values(groups).flatMap(({ symbols = [] }) => symbols)];
 }
 
-/** The bounds on the sum of an optimised portfolio's weights. Either gives way to the other if that alone is given. */
+/**
+ * The bounds on the sum of an optimised portfolio's weights. One that is not given is 1, or equals the other where 1
+ * would contradict it.
+ */
 export function investedRange({ minInvested, maxInvested }: ConstraintKeys): [min: number, max: number] {
   return [minInvested ?? Math.min(1, maxInvested ?? 1), maxInvested ?? Math.max(1, minInvested ?? 1)];
 }

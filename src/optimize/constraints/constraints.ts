@@ -18,13 +18,13 @@ export interface DistanceLimit {
   name: "maxLeverage" | "maxTurnover";
   center: Float64Array;
   limit: number;
-  /** What the key allowed beyond `limit`, which is used up by assets that have to be sold. */
+  /** The turnover of selling assets that are no longer eligible. `limit` is the key's value less this. */
   spent: number;
 }
 
 /**
- * The constraint keys, worked out for the assets of one window. The weights add up to 1. Where the assets' alone need
- * not, cash is one more weight after theirs, and its bounds are those of the sum.
+ * The constraint keys, worked out for the assets of one window. The weights always add up to 1. If the assets' weights
+ * may add up to something else, cash is one more weight after theirs, and its bounds limit their sum.
  */
 export interface Constraints {
   assets: number;
@@ -34,7 +34,7 @@ export interface Constraints {
   /** Their centers have no place for cash. */
   distances: DistanceLimit[];
   risks: readonly RiskLimit[];
-  /** Of the assets. These two are not convex. */
+  /** `maxHoldings` and `minPosition` ignore cash, and are not convex. */
   maxHoldings: number;
   minPosition: number;
 }
@@ -108,7 +108,7 @@ export function buildConstraints(
   };
 }
 
-/** Moves each bound that is a position too small to hold to the next weight that is allowed. */
+/** Moves each bound that is smaller than `minPosition` inwards, to 0 or to that size. */
 function closeSmallRanges(lower: Block, upper: Block, minPosition: number, symbols: readonly string[]): void {
   symbols.forEach((symbol, i) => {
     if (Math.abs(lower[i]) < minPosition) lower[i] = lower[i] > 0 ? minPosition : 0;
@@ -140,7 +140,9 @@ function groupsOf(
   }
   const membersOf = new Map<string, number[]>();
   inputs.symbols.forEach((symbol, i) => {
-    if (!membersOf.get(groupOf[symbol])?.push(i)) membersOf.set(groupOf[symbol], [i]);
+    const members = membersOf.get(groupOf[symbol]) ?? [];
+    members.push(i);
+    membersOf.set(groupOf[symbol], members);
   });
   const listed = [...membersOf.keys()].sort().map((name) => {
     const own = Object.hasOwn(groups, name) && groups[name].symbols === undefined ? groups[name] : {};

@@ -45,11 +45,11 @@ function nearestAim(wanted: Float64Array): Aim {
   };
 }
 
-/** Some portfolio within the limits that an active set holds. */
+/** Any portfolio within the limits that the active-set method handles. */
 function anyPortfolio(constraints: Constraints): Float64Array | undefined {
   const { distances, risks, lower } = constraints;
   const gain = new Float64Array(lower.length);
-  // Equal weights meet most groups, and few weights have to move from the holdings.
+  // Start from equal weights, which meet most group limits. Under other limits, the solver's own start is nearer.
   const near = distances.length > 0 || risks.length > 0 ? undefined : gain;
   return solveDiagonal(constraints, { gain, tolerance: 0, isFeasibilityOnly: true }, { near });
 }
@@ -84,7 +84,7 @@ export function highestMean(constraints: Constraints, mean: Float64Array): numbe
   return weights ? dot(mean, weights) : Number.NEGATIVE_INFINITY;
 }
 
-/** A linear programme, made quadratic by a term too small to move its answer. */
+/** The greatest mean . w. The active-set method needs a quadratic term, so it gets one too small to move the answer. */
 export function portfolioOfHighestMean(constraints: Constraints, mean: Float64Array): Float64Array | undefined {
   const quick = solveDiagonal(constraints, { gain: mean, tolerance: 1e9 / (largestOf(mean) || 1) });
   return withAllLimits(constraints, quick, () => greatestGainAim(mean));

@@ -44,7 +44,7 @@ export function makeFeasible(given: Constraints, warn: Warn): Constraints {
     "turnover-relaxed",
     `maxTurnover gave way to ${roundUp(least + turnover.spent)}, the least that meets the other constraints`,
   );
-  // Solvers need a sliver of room around a single portfolio, and cutting planes more.
+  // At the least turnover only one portfolio may be feasible. Solvers need a little room, and cutting planes need more.
   const sliver = beyondActiveSet(constraints.risks).length > 0 ? 1e-6 : 1e-7;
   return { ...constraints, distances: [...others.distances, { ...turnover, limit: least + sliver }] };
 }

@@ -59,7 +59,10 @@ export function ellipsoidOf(limit: RiskLimit | undefined): Ellipsoid | undefined
   return limit?.risk.matrix && { matrix: limit.risk.matrix, variance: limit.most ** 2 };
 }
 
-/** An active set can hold one quadratic limit, and those come first. The others need a linear programme. */
+/**
+ * The limits that need a linear programme. The active-set method handles only the first limit, and only if it is
+ * quadratic.
+ */
 export function beyondActiveSet(limits: readonly RiskLimit[]): readonly RiskLimit[] {
   return limits[0]?.risk.matrix ? limits.slice(1) : limits;
 }

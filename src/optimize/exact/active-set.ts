@@ -1,6 +1,8 @@
-// A primal active-set method for every convex limit but those on risk. A weight is either free or fixed, at a bound
-// or at the kink of an absolute value; a limit either binds or not. It starts with nearly all weights fixed and frees
-// one at a time, so its cost follows the assets held and the limits that bind. Each solve starts from the last.
+// A primal active-set method for every convex limit but those on risk. It starts with nearly all weights fixed and
+// frees one at a time, so its cost follows the assets held and the limits that bind. Each solve starts from the last.
+// A weight is either free or fixed, at a bound or at a kink: the point where |w - center| changes slope. The face is
+// the set of portfolios that keep the fixed weights and the binding limits as they are. A limit's price is its Lagrange
+// multiplier, or its penalty while it is broken. The tolerance is a risk tolerance, not a numerical one.
 import { RunError } from "../../common/errors.js";
 import { combineRows } from "../../numerics/kernels.js";
 import { clamp, dot, sum } from "../../numerics/vectors.js";
@@ -11,7 +13,10 @@ import { Face } from "./face.js";
 import { forgiveRounding, Limit, limitsOf, penalize, unbindLimit } from "./limits.js";
 import { type Hessian, Shortlist } from "./shortlist.js";
 
-/** On the present face, the least-variance portfolio; at tolerance t the mean rises by t x slope, the variance by t^2 x slope. */
+/**
+ * The efficient frontier within the present face. `mean` and `variance` are those of its least-variance portfolio. At
+ * tolerance t, the mean is higher by t x slope and the variance by t^2 x slope.
+ */
 export interface FaceFrontier {
   mean: number;
   variance: number;
@@ -29,11 +34,14 @@ export interface QuadraticAim {
   isFeasibilityOnly?: boolean;
 }
 
-/** Penalties rise by this factor, from it to its third power, before limits are found to contradict each other. */
+/**
+ * The penalty on broken limits starts at this and is multiplied by it twice. Limits still broken then contradict each
+ * other.
+ */
 const PENALTY_STEP = 1e3;
 /** After so many steps of no length, Bland's rule takes over, which cannot cycle. */
 const MOST_STALLS = 40;
-/** The shortlist takes in so many fixed weights at a time, or half as many as are free. */
+/** The shortlist gains this many fixed weights at a time, or half as many as are free if that is more. */
 const LEAST_INTAKE = 24;
 
 export class ActiveSet {
@@ -142,7 +150,10 @@ export class ActiveSet {
     throw new RunError("the exact solver did not converge. Try covariance=ledoit-wolf.");
   }
 
-  /** From a corner, and from there by a rough descent if there is one: it finds most of the free weights at once. */
+  /**
+   * Starts from a corner, where all weights but one are on a bound. A rough descent from there, if the matrix offers
+   * one, finds most of the free weights at once.
+   */
   #start(gain: Float64Array, tolerance: number): void {
     const { weights } = this;
     const { hessian } = this.#shortlist;
@@ -208,7 +219,7 @@ export class ActiveSet {
     for (let k = 0; k < free.length; k++) this.#move[k] -= limit.price * limit.slopeOf(free[k], this.#ceilings);
   }
 
-  /** The budget comes first. */
+  /** Gives the face the normals of the binding limits. The first is the budget: the weights add up to 1. */
   #bindLimits(): void {
     const face = this.#face;
     const { free } = face;
@@ -307,6 +318,10 @@ export class ActiveSet {
     return Math.max(this.#pull(weight, 1), this.#pull(weight, -1));
   }
 
+  /**
+   * The shortlisted fixed weight whose release lowers the objective fastest, or -1. After many stalls, the first that
+   * lowers it.
+   */
   #mostWanted(least: number): number {
     const { members } = this.#shortlist;
     let best = -1;
@@ -321,7 +336,10 @@ export class ActiveSet {
     return best;
   }
 
-  /** Lists the free weights and the fixed ones that are most wanted. False if none is wanted. */
+  /**
+   * Shortlists the free weights, and the fixed ones whose release would lower the objective fastest. False if none
+   * would.
+   */
   #renewShortlist(least: number): boolean {
     const { free } = this.#face;
     const { everyone, members } = this.#shortlist;

@@ -22,7 +22,7 @@ import {
   withAllLimits,
 } from "./solve-programme.js";
 
-/** As a share of a typical return, what rounding leaves of no risk. */
+/** A risk below this share of a typical return is a rounding error. */
 const NO_RISK = 1e-7;
 
 export function hasNoRisk(risk: Risk, weights: Float64Array): boolean {
@@ -31,6 +31,10 @@ export function hasNoRisk(risk: Risk, weights: Float64Array): boolean {
 
 type QuadraticSolve = (matrix: SymmetricMatrix, within: Constraints, warn?: Warn) => Float64Array;
 
+/**
+ * A quadratic risk is solved at once. Any other starts from the optimum of its rough matrix, and goes on by Newton's
+ * method if it is smooth, or else by a linear programme.
+ */
 function solveAim(
   risk: Risk,
   within: Constraints,
@@ -60,8 +64,8 @@ export function solveLeastRisk(risk: Risk, within: Constraints, warn?: Warn): Fl
 }
 
 /**
- * The greatest (reward - hurdle) / risk, which some portfolio must make positive. If one does so without risk, it is
- * the greatest reward among such.
+ * The greatest (reward - hurdle) / risk. Some portfolio's reward must be above the hurdle. If riskless portfolios are,
+ * the answer is the one of them with the greatest reward.
  */
 export function solveGreatestRatio(
   risk: Risk,
@@ -71,7 +75,7 @@ export function solveGreatestRatio(
   warn?: Warn,
 ): Float64Array {
   const excessOf = () => reward.map((value) => value - hurdle);
-  // The least risk for a fixed excess, which is that of the portfolio near the answer, so that the scale is about 1.
+  // The least risk for a fixed excess reward. That is fixed at the excess of `near`, so that the scale is about 1.
   const aim: Aim = {
     isScaleFree: true,
     state(programme) {

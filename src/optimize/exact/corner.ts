@@ -2,7 +2,10 @@ import type { Descent } from "../../numerics/kernels.js";
 import { sum } from "../../numerics/vectors.js";
 import type { Hessian } from "./shortlist.js";
 
-/** Makes the weights add up to 1 with those that are best on their own, and returns the last. `costs` is scratch. */
+/**
+ * Makes the weights add up to 1, by moving one after another to its bound, best first by its own variance and gain.
+ * Returns the last one moved. `costs` is scratch space.
+ */
 export function fillBudget(
   weights: Float64Array,
   hessian: Hessian,

@@ -58,8 +58,9 @@ export class EfficientFrontier {
   }
 
   /**
-   * On a face the best tolerance has a closed form, so one solve finds the optimum. A limit on risk or trade costs
-   * bend the faces, and then it is searched for: `overshoot` turns from negative to positive there.
+   * The frontier's portfolio at the best tolerance. `bestTolerance` gives that in closed form on a face, so one solve
+   * is enough. With a limit on risk or with trade costs the closed form does not hold, and the tolerance is searched
+   * for: it is where `overshoot` turns from negative to positive.
    */
   #where(
     bestTolerance: (frontier: FaceFrontier) => number,

@@ -12,7 +12,10 @@ const DEPENDENT_PIVOT = 1e-11;
  */
 export class Face {
   readonly free: number[] = [];
-  /** Of hessian + level x 11', which is the same on moves that add up to 0, and definite if the minimum is unique. */
+  /**
+   * The factor of hessian + level x 11'. That matrix acts like the Hessian on moves that add up to 0, and is definite
+   * if the minimum is unique.
+   */
   readonly #factor: GrowingCholesky | undefined;
   readonly #entries: Block;
   /** The binding limits' normals, made orthonormal; `#triangle[j]` holds the j-th normal in that basis. */
@@ -85,7 +88,10 @@ export class Face {
     return true;
   }
 
-  /** Takes a force to the part of it that can move the weights, and returns its square. The rest goes to `coordinates`. */
+  /**
+   * Replaces `force`, a negative gradient, by L^-1 x force less its parts along the binding limits' normals. Those
+   * parts go to `coordinates`. Returns the squared length of what is left.
+   */
   project(force: Block, coordinates: Float64Array): number {
     const count = this.free.length;
     if (this.#factor) this.#factor.solveLower(force);
@@ -107,7 +113,7 @@ export class Face {
     return 0;
   }
 
-  /** Turns a projected force into the move that it causes. */
+  /** Multiplies by L'^-1, which turns a projected force into the move of the weights. */
   toMove(projected: Block): void {
     if (this.#factor) this.#factor.solveUpper(projected);
     else this.#divideByRoots(projected);

@@ -5,7 +5,7 @@ import { copyOf, withWorkspace } from "../../numerics/workspace.js";
 import { type Constraints, hasOnlyBounds, tidyWeights } from "../constraints/constraints.js";
 import { isFeasible } from "../constraints/feasibility.js";
 
-/** The optimum within the convex ones of these constraints, and its cost. Undefined if nothing there will do. */
+/** The optimum and its cost, ignoring `maxHoldings` and `minPosition`. Undefined if there is none. */
 export type Relaxation = (constraints: Constraints) => { weights: Float64Array; cost: number } | undefined;
 
 /** A position may fall short of `minPosition` by so much. */
@@ -51,7 +51,7 @@ export function searchHoldings(
       return found && { cost: found.cost, weights: tidyWeights(new Float64Array(found.weights), within) };
     });
 
-  /** The `kept` assets use up a place each. */
+  /** One node of the search. Each `kept` asset counts towards `maxHoldings`, and those `given` are dropped already. */
   const visit = (kept: readonly number[], given: readonly number[], sides: readonly Side[]): void => {
     if (++solves > mostSolves) return;
     const dropped = kept.length < maxHoldings ? given : all.filter((asset) => !kept.includes(asset));

@@ -59,7 +59,7 @@ export function penalize(limits: readonly Limit[], penalty: number): boolean {
   return isAnyBroken;
 }
 
-/** Limits that leave a single portfolio may miss it by the rounding of their own figures. */
+/** Counts broken limits as met if they miss by a rounding error, as they can when only one portfolio is feasible. */
 export function forgiveRounding(limits: readonly Limit[]): boolean {
   const broken = limits.filter(({ isBroken }) => isBroken);
   if (broken.some(({ value, min, max }) => Math.max(value - max, min - value) > 1e-10)) return false;
@@ -67,7 +67,7 @@ export function forgiveRounding(limits: readonly Limit[]): boolean {
   return true;
 }
 
-/** Lets go of the binding limit that the objective pulls away from most, if there is one. */
+/** Releases the binding limit whose multiplier has the wrong sign by most. False if none has by more than `least`. */
 export function unbindLimit(binding: Limit[], least: number): boolean {
   let found = -1;
   let strongest = least;

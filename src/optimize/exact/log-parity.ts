@@ -13,7 +13,7 @@ import { INFINITY, NEGLIGIBLE } from "./programme.js";
 import { QuadraticSolver } from "./quadratic.js";
 import { type Aim, leastRiskAim, requireSolution, solveProgramme, withAllLimits } from "./solve-programme.js";
 
-/** Of the weights, which add up to 1. One with a budget of 0, as cash, is free of the logarithm. */
+/** `budgets` and `signs` have an entry for each weight. A weight with a budget of 0, such as cash, has no logarithm. */
 export interface Parity {
   risk: Risk;
   budgets: Float64Array;
@@ -41,7 +41,10 @@ export function solveLogParity(parity: Parity, within: Constraints, start: Float
   return requireSolution(smooth ? withAllLimits(within, smooth, () => aim) : solveProgramme(within, aim, start));
 }
 
-/** ln variance lies under its tangent, which leaves a convex model: variance / 2 now - sum of budget x ln |w|. */
+/**
+ * Replacing ln variance by its tangent at the present variance V gives a convex model: variance / (2 V) - sum of budget
+ * x ln |w|. The step is the minimum of that model's second-order expansion.
+ */
 function newtonStep({ budgets }: Parity, matrix: SymmetricMatrix, within: Constraints, weights: Float64Array) {
   const { size } = matrix;
   const variance = quadraticForm(matrix, weights);

@@ -1,5 +1,5 @@
-// A portfolio within its linear constraints, as a linear programme. Few assets are held, so one has a column only once
-// it is wanted.
+// A portfolio within its linear constraints, as a linear programme. Few assets are held, so an asset gets a column only
+// once it would lower the cost (column generation).
 import { RunError } from "../../common/errors.js";
 import { addMultiple } from "../../numerics/vectors.js";
 import { allocate, type Block } from "../../numerics/workspace.js";
@@ -62,7 +62,10 @@ export class PortfolioProgramme implements Programme {
     return row;
   }
 
-  /** |w - center| = w - center + 2 x what w falls short of it, which needs a column only where it can. */
+  /**
+   * |w - center| = (w - center) + 2 x max(center - w, 0). The last term needs a column only where w can be below its
+   * center.
+   */
   addDistance(center: Float64Array, cost: number): number {
     const { scale } = this;
     const linear = this.#linear;

@@ -1,5 +1,5 @@
-// What a risk measure or an aim states itself to: a linear programme over a portfolio, which grows between solves.
-// Every row holds for the true problem, so each solve bounds its optimum, and one that breaks nothing is that optimum.
+// The linear programme over a portfolio that risk measures and aims add their rows to. It grows between solves. Every
+// row holds for the true problem too, so a solution that calls for no new row is the true optimum.
 import type { Block } from "../../numerics/workspace.js";
 
 export const INFINITY = Number.POSITIVE_INFINITY;

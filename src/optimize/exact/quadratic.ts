@@ -12,7 +12,7 @@ import type { Hessian } from "./shortlist.js";
 
 /** Added to a singular matrix's diagonal, as a share of it: too little to change the risk, enough to break ties. */
 const RIDGE = 1e-8;
-/** At this multiple of the rest of the objective, the limited variance is as low as it gets. */
+/** The largest multiplier tried, relative to the rest of the objective. There the limited variance is at its least. */
 const MOST_MULTIPLIER = 1e9;
 
 export interface QuadraticOptions {
@@ -117,7 +117,10 @@ function sumOf(hessian: Hessian, weight: number, other: Hessian, scratch: Block)
   };
 }
 
-/** A search for the multiplier asks for the same rows many times. A diagonal is not passed on: the sum is none. */
+/**
+ * Caches `restrictTo`, which a search for the multiplier calls with the same indices many times. `diagonalOnly` is
+ * dropped, since the sum with another matrix is not diagonal.
+ */
 function reusingRestrictions(hessian: Hessian): Hessian {
   let last: { indices: readonly number[]; part: Hessian } | undefined;
   return {

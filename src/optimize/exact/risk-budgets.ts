@@ -27,7 +27,7 @@ export function matchRiskBudgets(
   for (let iteration = 0; iteration < 300; iteration++) {
     const variance = dot(x, covariance.multiply(x, marginal));
     if (!(variance > noRisk * dot(x, x))) return undefined;
-    // The best point along the ray through x is free to have.
+    // The minimum along the ray through x has a closed form: there the variance equals the total budget.
     const rescale = Math.sqrt(totalBudget / variance);
     let worstMiss = 0;
     for (let i = 0; i < size; i++) {

@@ -106,7 +106,7 @@ export class Shortlist {
   }
 }
 
-/** Window after window has as many assets, so the last list is kept. */
+/** Successive windows mostly have the same number of assets, so the last list is reused. */
 let indices: readonly number[] = [];
 
 function firstIndices(count: number): readonly number[] {

@@ -73,7 +73,10 @@ export function solveProgramme(constraints: Constraints, aim: Aim, near: Float64
   });
 }
 
-/** `quick` is the optimum under the limits that an active set holds. If it breaks another, the programme takes over. */
+/**
+ * `quick` is the active-set method's optimum. If it breaks a limit that the method cannot handle, a linear programme
+ * solves the whole problem.
+ */
 export function withAllLimits<Quick extends Float64Array | undefined>(
   constraints: Constraints,
   quick: Quick,

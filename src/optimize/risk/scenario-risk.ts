@@ -10,7 +10,7 @@ import type { Losses } from "./losses.js";
 import type { Risk, RiskMeasure } from "./measure.js";
 import type { StatedLosses, Summary } from "./summaries/summary.js";
 
-/** Drawdowns are stated in so many runs of bars. */
+/** In a linear programme, the bars of a drawdown are grouped into this many runs, with a row for each. */
 const RUNS = 32;
 /** Keeps the rough matrix from being singular, as a share of its diagonal. */
 const ROUGH_RIDGE = 1e-6;

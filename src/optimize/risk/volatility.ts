@@ -54,12 +54,12 @@ export function volatilityScorer(covariance: SymmetricMatrix, count: number): Sc
   };
 }
 
-/** A share of an asset's variance that is only the rounding of its factors. */
+/** An asset's variance counts as explained by the factors once less than this share of it is left. */
 const EXPLAINED = 1e-12;
 
 /**
- * w'Mw is the sum of (factor . w)^2 over the columns of M's Cholesky factor. Those of the assets held give all of it
- * for a portfolio of these assets and no more than all for any other, so the rest are never computed.
+ * w'Mw is the sum of (factor . w)^2 over the columns of M's Cholesky factor. Only the columns of assets that have been
+ * held are computed. Their sum is exact for a portfolio of those assets, and a lower bound for any other.
  */
 function stateByFactors(programme: Programme, matrix: SymmetricMatrix, bound: number, unit: number): void {
   const { size } = matrix;

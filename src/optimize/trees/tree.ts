@@ -25,7 +25,8 @@ export interface Tree {
 }
 
 export function growTree({ covariance, linkage: method }: TreeInputs): Tree {
-  // Ties and the order of the leaves follow the order of the points, so they are first sorted by what they are.
+  // Ties and the order of the leaves depend on the order of the points. Sorting by variance keeps the order of the
+  // columns from mattering.
   const assets = [...covariance.keys()].sort(
     (a, b) => covariance[a][a] - covariance[b][b] || sum(covariance[a]) - sum(covariance[b]),
   );
@@ -59,8 +60,11 @@ export function clustersOf({ assets, distances, merges }: Tree, count?: number):
     if (score > best) [chosen, best] = [tried, score];
   }
   const clusters = new Map<number, number[]>();
-  for (const [point, node] of cutTree(merges, chosen).entries())
-    if (!clusters.get(node)?.push(assets[point])) clusters.set(node, [assets[point]]);
+  for (const [point, node] of cutTree(merges, chosen).entries()) {
+    const members = clusters.get(node) ?? [];
+    members.push(assets[point]);
+    clusters.set(node, members);
+  }
   return clusters;
 }
 
@@ -110,7 +114,7 @@ export function riskAmong(inputs: TreeInputs, mixes: readonly Mix[]): Risk {
   });
 }
 
-/** A tail that gains counts as no risk. */
+/** A negative risk, as when even the worst bars gain, counts as zero. */
 export function riskOf(inputs: TreeInputs, mix: Mix): number {
   const { measure, covariance } = inputs;
   if (!measure.isQuadratic)

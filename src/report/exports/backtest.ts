@@ -144,7 +144,7 @@ function* returnRows({ strategies, dates }: BacktestRun) {
   }
 }
 
-/** Zeros are left out. A target of nothing but cash keeps one row, or the one before it would seem to last. */
+/** Zeros are left out. A target of all cash keeps one row, or the target before it would seem to go on. */
 function* weightRows({ strategies, data: { symbols } }: BacktestRun) {
   for (const { name, rebalances } of strategies) {
     for (const { decided, executed, weights } of rebalances) {

@@ -9,7 +9,9 @@ export interface Histogram {
 
 const NARROWEST = 1e-6;
 
-/** RebalancePeriod bins with an edge at zero, so that none mixes gains with losses. They reach to the furthest value. */
+/**
+ * Bins of a round width with an edge at zero, so that none mixes gains with losses. They reach to the furthest value.
+ */
 export function histogramOf(values: ArrayLike<number> & Iterable<number>): Histogram {
   const [least, greatest] = extentOf(values);
   const wanted = Math.min(100, Math.max(5, 2.5 * Math.sqrt(values.length)));

@@ -45,7 +45,7 @@ export function renderPage(run: Run): string {
     </html>\n`.text;
 }
 
-/** The body alone, for a page that holds it and has a fold of its own on what to buy. */
+/** The body alone, for `walkfolio ui`. That has its own section on what to buy. */
 export function renderResult(run: Run): string {
   const page = pageOf(run);
   return renderBody(run, { ...page, folds: page.folds?.filter(({ id }) => id !== "buy") }).text;

@@ -5,7 +5,7 @@ import { html } from "./markup.js";
 import { note, warningList } from "./parts.js";
 import { figure, table, text } from "./table.js";
 
-/** For a page that holds it. */
+/** A fragment of markup for `walkfolio ui`. */
 export function renderOrders({ strategy, date, positions, wealth, fees, cashAfter, warnings }: OrdersResult): string {
   const orderOf = ({ shares }: Position) => {
     const size = Math.abs(shares);

@@ -20,7 +20,7 @@ interface Portfolios {
   weights: ArrayLike<number>[];
 }
 
-/** Returns the drawer of one page's charts, in which an asset keeps its colour unless another has taken it. */
+/** Returns a function that draws one page's charts. An asset keeps its colour across them where it can. */
 export function weightCharts(symbols: readonly string[]): (portfolios: Portfolios) => Content {
   const usual = new Map<number, string>();
   const paint = (layers: readonly Layer[]) => {

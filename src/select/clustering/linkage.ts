@@ -71,7 +71,7 @@ function joinNeighbours(distances: Distances, method: Linkage): Join[] {
       continue;
     }
     chain.length -= 2;
-    // Rounding must not sort a join before those that it rests on.
+    // Rounding must not make a join lower than the joins of its two clusters.
     heights[tip] = Math.max(row[nearest], heights[tip], heights[nearest]);
     joins.push({ kept: tip, absorbed: nearest, height: heights[tip] });
     const absorbed = between[nearest];

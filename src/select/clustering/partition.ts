@@ -19,8 +19,10 @@ export function partitionBy(keys: ArrayLike<number>): Partition {
 }
 
 /**
- * Rousseeuw's mean silhouette of two or more clusters. A point alone in its cluster scores 0, and so does noise:
- * leaving noise out of the mean would let DBSCAN win by discarding every point that is hard to place.
+ * Rousseeuw's silhouette: the mean over points of (b - a) / max(a, b). a is a point's mean distance to its own cluster,
+ * and b to the nearest other one.
+ * A point alone in its cluster scores 0, and so does noise: leaving noise out of the mean would let DBSCAN win by
+ * discarding every point that is hard to place.
  */
 export function silhouette(distances: Distances, { labels, clusters }: Partition): number {
   const sizes = new Int32Array(clusters);

@@ -33,6 +33,7 @@ function hasOutliers(values: Float64Array): boolean {
   return values.some((x) => x < lower - whisker || x > upper + whisker);
 }
 
+/** sign(x) x ((1 + |x|)^p - 1) / p, with p = lambda, or 2 - lambda for a negative x. */
 function yeoJohnson(x: number, lambda: number): number {
   const power = x < 0 ? 2 - lambda : lambda;
   const log = Math.log1p(Math.abs(x));

@@ -52,7 +52,7 @@ function checkFlowKeys({ context, rules }: BacktestPlan): void {
   if (flowAt === "start" && !isRegular) throw new InputError("--flow-at needs --contribute or --withdraw.");
 }
 
-/** 0.04 or 4 beside a large account, where 4% was surely meant. */
+/** Warns of a flow such as 0.04 or 4 in a large account, where 4% was surely meant. */
 function tinyFlowWarning({ rules: { initial = 0, contribute, withdraw } }: BacktestPlan): Warning[] {
   return Object.entries({ contribute, withdraw }).flatMap(([key, amount]) => {
     if (typeof amount !== "number" || amount === 0 || amount > 10 || amount > 1e-3 * initial) return [];

@@ -8,8 +8,8 @@ import { withParts } from "../../engine/policy.js";
 const pricesOf = oncePer((market: Market) => fingerprint(market.yields ? { ...market, yields: undefined } : market));
 
 /**
- * Equal for two plans that make the same decisions: it has all that those rest on, and no name. Money, costs and taxes
- * count only for a policy that reads its holdings. Undefined for a plugin, whose code may change at any time.
+ * A hash of all that a plan's decisions depend on, for reusing them. Money, costs and taxes count only for a policy
+ * that reads its holdings. Undefined for a plugin, whose code may change at any time.
  */
 export function decisionKey({ policy, context, schedule, rules }: PolicyPlan): string | undefined {
   if (withParts(policy).some(({ spec }) => spec.source.kind !== "built-in")) return undefined;

@@ -98,7 +98,10 @@ function upToFailure(decisions: Decision[]): Decision[] {
   return failedAt < 0 ? decisions : decisions.slice(0, failedAt + 1);
 }
 
-/** Policies that must go in order share one task. The others go together in short ones, sharing estimates. */
+/**
+ * Policies that must run in order on this thread share one task. The periods of the others are cut into short tasks, in
+ * which they share estimates.
+ */
 function divide(group: readonly PolicyPlan[], firstMember: number, threads: number): { inOrder: Task[]; free: Task[] } {
   const { periods } = group[0].schedule;
   const membersWhere = (isFree: boolean) =>

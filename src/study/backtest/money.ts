@@ -51,7 +51,7 @@ export function volumeShareOf({ account, plan }: Trader): VolumeShare | undefine
   return largest && { share: largest.share, symbol: symbols[largest.asset], date: dates[largest.bar] };
 }
 
-/** Throws if they do not cover the backtest. */
+/** The factors' returns. Throws if they do not cover the backtest. */
 export function factorsOf(plan: BacktestPlan) {
   return plan.context.factors?.map((factor) => holdingOf(factor, "factor", plan));
 }

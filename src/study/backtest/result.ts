@@ -21,7 +21,10 @@ export interface RebalanceResult<Weights = BySymbol> {
   isInitial: boolean;
   /** The targets. */
   weights: Weights;
-  /** Each target less the weight that it had drifted to. These three are shares of the wealth, and leave flows out. */
+  /**
+   * Each target less the weight that it had drifted to. `trades`, `traded` and `cost` are shares of the wealth, and
+   * leave flows out.
+   */
   trades: Weights;
   traded: number;
   cost: number;
@@ -80,13 +83,16 @@ export interface Money {
 
 /** Amounts are money, or without any, shares of the starting wealth. */
 export interface Taxes {
-  /** `metrics.cagr` is after the taxes paid. These are without any, and after `owedOnSale` too. */
+  /**
+   * `metrics.cagr` is after the taxes paid. `preTaxCagr` is without any tax, and `afterSaleCagr` also after
+   * `owedOnSale`.
+   */
   preTaxCagr: number | null;
   afterSaleCagr: number | null;
   /** For the finished years. An account that ran out may have `paid` less. */
   assessed: TaxByKind;
   paid: number;
-  /** At the last close: the gain, and the tax for the unfinished year too if everything were sold. */
+  /** At the last close: the unrealised gain, and the tax if everything were sold, the unfinished year's included. */
   unrealised: number;
   owedOnSale: number;
   /** An unfinished last year has no taxes yet. */
@@ -125,7 +131,7 @@ export interface StrategyResult<Weights = BySymbol, Series = number[]> {
   isBenchmark: boolean;
   /** Of a benchmark that is slower than the bars. Its figures, and those against it, are for these dates. */
   sampling?: Sampling;
-  /** These two are missing for a benchmark, and in runs saved before version 0.3. */
+  /** `policy` and `activity` are missing for a benchmark, and in runs saved before version 0.3. */
   policy?: PolicySummary;
   activity?: Activity;
   /** For `choose`: each of its own decisions. */

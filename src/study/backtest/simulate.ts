@@ -62,7 +62,7 @@ export function simulate(
   return { trader, record, rebalances, costs, decisions: made.slice(0, used), failure };
 }
 
-/** For a policy that picks parts, a bar on which none of its picks decides to trade is no decision. */
+/** For `choose`, a bar counts as a decision only if it picked anew or a picked part traded. */
 export function activityOf({ trader, decisions, rebalances }: Simulation, picksParts: boolean): Activity {
   const periods = trader.plan.schedule.periods.filter((_, i) => (picksParts ? decisions[i]?.target : decisions[i]));
   return {

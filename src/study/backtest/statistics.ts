@@ -1,4 +1,4 @@
-// How far to trust each strategy's figures: promise against delivery, and luck against skill.
+// How far to trust each strategy's figures: in sample against out of sample, and tests of its Sharpe ratio.
 
 import { InputError } from "../../common/errors.js";
 import { didYouMean } from "../../common/text.js";
@@ -22,7 +22,10 @@ export function noStatistics(): StrategyStatistics {
   return { sharpeInterval: null, versusBaseline: null, inSample: { sharpe: null, volatility: null }, varTest: null };
 }
 
-/** Each window's forecast stands for the returns from its trade until the next window's, and is weighted by them. */
+/**
+ * Averages the windows' forecasts, each weighted by the bars from its trade to the next window's. With P bars a year:
+ * volatility = sqrt(P x mean variance), Sharpe = P x mean excess return / volatility, and VaR = z x volatility - mean.
+ */
 export function judgeForecasts(
   context: BacktestContext,
   schedule: Schedule,
@@ -34,6 +37,7 @@ export function judgeForecasts(
   const zScore = normalQuantile(1 - TAIL);
   const valuesAtRisk = new Float64Array(returns.length).fill(Number.NaN);
   const riskContributions = new Float64Array(context.market.symbols.length);
+  // Rates are summed as differences from the first, so that a constant rate adds no rounding.
   const firstRate = context.riskFree[periods[0].last];
   let [bars, means, rateRises, variances] = [0, 0, 0, 0];
   decisions.forEach(({ forecast }, i) => {
@@ -103,7 +107,8 @@ export function compareStrategies(
       periodsPerYear: (sampling ?? timeline).periodsPerYear,
       random: randomStream(seed, "bootstrap"),
     });
-  // With a slower benchmark among them, the tests use the dates that all have. Each interval is of the figure shown.
+  // With a slower benchmark, the tests use only the dates that it has. Each interval uses the same dates as its Sharpe
+  // ratio.
   const sampling = finishers.find((one) => one.sampling)?.sampling;
   const { series, ...method } = compareAt(sampling);
   const onAllBars = sampling ? compareAt().series : series;

@@ -54,12 +54,12 @@ export interface LoadedAssets extends LoadedPrices {
   benchmark?: Panel;
   /** The real prices as they were read, with the benchmark's if that is a symbol. */
   whole: Panel;
-  /** Those of `whole` that are proxies, and so end where they are no longer used. */
+  /** The proxies in `whole`. Their prices are cut off at the splice, so an early end is no fault. */
   cutShort?: readonly string[];
   standIns?: StandIns;
 }
 
-/** A benchmark that is a symbol is read along with the assets, but is one of them only if it would be anyway. */
+/** A benchmark that is a symbol is loaded with the assets. Being the benchmark does not make it an asset. */
 export async function loadAssets(
   source: Source,
   { study, named }: WantedSymbols,

@@ -18,7 +18,7 @@ export function checkTaxes(cells: readonly TradingKeys[], data: StudyData): Warn
     throw new InputError("A resampled path has no lots to tax. Leave out --paths: each start of --horizon is taxed.");
 
   const panels = [data.panel, ...(data.side.benchmark ? [data.side.benchmark] : [])];
-  // A simulated market pays none.
+  // A simulated market pays no distributions.
   const unknown = data.isSimulated ? [] : [...new Set(panels.flatMap(withoutDistributions))];
   for (const { taxIncome = 0 } of taxed) {
     valuesByAsset(

@@ -28,8 +28,8 @@ interface Rates {
 }
 
 /**
- * If the rates do not cover all the prices, those before `firstDateRead` are left out. With `isPick`, the symbols are
- * only some of a file's, and `currencies` may name the others too.
+ * Converts the assets and the benchmark. If the rates start too late, it tries again without the prices before
+ * `firstDateRead`. `isPick` says that the symbols are only some of a file's, so `currencies` may name others too.
  */
 export async function inOneCurrency(
   { panel, benchmark, warnings: earlier }: Priced,

@@ -31,7 +31,7 @@ export interface StudyData extends LoadedPrices {
 export interface DataNeeds {
   /** The settings that the data must serve: a study's one, or each of a sweep's. */
   cells: readonly (TradingKeys & HistoryKeys & FundKeys)[];
-  /** Whether to read all of a file even if no policy would, since an account may hold any of it. */
+  /** Read every symbol of a file, not only the policies', since an account may hold any of them. */
   loadsAll?: boolean;
   /** What an account holds. Those that the cache has are loaded, so that they can be sold. */
   held?: readonly string[];

@@ -124,7 +124,7 @@ export async function loadSideSeries(
   };
 }
 
-/** French's monthly factors are not his daily ones compounded, so bars of a month or more get those. */
+/** French's monthly factors differ from his daily ones compounded, so monthly and slower bars get the monthly set. */
 async function loadFactors(given: string, bars: readonly string[], source: Source): Promise<FilePanel> {
   if (!isFetched(given)) {
     const { readFactors } = await import("../../data/side/factors.js");

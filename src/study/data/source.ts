@@ -22,7 +22,7 @@ export interface Source extends Pick<DataConfig, "prices" | "returns" | "priceTa
   files: FileOptions;
   cache: Pick<DataConfig, "db" | "offline" | "source">;
   onNote: RunOptions["onNote"];
-  /** Symbols that need have no price in these dates, since another may stand in. */
+  /** Symbols that may lack prices in these dates, since a proxy may stand in. */
   mayBeEmpty?: readonly string[];
 }
 

@@ -39,7 +39,10 @@ export function requireFields(panel: Panel, fields: readonly TradingField[]): vo
   }
 }
 
-/** Real opens lie beyond both the close before and their own, on one side, on about three bars in ten. */
+/**
+ * Opens are refused if, in a stretch of 40 bars, over 85% lie above (or below) both neighbouring closes. Of real opens,
+ * about 30% do.
+ */
 const STRETCH = 40;
 const MOST_ON_ONE_SIDE = 0.85;
 const FEWEST_BARS = 20;

@@ -121,7 +121,7 @@ function runnerOf(
   };
 }
 
-/** A plugin's own key named `risk` may mean anything. */
+/** The measure that the policy's `risk` key names. Undefined for a plugin, whose key of that name may mean anything. */
 export function measureOf({ strategy, spec, keys }: Policy): RiskMeasure | undefined {
   return "objective" in strategy || spec.source.kind === "built-in"
     ? RISK_MEASURES[keys.own.risk as RiskName]

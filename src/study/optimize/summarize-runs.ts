@@ -32,7 +32,7 @@ export function summarizeRuns(policy: Policy, outcomes: readonly Outcome[], date
   const gapOf = (value: number) => finiteOrNull(gapBetween(value, optimum, hasAbsoluteGap === true));
 
   const sign = sense === "least" ? 1 : sense === "greatest" ? -1 : 0;
-  // A ratio that has no value is one without risk, which beats any other.
+  // A ratio is NaN when the portfolio has no risk, which beats any other run.
   const costOf = ({ objective }: Attempt) => (Number.isNaN(objective) ? Number.NEGATIVE_INFINITY : sign * objective);
   const best = attempts.toSorted((a, b) => costOf(a) - costOf(b) || 0).at(0);
   const values = attempts.map(({ objective }) => finiteOrNull(objective));

@@ -85,7 +85,7 @@ export function incompleteWarning(symbols: string[], date: string, isFollowed: b
   return { code: "prices-missing", message, symbols };
 }
 
-/** A long weekend. Orders are sized at the last close whatever the spacing of the bars. */
+/** Prices may be as old as a long weekend. Orders are sized at the last close, however slow the bars are. */
 export const FRESH_DAYS = 4;
 
 export function oldPricesWarning(date: string, today: string): Warning[] {

@@ -39,13 +39,16 @@ function* followPicks(plan: PolicyPlan): Generator<void, { period: number; parts
   let latest = { period: 0, parts: partsIn(0) };
   for (let period = 1; period < plan.schedule.periods.length && !latest.parts.failure; period++) {
     const parts = partsIn(period);
-    // The pick in force is kept, to say why.
+    // The pick in force is kept for the result.
     if (parts.targets || parts.failure) latest = { period, parts: { ...parts, pick: parts.pick ?? latest.parts.pick } };
   }
   return latest;
 }
 
-/** The account does not say which part holds what, so a part whose targets rest on that cannot be followed. */
+/**
+ * The latest targets of a blend's parts. The holdings do not say which part owns what, so a part whose targets depend
+ * on its own holdings is refused.
+ */
 function* decideParts(parts: readonly PolicyPlan[], held: ReadonlyMap<string, number>): Generator<void, PartDecisions> {
   const decisions: Decision[] = [];
   for (const part of parts) {

@@ -4,7 +4,10 @@ import type { OrdersConfig } from "../../config/schema.js";
 import type { Panel } from "../../data/panel.js";
 import type { PolicyPlan } from "../../engine/plan.js";
 
-/** Whatever today's targets are: a scheduled run should not wait for the day that they name one to fail. */
+/**
+ * Refuses a policy with an asset that cannot be bought, even if today's targets leave it out. A scheduled run should
+ * fail when it is set up, and not on the day that it picks that asset.
+ */
 export function requireRealFunds(
   { policy, assets }: PolicyPlan,
   { backfill, synthetic }: Pick<OrdersConfig, "backfill" | "synthetic">,

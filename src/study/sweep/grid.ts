@@ -58,7 +58,7 @@ const distinct = (values: readonly unknown[]) => [
   ...new Map(values.map((value) => [formatValue(value), value])).values(),
 ];
 
-/** Commas separate a grid's values, so `$10,000` has by now become two. */
+/** Refuses a sum with a thousands mark. Commas separate a grid's values, so `$10,000` has been split in two. */
 function checkSums(key: string, values: readonly unknown[]): void {
   const kind = Object.hasOwn(studyFields, key) ? metaOf(studyFields[key as keyof CellSettings]).kind : undefined;
   if (kind !== "money" && kind !== "flow") return;
@@ -68,7 +68,10 @@ function checkSums(key: string, values: readonly unknown[]): void {
     throw new InputError(`Commas separate the grid's values of ${key}. Write each sum without any, as 10000 or 10k.`);
 }
 
-/** With plain values, and the data's symbols. A value that strategies read differently is left for each to read. */
+/**
+ * The grid with values such as "5%" turned into plain ones, and symbols spelled as in the data. A value that the
+ * strategies read in different ways stays as it is.
+ */
 export function plainGrid(grid: Grid, strategies: readonly LoadedSpec[], respell: Respell): Grid {
   const axes = Object.entries(grid).map(([key, values]) => {
     const shapes: z.ZodRawShape[] = Object.hasOwn(studyFields, key)

@@ -21,7 +21,7 @@ const timingFields = Object.fromEntries(
   Object.entries(walkFields).filter(([key]) => !(key in accountFields) && key !== "timeLimit"),
 ) as Omit<typeof walkFields, keyof typeof accountFields | "timeLimit">;
 
-/** An account takes 2e-9 s for each holding and bar, and the metrics as long as 40 holdings. */
+/** An account takes 2e-9 s for each holding and bar. The metrics take as long as 40 more holdings. */
 const secondsToSimulate = (assets: number, bars: number) => 2e-9 * bars * (assets + 40);
 
 export interface Trial {
@@ -67,7 +67,8 @@ export function listTrials(design: SweepDesign, runner: TrialRunner): Trial[] {
       `--offsets ${offsets} is more than the ${Math.floor(cycle)} bars between two decisions. Lower it.`,
     );
   }
-  // A lookback is as many bars in any part of the data. The wait for a listing or for a calendar span is not.
+  // Waiting for a lookback takes as many bars in every subset of the data. Waiting for a listing or a calendar span
+  // does not.
   const dependsOnDates =
     design.extras.length > 0 ||
     candidates.some((one) => withParts(policyOf(one)).some(({ keys }) => keys.spans.length > 0));
@@ -88,7 +89,9 @@ export function listTrials(design: SweepDesign, runner: TrialRunner): Trial[] {
   );
 }
 
-/** The bars that each candidate waits for the last to be ready: figures from different periods would not compare. */
+/**
+ * How many bars each candidate must wait so that all start together. Figures from different periods would not compare.
+ */
 function waitsForCommonStart(
   design: SweepDesign,
   runner: TrialRunner,

@@ -42,18 +42,17 @@ export function rankCandidates(
       metrics: medianMetrics(listed),
       trials: listed,
     };
-    // A bankrupt trial's short record could flatter it, and a failed one leaves a hole.
-    const tier = own.some(({ status }) => status === "failed")
-      ? 3
-      : own.some(({ status }) => status === "bankrupt")
-        ? 2
-        : Number(score.median === null);
-    return { candidate, own, tier, cost: (better === "least" ? 1 : -1) * (score.median ?? 0) };
+    return {
+      candidate,
+      own,
+      tier: tierOf(own, score.median),
+      cost: (better === "least" ? 1 : -1) * (score.median ?? 0),
+    };
   });
   rows.sort((a, b) => a.tier - b.tier || a.cost - b.cost);
   for (const [place, { candidate }] of rows.entries()) candidate.rank = place + 1;
 
-  const finishers = rows.filter(({ tier }) => tier < 2).map(({ own }) => own);
+  const finishers = rows.filter(({ tier }) => tier < TIERS.bankrupt).map(({ own }) => own);
   const coverSameDates = finishers.every((own) =>
     own.every(({ from, to }, i) => from === finishers[0][i].from && to === finishers[0][i].to),
   );
@@ -71,6 +70,15 @@ export function rankCandidates(
   };
 }
 
+/** A candidate ranks below all of a lower tier, whatever its score: a bankrupt trial's short record could flatter it. */
+const TIERS = { scored: 0, unscored: 1, bankrupt: 2, failed: 3 };
+
+function tierOf(trials: readonly TrialResult[], score: number | null): number {
+  if (trials.some(({ status }) => status === "failed")) return TIERS.failed;
+  if (trials.some(({ status }) => status === "bankrupt")) return TIERS.bankrupt;
+  return score === null ? TIERS.unscored : TIERS.scored;
+}
+
 function medianOf(values: readonly (number | null | undefined)[]): number {
   const defined = values.filter((value) => typeof value === "number");
   return defined.length === 1 ? defined[0] : quantile(defined, 0.5);
@@ -83,7 +91,10 @@ function medianMetrics(trials: readonly { metrics: Metrics }[]): Metrics {
   ) as Metrics;
 }
 
-/** Every candidate counts as a trial, each by its median over the repeats. The winner is first. */
+/**
+ * The deflated Sharpe ratio of the first of `finishers`. Each candidate counts as one trial, with the median of its
+ * repeats.
+ */
 function deflateWinner(finishers: readonly TrialResult[][], tried: number): number | null {
   const sharpeOf = (own: TrialResult[]) =>
     medianOf(own.map(({ metrics, periodsPerYear }) => metrics?.sharpe && metrics.sharpe / Math.sqrt(periodsPerYear)));

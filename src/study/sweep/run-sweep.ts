@@ -83,7 +83,7 @@ async function sweepOf(
   const { panel, side } = data;
   const all = policies.flatMap(withParts);
   const named = all.flatMap((policy) => namedSymbols(policy, side.tables));
-  // No return falls on the bar that is put before a file of returns.
+  // Prices made from a file of returns begin with an added bar, which has no return.
   const subsets = drawSubsets(config.returns === undefined ? panel.dates : panel.dates.slice(1), assets, named, config);
   const ofOwners = all.flatMap((policy) => (policy.keys.policy.symbols ? symbolsToLoad(policy, side.tables) : []));
   const runner = new TrialRunner(data);

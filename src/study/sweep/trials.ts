@@ -93,7 +93,7 @@ export class TrialRunner {
     this.#data = data;
   }
 
-  /** Each policy with the start that it would have alone, had it the `needs` of the whole sweep. */
+  /** Places each policy in the cell. Its start meets its own needs and those of the whole sweep. */
   place({ slice, walk, longest, needs }: Cell, policies: readonly Policy[], market = this.#marketFor(slice, longest)) {
     const assets = slice.assets ?? market.symbols;
     const id = JSON.stringify([slice, longest, walk.start, walk.periodsPerYear, walk.execution]);
@@ -217,7 +217,7 @@ function extrasOf(trader: Trader, record: TrackRecord): TrialExtras {
 
 interface Payload {
   data: SweepData;
-  /** Given by a queue, whose every batch is a job: a thread then keeps its market from one to the next. */
+  /** Set by a queue, which sends each batch as a job of its own. It lets a thread keep its market between jobs. */
   dataId?: string;
   batches: Batch[];
 }

@@ -27,7 +27,7 @@ const SOURCES: Record<Draft["source"], string> = {
 export function DataPanel({ draft, fields, data, uploadFault, edit, changeSource }: Props) {
   const { source, files, keys } = draft;
   const isFile = source === "prices" || source === "returns";
-  // A question stays once it is answered, so that the answer can be changed.
+  // A field that an error asked for stays once it is filled in, so that it can be changed.
   const [asked, setAsked] = useState<string[]>([]);
   useEffect(() => setAsked([]), [source, files.join()]);
   useEffect(() => setAsked((before) => [...before, ...(data.fault?.keys ?? [])]), [data.fault]);

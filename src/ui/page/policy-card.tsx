@@ -25,7 +25,8 @@ export function PolicyCard({ policy, setup, label, colour, fault, onChange, onCo
     solver,
   } = setup.strategies.find(({ name }) => name === policy.name) ?? {};
   const known = [...main, ...others, ...(setup.solvers[keys.solver ?? solver] ?? [])];
-  // Such as the key of a solver that is no longer chosen: it must stay within reach, to be cleared.
+  // Keys without a field, such as those of a solver that is no longer chosen. They are shown so that they can be
+  // cleared.
   const strays = Object.keys(keys)
     .filter((key) => !known.some((field) => field.key === key))
     .map((key): Field => ({ key, label: key, help: "", kind: "text", choices: [], fallback: "", isData: false }));

@@ -10,6 +10,13 @@ const TAXES = ["taxShort", "taxLong", "taxIncome", "lots"];
 const RULES = ["rebalance", "lookback", "costBps", "fee", "benchmark", "riskFree"];
 const ELSEWHERE = ["symbols", ...MONEY, ...DATES, ...RETIREMENT, ...TAXES, ...RULES];
 
+/** Indexing is switched on when a withdrawal and inflation first meet, and off when there is nothing left to index. */
+function withIndexing(before: Draft["keys"], { indexFlows: _indexFlows, ...keys }: Draft["keys"]): Draft["keys"] {
+  const hasBothAnew = keys.withdraw && !(before.inflation && before.withdraw);
+  const staysOn = before.indexFlows && (keys.withdraw || keys.contribute);
+  return keys.inflation && (hasBothAnew || staysOn) ? { ...keys, indexFlows: "true" } : keys;
+}
+
 interface Props {
   draft: Draft;
   /** Those that the draft's kind of study takes. */
@@ -18,24 +25,11 @@ interface Props {
   edit: Edit;
 }
 
-/** The question that the person came with: when, and with what money. */
+/** The dates, the money, retirement and taxes. */
 export function Plan({ draft: { keys }, fields, fault, edit }: Props) {
   const onKeys = (changed: Draft["keys"], key: string) => {
-    const { indexFlows: _indexFlows, ...others } = changed;
-    // A withdrawal keeps its worth unless that is switched off, and nothing can rise without both.
-    const isIndexed = changed.inflation && changed.withdraw && (keys.indexFlows || !(keys.inflation && keys.withdraw));
     if (key === "start" && !changed.start) edit({ keys: { ...changed, start: "first" } }, key);
-    else if (key !== "withdraw" && key !== "inflation") edit({ keys: changed }, key);
-    else
-      edit(
-        {
-          keys:
-            isIndexed || (changed.inflation && keys.indexFlows && changed.contribute)
-              ? { ...others, indexFlows: "true" }
-              : others,
-        },
-        key,
-      );
+    else edit({ keys: key === "withdraw" || key === "inflation" ? withIndexing(keys, changed) : changed }, key);
   };
   const tryRule = () => {
     const { contribute: _contribute, ...others } = keys;

@@ -2,7 +2,7 @@
 import { NO_ASSETS } from "../policy-drafts.js";
 import type { Draft, PolicyDraft } from "../protocol.js";
 
-/** For each job, the usual fund first, then others that do it, then the demo market's. */
+/** For each asset class: the usual fund, then similar ones, then the demo market's. */
 const FUNDS = [
   ["SPY", "VTI", "VOO", "IVV", "SIM-SHOP"],
   ["EFA", "VXUS", "VEA", "SIM-PILL"],
@@ -28,7 +28,10 @@ export function startingPoints(symbols: readonly string[]): [string, PolicyDraft
   return [["Your own portfolio", own], ...optimisers];
 }
 
-/** Going to or from the demo market, a table's symbols give way to those that do their job. `symbols` are the data's. */
+/**
+ * On a switch to or from the demo market, replaces the symbols in the weights by similar ones. `symbols` are the
+ * data's.
+ */
 export function withOwnFunds(
   { policies, source }: Draft,
   symbols: readonly string[],

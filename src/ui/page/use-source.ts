@@ -26,7 +26,7 @@ export function useSource(draft: Draft, edit: Edit, fields: readonly Field[], at
     setNeedsFitting(false);
   }, [needsFitting, isRead, data.reply]);
 
-  /** Answers about one file say nothing of the next. Dates that the user chose stay. */
+  /** A new file clears the settings for reading the old one. Dates that the user chose stay. */
   const changeSource = (change: Partial<Draft>) => {
     const isNewFile = change.files !== undefined && change.files.join() !== files.join();
     const stays = (key: string) =>

@@ -10,7 +10,10 @@ import { greatestOf, worst } from "./worst.js";
 const LEAST_EXPONENT = -40;
 /** A tangent at a lower exponent would differ from 0 by less than HiGHS can tell. */
 const FLATTEST = -20;
-/** As z falls to 0, the risk becomes the worst loss, with its kinks. This is a share of that less the mean loss. */
+/**
+ * As z falls to 0, the risk becomes the worst loss, which has kinks. It counts as smooth while z is above this share of
+ * worst loss - mean loss.
+ */
 const LEAST_SMOOTH_Z = 0.003;
 
 /**

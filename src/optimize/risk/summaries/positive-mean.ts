@@ -17,8 +17,8 @@ export function positiveMean(divisor: number): Summary {
     of: (losses) => sumOfPositive(losses, 0, losses.length) / divisor,
     slopesAt: (losses) => losses.map((loss) => (loss > 0 ? 1 / divisor : 0)),
 
-    // Most bars lose, or do not, at the optimum as they do near it. So the sum is stated as it is there, and only a run
-    // that turns out otherwise gets a row, for its correction.
+    // Most bars' losses have the same sign at the optimum as at `near`. So one row sums the bars that lose at `near`,
+    // and only a run of bars whose sign turns out to differ gets a row that corrects it.
     state(programme, losses, bound) {
       const { runs } = losses;
       const slopeOf = (run: number, now: Float64Array, sign = 1) =>

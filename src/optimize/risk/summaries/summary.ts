@@ -10,8 +10,8 @@ export interface Summary {
   /** States that it is at most the column `bound`. */
   state(programme: Programme, losses: StatedLosses, bound: number): void;
   /**
-   * For one that is smooth, where the losses are -scenarios x w: rows F for which |Fw| agrees with it around these losses,
-   * up to the second derivatives. Undefined at a kink.
+   * Only for a smooth summary of the losses -scenarios x w: a matrix F for which |Fw| has the same value, slope and
+   * curvature at these losses. Undefined at a kink.
    */
   factorsAt?(losses: Float64Array, scenarios: Block): Block | undefined;
 }

@@ -58,9 +58,9 @@ export function rankingSection({ comparison }: BacktestRun, rows: readonly Row[]
 function finding({ name, statistics: { versusBaseline } }: Row, baseline: string | undefined): Content {
   if (versusBaseline === null) return html`<span class="muted">${name === baseline ? "baseline" : "not tested"}</span>`;
   const { difference, adjustedPValue } = versusBaseline;
-  const word = adjustedPValue > SIGNIFICANCE ? "could be luck" : difference > 0 ? "higher" : "lower";
+  const verdict = adjustedPValue > SIGNIFICANCE ? "luck" : difference > 0 ? "higher" : "lower";
   const size = `${difference >= 0.005 ? "+" : ""}${two(difference)}`;
-  return html`<span class="finding"><span>${size}</span><span class="tag ${word.split(" ").at(-1)}">${word}</span></span>`;
+  return html`<span class="finding"><span>${size}</span><span class="tag ${verdict}">${verdict === "luck" ? "could be luck" : verdict}</span></span>`;
 }
 
 export function policiesSection(run: BacktestRun, all: readonly Row[]): Section | false {

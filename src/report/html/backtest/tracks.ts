@@ -39,7 +39,7 @@ function tracksOf(run: BacktestRun, rows: readonly Row[]): Tracks {
 }
 
 function paidInOf(rows: readonly Row[]): Pick<Tracks, "paidIn" | "hasWithdrawals"> {
-  // What could be taken out differs once a strategy has run dry, so the one that paid most shows the plan.
+  // A strategy that ran out of money paid less than planned, so the line follows the one that paid out most.
   const [plan] = rows.flatMap(({ money }) => money ?? []).sort((a, b) => b.withdrawn - a.withdrawn);
   if (plan === undefined) return {};
   const { initial, contributed, withdrawn, flows } = plan;
@@ -103,7 +103,7 @@ export function toggles(rows: readonly Row[], has: (row: Row) => boolean = () =>
   return html`<div class="toggles">${buttons}${more}</div>`;
 }
 
-/** The yearly rate that the strategy's own Sharpe ratio was taken over, whatever the config still says. */
+/** The yearly risk-free rate behind the strategy's Sharpe ratio: mean return - Sharpe x volatility. */
 function riskFreeOf({ metrics: { annualReturn, sharpe, volatility } }: Row): number {
   return Number(annualReturn) - Number(sharpe) * Number(volatility);
 }

@@ -1,4 +1,5 @@
-// Brings a result's markup to life. Everything that it shows comes from the data in the page, and is set as text.
+// Draws a result's charts, and makes its tables sortable. All that it shows comes from data in the page, and is set as
+// text.
 import type { Chart, Tracks } from "../charts.js";
 import { drawHistogram } from "./histogram.js";
 import { drawLines } from "./lines.js";
@@ -14,7 +15,7 @@ function dataIn<Data>(element: Element): Data {
 /** The ids of the folds that the reader has opened. They stay open for the next result. */
 const opened = new Set<string>();
 
-/** A chart is drawn once its fold is open. Returns what draws those that have come into the open since. */
+/** A chart is drawn once its fold is open. Returns a function that draws those in folds opened since. */
 export function drawResult(): () => void {
   for (const table of document.querySelectorAll<HTMLTableElement>("table.sortable")) makeSortable(table);
   const tracks = document.getElementById("tracks");

@@ -1,4 +1,4 @@
-// Points that share no x values, which uPlot's own series would need: it gives the axes, and they are painted on.
+// Scatter plots. uPlot's series must share their x values, so it draws only the axes, and the points are painted on.
 import type uPlot from "uplot";
 import { extentOf } from "../../figures/ticks.js";
 import type { Point, PointsChart } from "../charts.js";

@@ -43,6 +43,7 @@ function nextSection(sweep: SweepResult): Section | false {
 function pensOf({ config, candidates }: SweepResult): Map<string, Pen> {
   const specs = (config.strategies ?? []) as { label?: string; name?: string }[];
   const names = [...new Set(candidates.map(({ strategy }) => strategy))];
+  // A name that the config lacks comes last.
   const place = (name: string) => specs.findIndex((spec) => (spec.label ?? spec.name) === name) + 1 || specs.length + 1;
   return new Map(names.sort((a, b) => place(a) - place(b)).map((name, i) => [name, penOf(i)]));
 }

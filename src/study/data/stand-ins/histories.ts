@@ -35,7 +35,7 @@ function currencyOf({ currencies }: Series): string | undefined {
   return currencies?.[0] ? unitOf(currencies[0]).currency : undefined;
 }
 
-/** Most likely the two were swapped. Both may also begin with the study's dates, a holiday apart. */
+/** Warns if the proxy begins well after its asset: the two were likely swapped. A few days may be only a holiday. */
 function youngerProxy(asset: Series, proxy: Series): Warning[] {
   if (isEmpty(proxy) || dayNumber(proxy.dates[0]) - dayNumber(asset.dates[0]) <= LONGEST_CLOSURE) return [];
   const message = `${ruleOf({ asset, proxy })} has no effect, since the proxy begins later than the asset, on ${proxy.dates[0]}. Write ASSET=PROXY.`;
@@ -144,7 +144,10 @@ export class Histories {
     return { series: { ...series, currencies }, parts: [backfill, ...earlier, ...own.parts] };
   }
 
-  /** The study then converts the whole series, which leaves the proxy's returns as if it were converted by itself. */
+  /**
+   * Converts a proxy to its asset's currency. The study later converts the spliced series, so the proxy's returns end
+   * up as if it had been converted directly.
+   */
   async #inCurrencyOf(asset: Series, proxy: Series): Promise<Series> {
     const [currency, other] = [asset, proxy].map(currencyOf);
     if (currency === undefined || other === undefined || currency === other) return proxy;
@@ -157,7 +160,7 @@ export class Histories {
       isPick: true,
       firstDateRead: () => undefined,
     });
-    // The last rate is not one that the backfilled span uses.
+    // The backfilled span does not use the last day's rate.
     this.warnings.push(...converted.warnings.filter(({ code }) => code !== "provisional-rate"));
     const { localPrices: _unconverted, ...series } = converted.panel;
     return series;

@@ -30,7 +30,7 @@ export async function loadWithStandIns(
   const { panel: real, warnings: assumed } = withCurrencies(withYields(loaded.panel, fields), rules, config);
   const offered = [...real.symbols, ...rules.funds.keys()];
   const assets = study ?? assetsOfFile(offered, rules, source);
-  // A symbol that the data lacks is reported by those who name it.
+  // A symbol that the data lacks is dropped here, and reported later with the policy that names it.
   const held = [...new Set([...assets, ...named, ...(loadsAll && !study ? real.symbols : [])])].filter((symbol) =>
     offered.includes(symbol),
   );
@@ -68,7 +68,7 @@ function withYields(panel: Panel, fields: readonly TradingField[]): Panel {
   return panel.yields || !fields.includes("yields") ? panel : { ...panel, yields: panel.prices.map(() => Number.NaN) };
 }
 
-/** Without `--symbols`: all that the file has and the synthetic funds, but for what others are made from. */
+/** The assets without `--symbols`: the file's symbols and the synthetic funds, except proxies and underlyings. */
 function assetsOfFile(offered: readonly string[], rules: Rules, { onNote }: Source): string[] {
   const sources = [...new Set(madeSymbols(rules).flatMap((symbol) => sourcesOf(rules, symbol)))];
   onNote?.(`A proxy or an underlying is an asset only if it is named as one, as by --symbols: ${listSome(sources)}.`);
@@ -107,7 +107,9 @@ function requireTradable({ series, parts }: History, real: Panel, fields: readon
   }
 }
 
-/** The readers let these be empty, since what they rest on may not be. */
+/**
+ * The readers allow a backfilled or synthetic symbol's sources to be empty. This refuses a result that is empty too.
+ */
 function requirePrices(panel: Panel, wanted: readonly string[], rules: Rules): void {
   const linked = withSources(rules, madeSymbols(rules));
   const empty = wanted.find((symbol) => linked.includes(symbol) && onOwnDates(panel, [symbol]).dates.length === 0);
@@ -116,7 +118,7 @@ function requirePrices(panel: Panel, wanted: readonly string[], rules: Rules): v
   throw new InputError(`There are no prices for ${lacking} in these dates. Change --from or --to.`);
 }
 
-/** Of a part that went into several histories, the longest use. */
+/** Where several histories use the same part, keeps the use that ends last. */
 function longestOf<Part extends Stretch>(parts: readonly Part[]): Part[] {
   const longest = new Map<string, Part>();
   for (const part of parts) {

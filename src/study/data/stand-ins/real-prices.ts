@@ -46,7 +46,10 @@ export async function loadRealPrices(
   };
 }
 
-/** An asset without a price in the study's dates may have ended before them, and no proxy brings that back. */
+/**
+ * Refuses to backfill an asset whose prices ended before the study's dates. A proxy stands in only before an asset's
+ * first price.
+ */
 export async function refuseEnded(source: Source, symbols: readonly string[], real: Panel): Promise<void> {
   const { from, prices, returns, cache } = source;
   // Standard input cannot be read twice.

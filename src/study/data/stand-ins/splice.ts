@@ -16,7 +16,9 @@ export interface Pair {
 /** Fewer prices show no rhythm. */
 const FEWEST_PRICES = 3;
 
-/** Slow series are stamped in many ways, so if either is one, both are taken by the study's period or the slower's. */
+/**
+ * Sources date the same month in different ways. So if either series is slower than daily, both are matched by period.
+ */
 export function pairUp(asset: Series, proxy: Series, given: Frequency | undefined): Pair {
   const own = [asset, proxy]
     .filter(({ dates }) => dates.length >= FEWEST_PRICES)
@@ -52,8 +54,8 @@ export function commonRows({ asset, proxy, frequency }: Pair): [number, number][
 }
 
 /**
- * The proxy up to the first close that both have, which is `until`, and the asset after it. It is the later prices that
- * are rescaled: the other way round, they would change the rounding of every earlier return.
+ * The proxy's prices up to the first close that both have (`until`), and then asset x proxy(until) / asset(until).
+ * Rescaling the proxy instead would let later data change the rounding of earlier returns.
  */
 export function splice(pair: Pair): { series: Series; until: string } {
   const { asset, proxy } = pair;
@@ -72,7 +74,10 @@ export function splice(pair: Pair): { series: Series; until: string } {
   return { series: { ...asset, dates, ...fields }, until: proxy.dates[last] };
 }
 
-/** Without a common close all is the proxy's. That is right only if the dates end before the two could meet. */
+/**
+ * Without a common close, the whole series is the proxy's. That is allowed only if the asset has no prices, or has only
+ * just listed at the end of the data.
+ */
 function requireNoGap(pair: Pair): void {
   const { asset, proxy } = pair;
   if (asset.dates.length === 0) return;

@@ -27,7 +27,7 @@ export function makeFund(
     if (growth <= 0) wipedOutOn = dates[bar];
     prices[bar] = prices[bar - 1] * Math.max(growth, NOTHING_LEFT);
   }
-  // The exposure was set at the close before, and the costs fall at the bar's own.
+  // At the open, the fund has the leverage set at the close before, and has not yet paid the bar's costs.
   const openOf = (open: number, bar: number) => {
     const price = bar === 0 ? Number.NaN : prices[bar - 1] * (1 + leverage * (open / closes[bar - 1] - 1));
     return price > 0 ? price : Number.NaN;
