@@ -1,4 +1,5 @@
-// A study's use of the database and the queue. Each is loaded only when needed, and no failure of SQLite costs the result.
+// A study's use of the database and the queue. Each is loaded only when needed. If SQLite fails, the result is still
+// returned.
 import { messageOf } from "../common/errors.js";
 import type { RunOptions } from "../common/run-options.js";
 import type { Warning } from "../common/warning.js";

@@ -38,7 +38,7 @@ function reportFailure(error: unknown): number {
 }
 
 export async function main(): Promise<void> {
-  // A reader such as `head` that has seen enough is no failure, and hides none.
+  // A reader such as `head` may close the pipe early. That is no failure, and the exit code stays as it is.
   process.stdout.on("error", (error) => codeOf(error) === "EPIPE" || process.exit(reportFailure(error)));
   process.stderr.on("error", () => {});
   // Such as a promise that a plugin left to be rejected.

@@ -38,7 +38,8 @@ export async function readStudyConfig<Schema extends z.ZodObject>(
   const [path] = command.args;
   const file = path === undefined ? {} : await (await import("../config/config-file.js")).readConfigFile(path);
   const isSource = (key: string) => (SOURCE_KEYS as readonly string[]).includes(key);
-  // A flag for the data replaces the file's source, and other strategies leave its baseline without meaning.
+  // A flag for the data replaces the file's source. Strategies given as flags drop the file's baseline, which named one
+  // of its own.
   const isReplaced = (key: string) =>
     isSource(key) ? Object.keys(flags).some(isSource) : key === "baseline" && "strategies" in flags;
   const kept = Object.entries(file).filter(([key]) => key in schema.shape && !isReplaced(key));
@@ -48,7 +49,7 @@ export async function readStudyConfig<Schema extends z.ZodObject>(
       `${path} gives moments, and ${command.name()} needs prices. Add --prices FILE, or use optimize.`,
     );
   }
-  // A list is a frontier's. A single value was surely meant for a strategy, and would silently have no effect.
+  // Only a frontier takes a list here. A single value was surely meant for a strategy, and would have no effect.
   const misplaced = ["tau", "targetReturn"].find((key) => isUnread(key) && typeof file[key] === "number");
   if (misplaced)
     throw new InputError(

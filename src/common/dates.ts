@@ -52,7 +52,7 @@ export function lastDayOf(period: number, frequency: Frequency): string {
   return dateOfDay(Date.UTC(Math.floor(nextMonth / 12), nextMonth % 12, 0) / MS_PER_DAY);
 }
 
-/** What a stamp is more than that of the same day a year before. */
+/** The difference between the stamps (YYYYMMDD) of the same day in two successive years. */
 export const STAMP_YEAR = 10_000;
 
 /** Each date as the number YYYYMMDD. */

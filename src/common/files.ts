@@ -88,7 +88,7 @@ function copyAccess({ uid, gid, mode }: Stats, path: string): void {
     }
   };
   const keepsGroup = [uid, -1].some((owner) => succeeds(() => chownSync(path, owner, gid)));
-  // What the old group was allowed must not pass to another, which gets what everyone has.
+  // If the group could not be kept, the new one gets only the permissions of everyone else.
   const bits = keepsGroup ? mode & 0o777 : (mode & 0o707) | ((mode & 0o7) << 3);
   succeeds(() => chmodSync(path, bits));
 }

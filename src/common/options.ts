@@ -202,7 +202,7 @@ export function valueFromText(field: z.core.$ZodType, text: string): unknown {
   if (typed === undefined || kindOf(field) === "symbol" || isUnclear(field, text)) return text;
   const [issue] = z.safeParse(field, typed).error?.issues ?? [];
   if (issue === undefined) return typed;
-  // Where both are refused, a field of text has the better complaint about text.
+  // If both readings are refused, the text is kept for a field that takes text, since its error is then clearer.
   const takesText = issue.code === "invalid_type" && issue.expected === "string";
   return takesText || z.safeParse(field, text).success ? text : typed;
 }

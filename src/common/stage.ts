@@ -39,7 +39,7 @@ export function librariesOf(stages: readonly Stage[], values: object): OnDemand[
 /** A key such as `covariance`, the list that it chooses from, and what it chose. */
 export type StageChoice = [key: string, list: Stages, chosen: readonly string[]];
 
-/** What would have to be chosen for a key to be read, if it belongs to stages of which none is. */
+/** For a key of a stage that was not chosen: the choice that it needs, such as `covariance=ewma`. */
 export function whatKeyNeeds(key: string, choices: readonly StageChoice[]): string | undefined {
   const readers = choices.map(([name, list, chosen]) => {
     const stages = Object.keys(list).filter((stage) => Object.hasOwn(list[stage].keys, key));

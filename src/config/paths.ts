@@ -23,7 +23,7 @@ export function relativeTo(file: string): Locate {
 
 let isVisible: (path: string) => boolean = () => true;
 
-/** From now on, and on this thread, whether any other file exists makes no difference to `namesFile`. */
+/** Makes `namesFile`, on this thread, treat every file that is not permitted as if it did not exist. */
 export function seeOnly(isPermitted: typeof isVisible): void {
   isVisible = isPermitted;
 }

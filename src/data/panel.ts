@@ -67,7 +67,9 @@ export function paidOut(ownYield: number, price: number): number {
   return (price * ownYield) / (1 + ownYield);
 }
 
-/** The reverse. After a collapse, earlier distributions count for at most half of what is left. */
+/**
+ * The inverse of `paidOut`. After a collapse in price, earlier distributions count for at most half of what is left.
+ */
 export function yieldOf(paid: number, price: number): number {
   return paid / Math.max(paid, price - paid);
 }

@@ -41,6 +41,19 @@ describe("the server", () => {
     expect([code, stderr]).toEqual([2, expect.stringContaining("it is in use. Pass --port 0")]);
   });
 
+  it("offers the remedy of an error, in a backtest and in a sweep", async () => {
+    const { ask } = await startUi();
+    const offersFor = async (change) => (await ask("run", draftWith(change))).fault.offers;
+    expect(await offersFor({ keys: { horizon: "30" } })).toEqual([
+      { key: "paths", value: "10000", title: "Resample the history" },
+    ]);
+    const early = { keys: { start: "1990-01-01", lookback: "20" } };
+    const offers = await offersFor(early);
+    expect(offers).toEqual([{ key: "start", value: expect.any(String), title: `Start on ${offers[0].value}` }]);
+    expect(await offersFor({ ...early, kind: "sweep", grid: [["costBps", "0, 5"]] })).toEqual(offers);
+    expect(await ask("run", draftWith({ keys: { ...early.keys, start: offers[0].value } }))).toHaveProperty("reply");
+  });
+
   it("limits uploads and requests, and takes only plain file names", async () => {
     const { send } = await startUi();
     const put = async (name, headers = {}) =>

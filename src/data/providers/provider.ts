@@ -16,7 +16,9 @@ export interface Chart extends History {
   pendingDate: string | null;
   /** The last day that the reply lists, with a close or not. */
   lastListedDay: number;
-  /** The days late on which the next day's bar or action is stamped, and by how many hours it is early. */
+  /**
+   * The days that have the next day's bar or action stamped late in their evening, and by how many hours it is early.
+   */
   eves?: ReadonlyMap<number, number>;
   /** Its market is shut at weekends, so a cached bar of one is a stray. */
   hasNoWeekends?: boolean;

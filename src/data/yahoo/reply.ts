@@ -11,7 +11,7 @@ export function parseReply<Schema extends z.ZodType>(schema: Schema, reply: unkn
   return parsed.data;
 }
 
-/** The two failures that a caller may get round. */
+/** The two failures that a caller can work around. */
 export const NO_PRICES = noPrices("Yahoo");
 export const RANGE_TOO_LONG = "Yahoo refuses a range of this length";
 

@@ -1,4 +1,4 @@
-// `orders --if-due`: which decision has been announced, and whether the prices are fresh enough to tell.
+// `orders --if-due`: which decision was announced last, whether another is due, and whether the prices are fresh.
 import { dayNumber } from "../../common/dates.js";
 import { RunError } from "../../common/errors.js";
 import { digestOf } from "../../common/exact-json.js";
@@ -7,9 +7,14 @@ import { withAbsolutePaths } from "../../config/paths.js";
 import type { RecordedConfig } from "../../config/recorded.js";
 import { type Announcement, readAnnouncement, writeAnnouncement } from "../../data/store/announcements.js";
 import { withDatabase } from "../../data/store/database.js";
+import { isWithinBand, limitsOfBand } from "../../engine/account/band.js";
 import { hasPrice } from "../../engine/asset-status.js";
+import { firstBarFrom } from "../../engine/calendar.js";
 import type { BacktestContext } from "../../engine/context.js";
+import { type PolicyPlan, rowDatesOf } from "../../engine/plan.js";
 import { FRESH_DAYS } from "./closes.js";
+import type { LatestDecision } from "./decide-now.js";
+import type { Due } from "./result.js";
 
 /** The keys that say which decisions are made. Holdings, cash, lots and the last date change from day to day. */
 const IDENTITY = [
@@ -37,11 +42,60 @@ export async function openLog(config: RecordedConfig, db: string | undefined): P
 const REAL_CHANGE = 1e-3;
 
 /** The decision was announced without some prices of its close. They have since arrived, and changed its targets. */
-export function isCorrected(last: Announcement | undefined, { solved, isIncomplete, targets }: Announcement): boolean {
+function isCorrected(last: Announcement | undefined, { solved, isIncomplete, targets }: Announcement): boolean {
   if (!last?.isIncomplete || isIncomplete || last.solved !== solved) return false;
   return Object.keys({ ...last.targets, ...targets }).some(
     (symbol) => Math.abs((last.targets?.[symbol] ?? 0) - (targets?.[symbol] ?? 0)) > REAL_CHANGE,
   );
+}
+
+/** The holdings against the target, by asset. */
+interface Standing {
+  symbols: readonly string[];
+  target: Float64Array;
+  weights: Float64Array;
+  prices: Float64Array;
+}
+
+/** Why orders are due, or null if they are not. `standing` is missing when there is nothing to trade. */
+export function dueOf(
+  last: Announcement | undefined,
+  latest: Announcement,
+  plan: PolicyPlan,
+  decision: LatestDecision,
+  standing: Standing | undefined,
+): Due | null {
+  const { decided } = latest;
+  if (last === undefined) return { decided, reason: "first-call" };
+  if (standing === undefined) return null;
+  if (decided <= last.decided) return isCorrected(last, latest) ? { decided, reason: "corrected" } : null;
+  const why = reasonToTrade(plan, decision, standing);
+  return why ? { decided, ...why } : null;
+}
+
+/** Undefined while the holdings are within the band. */
+function reasonToTrade(
+  { policy, context, schedule, rules }: PolicyPlan,
+  { period, isForced }: LatestDecision,
+  { symbols, target, weights, prices }: Standing,
+): Omit<Due, "decided"> | undefined {
+  if (isForced) return { reason: "part-traded" };
+  const band = limitsOfBand(rules.band);
+  if (band === undefined) {
+    const decided = schedule.periods[period].rebalances.at(-1);
+    const isRow = rowDatesOf(policy, context.side.tables).some(
+      (row) => firstBarFrom(context.market.dates, row) === decided,
+    );
+    return { reason: isRow ? "row" : "schedule" };
+  }
+  const changes = target.map((weight, asset) => (Number.isNaN(prices[asset]) ? 0 : weight - weights[asset]));
+  const outside = [...changes.keys()].filter(
+    (i) => !isWithinBand(band, changes.subarray(i, i + 1), target.subarray(i, i + 1)),
+  );
+  const [furthest] = outside.sort((a, b) => Math.abs(changes[b]) - Math.abs(changes[a]));
+  return furthest === undefined
+    ? undefined
+    : { reason: "band", drift: { symbol: symbols[furthest], excess: -changes[furthest] } };
 }
 
 /**

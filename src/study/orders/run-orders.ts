@@ -5,11 +5,8 @@ import type { Respell } from "../../common/options.js";
 import type { RunContext } from "../../common/run-options.js";
 import { recordConfig } from "../../config/recorded.js";
 import type { OrdersConfig } from "../../config/schema.js";
-import { isWithinBand, limitsOfBand } from "../../engine/account/band.js";
 import { isClosed } from "../../engine/asset-status.js";
-import { firstBarFrom } from "../../engine/calendar.js";
 import { Costs } from "../../engine/costs/index.js";
-import { type PolicyPlan, rowDatesOf } from "../../engine/plan.js";
 import { picksParts, withParts } from "../../engine/policy.js";
 import { holdsWhatItNames } from "../../engine/policy-assets.js";
 import { byAsset } from "../../engine/walk.js";
@@ -23,10 +20,10 @@ import { prepareStudy } from "../prepare.js";
 import { resultHeader, summarizeData } from "../result-header.js";
 import { failureWarning, WarningTally } from "../warnings.js";
 import { incompleteWarning, lastCloses, oldPricesWarning, orderPrices } from "./closes.js";
-import { decideLatest, type LatestDecision } from "./decide-now.js";
+import { decideLatest } from "./decide-now.js";
 import { openHoldings, valueHoldings } from "./holdings.js";
 import { requireRealFunds } from "./real-funds.js";
-import type { Due, OrdersResult } from "./result.js";
+import type { OrdersResult } from "./result.js";
 import { tradesTowards } from "./trades.js";
 
 export interface Orders {
@@ -136,51 +133,14 @@ async function ordersOf(config: OrdersConfig, control: RunContext, respell: Resp
     ...(account.cashInHoldings !== undefined && { cashInHoldings: account.cashInHoldings }),
     positions: positions.filter((position) => position.held !== 0 || position.targetWeight !== 0),
   };
-  if (log === undefined) return { result, confirm: async () => {} };
+  if (following === undefined || log === undefined) return { result, confirm: async () => {} };
 
   const announcement = { decided, solved, isIncomplete, targets: targets ?? null };
-  const why =
-    target &&
-    trades.some(Boolean) &&
-    (decided > (log.last?.decided ?? "")
-      ? reasonToTrade(plan, decision, { symbols, target, weights, prices })
-      : following?.isCorrected(log.last, announcement) && ({ reason: "corrected" } as const));
-  const due: Due | null = log.last === undefined ? { decided, reason: "first-call" } : why ? { decided, ...why } : null;
+  const standing = target && trades.some(Boolean) ? { symbols, target, weights, prices } : undefined;
+  const due = following.dueOf(log.last, announcement, plan, decision, standing);
   return {
     result: due ? { ...result, due } : { ...result, due, fees: 0, cashAfter: cash, positions: [] },
     // A decision that needs no trade is noted too. Otherwise later drift would make it due before the next decision.
     confirm: () => log.note(announcement),
   };
-}
-
-interface Standing {
-  symbols: readonly string[];
-  target: Float64Array;
-  weights: Float64Array;
-  prices: Float64Array;
-}
-
-/** Undefined while the holdings are within the band. */
-function reasonToTrade(
-  { policy, context, schedule, rules }: PolicyPlan,
-  { period, isForced }: LatestDecision,
-  { symbols, target, weights, prices }: Standing,
-): Omit<Due, "decided"> | undefined {
-  if (isForced) return { reason: "part-traded" };
-  const band = limitsOfBand(rules.band);
-  if (band === undefined) {
-    const decided = schedule.periods[period].rebalances.at(-1);
-    const isRow = rowDatesOf(policy, context.side.tables).some(
-      (row) => firstBarFrom(context.market.dates, row) === decided,
-    );
-    return { reason: isRow ? "row" : "schedule" };
-  }
-  const changes = target.map((weight, asset) => (Number.isNaN(prices[asset]) ? 0 : weight - weights[asset]));
-  const outside = [...changes.keys()].filter(
-    (i) => !isWithinBand(band, changes.subarray(i, i + 1), target.subarray(i, i + 1)),
-  );
-  const [furthest] = outside.sort((a, b) => Math.abs(changes[b]) - Math.abs(changes[a]));
-  return furthest === undefined
-    ? undefined
-    : { reason: "band", drift: { symbol: symbols[furthest], excess: -changes[furthest] } };
 }
