@@ -1,6 +1,7 @@
 // Cuts backtests to the closes that they share.
 import { InputError } from "../common/errors.js";
 import { listSome } from "../common/text.js";
+import { shareOfLastPeriod } from "../engine/calendar.js";
 import { computeMetrics, REAL_METRICS, undefinedMetrics } from "../evaluate/metrics.js";
 import { rollingReturns } from "../evaluate/statistics/rolling-returns.js";
 import { type Benchmark, compoundOver, sampledAt, type Timeline } from "../evaluate/track-record.js";
@@ -12,7 +13,9 @@ export interface SavedBacktest {
   run: BacktestRun;
 }
 
-/** With fewer of the coarsest run's bars than this, the common ones are too uneven to count as its periods. */
+/**
+ * The common dates must be at least this share of the bars of the run that has fewest. Otherwise they are too uneven.
+ */
 const LEAST_SHARE_OF_BARS = 0.9;
 
 /** Borrowing costs below this are the rounding of a sum. */
@@ -45,19 +48,25 @@ export function isWhole(run: BacktestRun, { closes }: Pick<Timeline, "closes">):
   return run.dates.length === closes.length - 1;
 }
 
+/** What cash earned in a run from each of these closes to the next. An unfinished last period counts by its days. */
 export function cashReturnsOver(
   { closes, periodsPerYear }: Omit<Timeline, "riskFree">,
   run: BacktestRun,
 ): Float64Array {
   if (run.cashReturns) return compoundOver(closes, closesOf(run), Float64Array.from(run.cashReturns));
-  return new Float64Array(closes.length - 1).fill(Number(run.config.riskFree) / periodsPerYear);
+  const returns = new Float64Array(closes.length - 1).fill(Number(run.config.riskFree) / periodsPerYear);
+  returns[returns.length - 1] *= shareOfLastPeriod(closes, periodsPerYear);
+  return returns;
 }
 
 export interface CommonBasis extends Timeline {
   benchmark?: Benchmark;
 }
 
-/** The strategy's returns from each common close to the next, and for a slow benchmark those that it has a price on. */
+/**
+ * The strategy's returns from each common close to the next. For a slow benchmark, also the common closes on which it
+ * has a price.
+ */
 export function seriesOver({ closes }: Timeline, run: BacktestRun, { returns, sampling }: StrategyRun): Benchmark {
   const common = new Set(closes);
   const kept = sampling?.closes.filter((date) => common.has(date)) ?? [];

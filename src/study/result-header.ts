@@ -1,6 +1,6 @@
 import { digestOf } from "../common/exact-json.js";
 import { packageVersion } from "../common/package.js";
-import type { Warning } from "../common/warning.js";
+import type { ResultWarning, Warning } from "../common/warning.js";
 import type { RecordedConfig } from "../config/recorded.js";
 import { fingerprint } from "../data/panel.js";
 import type { BacktestContext } from "../engine/context.js";
@@ -14,7 +14,7 @@ export interface ResultHeader<Kind extends string> {
   version: string;
   config: RecordedConfig;
   data: DataSummary;
-  warnings: Warning[];
+  warnings: ResultWarning[];
 }
 
 export function resultHeader<Kind extends string>(
@@ -47,7 +47,7 @@ export function summarizeData(
   const { dates, symbols } = market;
   const prices = fingerprint(market);
   const { fundamentals, tables, groups, benchmark: whole, ...series } = side;
-  // Contents count and names do not, and a backtest's benchmark counts only over its own bars.
+  // The fingerprint covers the contents of side data, not file names. A backtest's benchmark counts only over its bars.
   const contents = [
     ...Object.values(tables),
     ...Object.values(groups),

@@ -25,11 +25,10 @@ export class Broker {
   readonly #isComplete: Uint8Array;
   readonly #columns: number[];
   #largestShare = 0;
+  readonly #journal: Journal;
 
-  constructor(
-    { context, schedule, rules }: BacktestPlan,
-    private readonly journal: Journal,
-  ) {
+  constructor({ context, schedule, rules }: BacktestPlan, journal: Journal) {
+    this.#journal = journal;
     this.costs = new Costs(rules, context);
     this.#market = context.market;
     this.#isOpen = schedule.tradesAtOpen ? hasOpeningMarket : rules.impact ? hasMarket : hasPrice;
@@ -42,7 +41,7 @@ export class Broker {
     return planTrade(target, values, (asset) => this.#isOpen(this.#market, bar, asset));
   }
 
-  /** As it would be once the markets that are only closed for a holiday have opened. */
+  /** The same, counting an asset as tradable if its market is only closed for a holiday. */
   planOnceOpen(bar: number, target: Float64Array, values: Float64Array, writeOffs: WriteOffs): TradePlan {
     const market = this.#market;
     if (this.#isComplete[bar]) return ALL_TRADABLE;
@@ -57,7 +56,7 @@ export class Broker {
     return isClosed(this.#market, bar, asset, this.#isOpen);
   }
 
-  /** Orders and costs are shares of `money`. With none, only the costs that need no sum of money are charged. */
+  /** Orders and costs are shares of `money`. If that is 0, commissions and market impact are not charged. */
   costsOf(orders: Float64Array, money: number, decided: number): CostSplit {
     if (!this.costs.chargesTrades) return FREE;
     const costs = noCosts();
@@ -65,7 +64,7 @@ export class Broker {
     return costs;
   }
 
-  /** In the unit of `wealth`, which the orders are shares of. */
+  /** Each order's cost as an amount: its share x `wealth`. */
   costsByAsset(orders: Float64Array, money: number, decided: number, wealth = money): Float64Array {
     if (!this.costs.chargesTrades) return new Float64Array(orders.length);
     return orders.map(
@@ -78,14 +77,15 @@ export class Broker {
   noteRebalance(bar: number, changes: Float64Array, { untradable }: TradePlan): void {
     const { returns, localPrices } = this.#market;
     const row = bar * changes.length;
-    for (const asset of untradable) this.journal.add({ kind: "untradable", bar, asset });
+    for (const asset of untradable) this.#journal.add({ kind: "untradable", bar, asset });
     for (let asset = 0; asset < changes.length; asset++) {
       const mayStandStill = localPrices !== undefined || returns[row + asset] === 0;
       if (mayStandStill && changes[asset] !== 0 && isFrozen(this.#market, bar, asset))
-        this.journal.add({ kind: "frozen", bar, asset });
+        this.#journal.add({ kind: "frozen", bar, asset });
     }
   }
 
+  /** Notes each order that takes a larger share of a bar's volume than any before it. */
   noteVolumes(bar: number, orders: Float64Array, money: number): void {
     const { dollarVolumes } = this.#market;
     if (dollarVolumes === undefined || this.#isOpen === hasPrice) return;
@@ -93,7 +93,7 @@ export class Broker {
       const share = (Math.abs(orders[asset]) * money) / dollarVolumes[bar * orders.length + asset];
       if (!(share > this.#largestShare && Number.isFinite(share))) continue;
       this.#largestShare = share;
-      this.journal.add({ kind: "volume", bar, asset, share });
+      this.#journal.add({ kind: "volume", bar, asset, share });
     }
   }
 }

@@ -12,12 +12,12 @@ interface Lot {
 /** Told of each lot, or part of one, with the bar on which it was bought and its share of all the units concerned. */
 export type LotVisitor = (bought: number, share: number, basis: number) => void;
 
-/** What a sale leaves of a lot, below this share of the position, is rounding. */
+/** A remainder below this share of the position is a rounding error, and is sold too. */
 const CRUMB = 1e-12;
 
 /**
- * Lots are counted in units whose price is the position's value over their number. They stand for shares, and a split
- * does not touch them.
+ * A lot holds units, and one unit is worth the position's value / the number of units. Units play the part of shares,
+ * but a split does not change them.
  */
 export class Lots {
   /** From `#next` on, in the order in which they would be sold. */
@@ -25,8 +25,11 @@ export class Lots {
   #next = 0;
   #units = 0;
   #basis = 0;
+  readonly #method: LotMethod;
 
-  constructor(private readonly method: LotMethod) {}
+  constructor(method: LotMethod) {
+    this.#method = method;
+  }
 
   /** Adds `amount` to a position that was worth `value`. The basis is the amount with its costs. */
   buy(bar: number, value: number, amount: number, basis: number): void {
@@ -35,7 +38,7 @@ export class Lots {
     this.#units += lot.units;
     this.#basis += basis;
     let at = this.#lots.push(lot) - 1;
-    if (this.method !== "highest-cost") return;
+    if (this.#method !== "highest-cost") return;
     for (; at > this.#next && costsMore(lot, this.#lots[at - 1]); at--) this.#lots[at] = this.#lots[at - 1];
     this.#lots[at] = lot;
   }
@@ -54,7 +57,7 @@ export class Lots {
       const isWhole = lot.units <= left + crumb;
       const units = isWhole ? lot.units : left;
       const basis =
-        this.method === "average" ? units * meanCost : isWhole ? lot.basis : (lot.basis * units) / lot.units;
+        this.#method === "average" ? units * meanCost : isWhole ? lot.basis : (lot.basis * units) / lot.units;
       visit(lot.bought, units / wanted, basis);
       if (isWhole) this.#next++;
       lot.units -= units;
@@ -65,12 +68,12 @@ export class Lots {
     }
   }
 
-  /** As a sale of everything would take them. */
+  /** Visits every lot as if the whole position were sold, but changes nothing. */
   visitAll(visit: LotVisitor): void {
     for (let i = this.#next; i < this.#lots.length; i++) {
       const { bought, units, basis } = this.#lots[i];
       const share = units / this.#units;
-      visit(bought, share, this.method === "average" ? share * this.#basis : basis);
+      visit(bought, share, this.#method === "average" ? share * this.#basis : basis);
     }
   }
 
@@ -82,7 +85,7 @@ export class Lots {
   }
 }
 
-/** For each unit. */
+/** Whether a's basis per unit is above b's. */
 function costsMore(a: Lot, b: Lot): boolean {
   return a.basis * b.units > b.basis * a.units;
 }

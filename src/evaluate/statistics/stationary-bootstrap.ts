@@ -10,8 +10,8 @@ export function meanBlockLength(observations: number): number {
 }
 
 /**
- * A series is resampled in steps of consecutive bars: single bars, or this many equal runs of a longer series. A block
- * still averages five steps or more, and the work no longer grows with the series.
+ * A longer series is cut into this many equal runs of bars, called steps, which are resampled whole. A block still
+ * averages five steps or more, and the work no longer grows with the series.
  */
 export const MOST_STEPS = 250;
 
@@ -21,20 +21,19 @@ export class Resample {
   readonly starts: Int32Array;
   readonly lengths: Int32Array;
   readonly #logOfGoingOn: number;
+  readonly #steps: number;
 
   /** `length` is that of the resample, which may differ from that of the ring. No block goes around more than once. */
-  constructor(
-    private readonly steps: number,
-    stepsPerBlock: number,
-    length = steps,
-  ) {
+  constructor(steps: number, stepsPerBlock: number, length = steps) {
+    this.#steps = steps;
     this.starts = new Int32Array(length);
     this.lengths = new Int32Array(length);
     this.#logOfGoingOn = Math.log(1 - 1 / Math.max(1, stepsPerBlock));
   }
 
   redraw(random: Random): void {
-    const { starts, lengths, steps } = this;
+    const { starts, lengths } = this;
+    const steps = this.#steps;
     const logOfGoingOn = this.#logOfGoingOn;
     let blocks = 0;
     for (let left = starts.length; left > 0; left -= lengths[blocks++]) {
@@ -48,8 +47,9 @@ export class Resample {
 }
 
 /**
- * The standard error that this bootstrap gives the sum of terms, one a step, that add up to zero: their
- * autocovariances around the ring, each weighted by the chance that one block spans the lag.
+ * The bootstrap's standard error of a sum of terms, one a step, whose mean is zero. With q = 1 - 1 / stepsPerBlock, the
+ * chance that a block goes on, its square is sum of x_i^2 + 2 x sum over lags of q^lag x sum of x_i x_(i - lag). Lags
+ * wrap around the ring.
  */
 export function errorOfSum(terms: Float64Array, stepsPerBlock: number): number {
   const goingOn = 1 - 1 / stepsPerBlock;

@@ -12,18 +12,20 @@ const DEPENDENT_PIVOT = 1e-11;
  */
 export class Face {
   readonly free: number[] = [];
-  /** Of hessian + level x 11', which is the same on moves that add up to 0, and definite if the minimum is unique. */
+  /**
+   * The factor of hessian + level x 11'. That matrix acts like the Hessian on moves that add up to 0, and is definite
+   * if the minimum is unique.
+   */
   readonly #factor: GrowingCholesky | undefined;
   readonly #entries: Block;
   /** The binding limits' normals, made orthonormal; `#triangle[j]` holds the j-th normal in that basis. */
   readonly #basis: Block[] = [];
   readonly #triangle: Float64Array[] = [];
   #bound = 0;
+  readonly #shortlist: Shortlist;
 
-  constructor(
-    private readonly shortlist: Shortlist,
-    mostLimits: number,
-  ) {
+  constructor(shortlist: Shortlist, mostLimits: number) {
+    this.#shortlist = shortlist;
     const { hessian } = shortlist;
     this.#factor = hessian.diagonalOnly ? undefined : new GrowingCholesky(hessian.size);
     this.#entries = allocate(hessian.size);
@@ -40,7 +42,8 @@ export class Face {
 
   /** False, and nothing is added, if the minimum would then not be unique. */
   add(weight: number): boolean {
-    const { free, shortlist } = this;
+    const { free } = this;
+    const shortlist = this.#shortlist;
     if (this.#factor !== undefined) {
       const level = shortlist.hessian.level || 1;
       const entries = this.#entries;
@@ -85,7 +88,10 @@ export class Face {
     return true;
   }
 
-  /** Takes a force to the part of it that can move the weights, and returns its square. The rest goes to `coordinates`. */
+  /**
+   * Replaces `force`, a negative gradient, by L^-1 x force less its parts along the binding limits' normals. Those
+   * parts go to `coordinates`. Returns the squared length of what is left.
+   */
   project(force: Block, coordinates: Float64Array): number {
     const count = this.free.length;
     if (this.#factor) this.#factor.solveLower(force);
@@ -107,7 +113,7 @@ export class Face {
     return 0;
   }
 
-  /** Turns a projected force into the move that it causes. */
+  /** Multiplies by L'^-1, which turns a projected force into the move of the weights. */
   toMove(projected: Block): void {
     if (this.#factor) this.#factor.solveUpper(projected);
     else this.#divideByRoots(projected);
@@ -129,7 +135,7 @@ export class Face {
   }
 
   #divideByRoots(vector: Block): void {
-    const diagonal = this.shortlist.hessian.diagonalOnly as Float64Array;
+    const diagonal = this.#shortlist.hessian.diagonalOnly as Float64Array;
     for (let k = 0; k < this.free.length; k++) vector[k] /= Math.sqrt(diagonal[this.free[k]]);
   }
 }

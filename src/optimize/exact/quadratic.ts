@@ -12,7 +12,7 @@ import type { Hessian } from "./shortlist.js";
 
 /** Added to a singular matrix's diagonal, as a share of it: too little to change the risk, enough to break ties. */
 const RIDGE = 1e-8;
-/** At this multiple of the rest of the objective, the limited variance is as low as it gets. */
+/** The largest multiplier tried, relative to the rest of the objective. There the limited variance is at its least. */
 const MOST_MULTIPLIER = 1e9;
 
 export interface QuadraticOptions {
@@ -31,12 +31,12 @@ export class QuadraticSolver {
   #hasRidge = false;
   /** The multiplier of the limit on risk in the last solve, in units that make the two matrices alike. */
   #multiplier = 0;
+  readonly #constraints: Constraints;
+  readonly #options: QuadraticOptions;
 
-  constructor(
-    matrix: Hessian,
-    private readonly constraints: Constraints,
-    private readonly options: QuadraticOptions = {},
-  ) {
+  constructor(matrix: Hessian, constraints: Constraints, options: QuadraticOptions = {}) {
+    this.#constraints = constraints;
+    this.#options = options;
     this.#ellipsoid = ellipsoidOf(constraints.risks[0]);
     this.#hessian = this.#ellipsoid ? reusingRestrictions(matrix) : matrix;
     this.#limited = this.#ellipsoid && reusingRestrictions(this.#ellipsoid.matrix);
@@ -57,10 +57,10 @@ export class QuadraticSolver {
       : this.#activeSet.solve(aim, !this.#hasRidge);
     if (outcome !== "singular") return outcome === "solved" ? this.#activeSet.weights : undefined;
     if (this.#hasRidge) throw new RunError("the covariance is not positive semidefinite. Check the inputs.");
-    const { warn, holdings, start } = this.options;
+    const { warn, holdings, start } = this.#options;
     warn?.("singular-covariance", "the covariance is singular, so of equally good portfolios the most even was taken");
     this.#hasRidge = true;
-    this.#activeSet = new ActiveSet(withRidge(this.#hessian), this.constraints, holdings, start);
+    this.#activeSet = new ActiveSet(withRidge(this.#hessian), this.#constraints, holdings, start);
     this.#multiplier = 0;
     return this.solveIfFeasible(aim);
   }
@@ -117,7 +117,10 @@ function sumOf(hessian: Hessian, weight: number, other: Hessian, scratch: Block)
   };
 }
 
-/** A search for the multiplier asks for the same rows many times. A diagonal is not passed on: the sum is none. */
+/**
+ * Caches `restrictTo`, which a search for the multiplier calls with the same indices many times. `diagonalOnly` is
+ * dropped, since the sum with another matrix is not diagonal.
+ */
 function reusingRestrictions(hessian: Hessian): Hessian {
   let last: { indices: readonly number[]; part: Hessian } | undefined;
   return {

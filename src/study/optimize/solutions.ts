@@ -2,7 +2,7 @@
 
 import type { RunContext } from "../../common/run-options.js";
 import { listSome } from "../../common/text.js";
-import type { Warning } from "../../common/warning.js";
+import type { Warn, Warning } from "../../common/warning.js";
 import { type Policy, type PolicySpec, withParts } from "../../engine/policy.js";
 import { type Failure, failureOf } from "../../engine/walk.js";
 import { TAIL } from "../../evaluate/performance.js";
@@ -121,7 +121,7 @@ function runnerOf(
   };
 }
 
-/** A plugin's own key named `risk` may mean anything. */
+/** The measure that the policy's `risk` key names. Undefined for a plugin, whose key of that name may mean anything. */
 export function measureOf({ strategy, spec, keys }: Policy): RiskMeasure | undefined {
   return "objective" in strategy || spec.source.kind === "built-in"
     ? RISK_MEASURES[keys.own.risk as RiskName]
@@ -130,7 +130,7 @@ export function measureOf({ strategy, spec, keys }: Policy): RiskMeasure | undef
 
 function attempt(window: OneWindow, policy: Policy, run: number): Outcome {
   const warnings: Warning[] = [];
-  const warn = (code: string, message: string) => void warnings.push({ code, message });
+  const warn: Warn = (code, message) => void warnings.push({ code, message });
   try {
     const started = performance.now();
     const problem = formulateIn(window, policy, warn);

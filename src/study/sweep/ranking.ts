@@ -14,7 +14,7 @@ import type { TrialResult } from "./trials.js";
 /** The probability of overfitting is averaged over at most this many repeats, since each takes a while. */
 const MOST_REPEATS_TESTED = 8;
 
-type Ranking = Pick<SweepResult, "candidates" | "deflatedSharpe" | "overfittingProbability" | "warnings">;
+type Ranking = Pick<SweepResult, "candidates" | "deflatedSharpe" | "overfittingProbability"> & { warnings: Warning[] };
 
 export function rankCandidates(
   candidates: readonly Candidate[],
@@ -42,29 +42,41 @@ export function rankCandidates(
       metrics: medianMetrics(listed),
       trials: listed,
     };
-    // A bankrupt trial's short record could flatter it, and a failed one leaves a hole.
-    const tier = own.some(({ status }) => status === "failed")
-      ? 3
-      : own.some(({ status }) => status === "bankrupt")
-        ? 2
-        : Number(score.median === null);
-    return { candidate, own, tier, cost: (better === "least" ? 1 : -1) * (score.median ?? 0) };
+    return {
+      candidate,
+      own,
+      tier: tierOf(own, score.median),
+      cost: (better === "least" ? 1 : -1) * (score.median ?? 0),
+    };
   });
   rows.sort((a, b) => a.tier - b.tier || a.cost - b.cost);
   for (const [place, { candidate }] of rows.entries()) candidate.rank = place + 1;
 
-  const finishers = rows.filter(({ tier }) => tier < 2).map(({ own }) => own);
+  const finishers = rows.filter(({ tier }) => tier < TIERS.bankrupt).map(({ own }) => own);
   const coverSameDates = finishers.every((own) =>
     own.every(({ from, to }, i) => from === finishers[0][i].from && to === finishers[0][i].to),
   );
-  const message =
-    "The candidates cover different dates, so their figures compare poorly and no probability of overfitting is given.";
+  const warnings = sumUpWarnings(results);
+  if (!coverSameDates) {
+    const message =
+      "The candidates cover different dates, so their figures compare poorly and no probability of overfitting is given.";
+    warnings.unshift({ code: "different-periods", message });
+  }
   return {
     candidates: rows.map(({ candidate }) => candidate),
     deflatedSharpe: finishers.length > 0 ? deflateWinner(finishers, candidates.length) : null,
     overfittingProbability: coverSameDates && finishers.length > 1 ? meanOverfitting(finishers) : null,
-    warnings: [...(coverSameDates ? [] : [{ code: "different-periods", message }]), ...sumUpWarnings(results)],
+    warnings,
   };
+}
+
+/** A candidate ranks below all of a lower tier, whatever its score: a bankrupt trial's short record could flatter it. */
+const TIERS = { scored: 0, unscored: 1, bankrupt: 2, failed: 3 };
+
+function tierOf(trials: readonly TrialResult[], score: number | null): number {
+  if (trials.some(({ status }) => status === "failed")) return TIERS.failed;
+  if (trials.some(({ status }) => status === "bankrupt")) return TIERS.bankrupt;
+  return score === null ? TIERS.unscored : TIERS.scored;
 }
 
 function medianOf(values: readonly (number | null | undefined)[]): number {
@@ -79,7 +91,10 @@ function medianMetrics(trials: readonly { metrics: Metrics }[]): Metrics {
   ) as Metrics;
 }
 
-/** Every candidate counts as a trial, each by its median over the repeats. The winner is first. */
+/**
+ * The deflated Sharpe ratio of the first of `finishers`. Each candidate counts as one trial, with the median of its
+ * repeats.
+ */
 function deflateWinner(finishers: readonly TrialResult[][], tried: number): number | null {
   const sharpeOf = (own: TrialResult[]) =>
     medianOf(own.map(({ metrics, periodsPerYear }) => metrics?.sharpe && metrics.sharpe / Math.sqrt(periodsPerYear)));

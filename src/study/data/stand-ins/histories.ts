@@ -2,6 +2,7 @@
 import { dayNumber } from "../../../common/dates.js";
 import { InputError } from "../../../common/errors.js";
 import type { Warning } from "../../../common/warning.js";
+import type { WarningCode } from "../../../common/warning-codes.js";
 import type { DataConfig } from "../../../config/schema.js";
 import { unitOf } from "../../../data/currency-units.js";
 import type { Panel } from "../../../data/panel.js";
@@ -34,7 +35,7 @@ function currencyOf({ currencies }: Series): string | undefined {
   return currencies?.[0] ? unitOf(currencies[0]).currency : undefined;
 }
 
-/** Most likely the two were swapped. Both may also begin with the study's dates, a holiday apart. */
+/** Warns if the proxy begins well after its asset: the two were likely swapped. A few days may be only a holiday. */
 function youngerProxy(asset: Series, proxy: Series): Warning[] {
   if (isEmpty(proxy) || dayNumber(proxy.dates[0]) - dayNumber(asset.dates[0]) <= LONGEST_CLOSURE) return [];
   const message = `${ruleOf({ asset, proxy })} has no effect, since the proxy begins later than the asset, on ${proxy.dates[0]}. Write ASSET=PROXY.`;
@@ -44,28 +45,33 @@ function youngerProxy(asset: Series, proxy: Series): Warning[] {
 export class Histories {
   readonly warnings: Warning[] = [];
   readonly #built = new Map<string, History>();
+  readonly #rules: Rules;
+  readonly #real: Panel;
+  readonly #rate: Panel | undefined;
+  readonly #keys: Keys;
+  readonly #source: Source;
 
   /** `real` has every real series that the rules name, and `rate` is that of a dated `--risk-free`. */
-  constructor(
-    private readonly rules: Rules,
-    private readonly real: Panel,
-    private readonly rate: Panel | undefined,
-    private readonly keys: Keys,
-    private readonly source: Source,
-  ) {}
+  constructor(rules: Rules, real: Panel, rate: Panel | undefined, keys: Keys, source: Source) {
+    this.#rules = rules;
+    this.#real = real;
+    this.#rate = rate;
+    this.#keys = keys;
+    this.#source = source;
+  }
 
   async of(symbol: string): Promise<History> {
     let history = this.#built.get(symbol);
     if (history) return history;
-    const [fund, proxy] = [this.rules.funds.get(symbol), this.rules.proxies.get(symbol)];
-    history = fund ? this.#synthetic(symbol, fund, await this.of(fund.underlying)) : this.#real(symbol);
+    const [fund, proxy] = [this.#rules.funds.get(symbol), this.#rules.proxies.get(symbol)];
+    history = fund ? this.#synthetic(symbol, fund, await this.of(fund.underlying)) : this.#quoted(symbol);
     if (proxy !== undefined) history = await this.#backfilled(history, await this.of(proxy));
     this.#built.set(symbol, history);
     return history;
   }
 
-  #real(symbol: string): History {
-    const series = onOwnDates(this.real, [symbol]);
+  #quoted(symbol: string): History {
+    const series = onOwnDates(this.#real, [symbol]);
     return { series, parts: isEmpty(series) ? [] : [stretchOf(series)] };
   }
 
@@ -87,7 +93,7 @@ export class Histories {
 
   /** `--periods-per-year` is of the study's bars, which may be slower than the underlying's, or take in weekends. */
   #periodsPerYear(symbol: string, { dates, symbols }: Series): number {
-    const given = this.keys.frequency === undefined ? this.keys.periodsPerYear : undefined;
+    const given = this.#keys.frequency === undefined ? this.#keys.periodsPerYear : undefined;
     const own = inferPeriodsPerYear(dates.slice(0, BARS_TO_INFER));
     const periods = own === 252 && given === 365 ? own : (given ?? own);
     if (periods !== undefined) return periods;
@@ -98,7 +104,7 @@ export class Histories {
 
   #rates(symbol: string, { leverage }: Fund, underlying: Series): Float64Array {
     const { dates } = underlying;
-    const { riskFree, currency } = this.keys;
+    const { riskFree, currency } = this.#keys;
     if (leverage === 1) return new Float64Array(dates.length);
     const own = currencyOf(underlying);
     if (riskFree === 0)
@@ -115,7 +121,7 @@ export class Histories {
       );
     if (typeof riskFree === "number") return new Float64Array(dates.length).fill(riskFree);
     const what = `The risk-free rate ${riskFree}, which finances ${symbol},`;
-    const { values, warnings } = valuesAsOf(this.rate as Panel, 0, dates, (row) => row < dates.length - 1, what);
+    const { values, warnings } = valuesAsOf(this.#rate as Panel, 0, dates, (row) => row < dates.length - 1, what);
     this.warnings.push(...warnings);
     return values;
   }
@@ -126,7 +132,7 @@ export class Histories {
       this.warnings.push(...youngerProxy(asset, standIn.series));
       return own;
     }
-    const { frequency } = this.keys;
+    const { frequency } = this.#keys;
     const pair = pairUp(asset, await this.#inCurrencyOf(asset, standIn.series), frequency);
     const { series, until } = splice(pair);
     const fit = fitOf(frequency ? byPeriod(pair, frequency) : pair);
@@ -138,26 +144,29 @@ export class Histories {
     return { series: { ...series, currencies }, parts: [backfill, ...earlier, ...own.parts] };
   }
 
-  /** The study then converts the whole series, which leaves the proxy's returns as if it were converted by itself. */
+  /**
+   * Converts a proxy to its asset's currency. The study later converts the spliced series, so the proxy's returns end
+   * up as if it had been converted directly.
+   */
   async #inCurrencyOf(asset: Series, proxy: Series): Promise<Series> {
     const [currency, other] = [asset, proxy].map(currencyOf);
     if (currency === undefined || other === undefined || currency === other) return proxy;
-    if (this.keys.currency === undefined)
+    if (this.#keys.currency === undefined)
       throw new InputError(
         `${ruleOf({ asset, proxy })}: the asset is in ${currency} and its proxy in ${other}. Pass --currency ${currency}.`,
       );
-    const { fx, fxBase } = this.keys;
-    const converted = await inOneCurrency({ panel: proxy, warnings: [] }, { currency, fx, fxBase }, this.source, {
+    const { fx, fxBase } = this.#keys;
+    const converted = await inOneCurrency({ panel: proxy, warnings: [] }, { currency, fx, fxBase }, this.#source, {
       isPick: true,
       firstDateRead: () => undefined,
     });
-    // The last rate is not one that the backfilled span uses.
+    // The backfilled span does not use the last day's rate.
     this.warnings.push(...converted.warnings.filter(({ code }) => code !== "provisional-rate"));
     const { localPrices: _unconverted, ...series } = converted.panel;
     return series;
   }
 
-  #warn(code: string, symbol: string, text: string): void {
+  #warn(code: WarningCode, symbol: string, text: string): void {
     this.warnings.push({ code, message: `The synthetic fund ${symbol} ${text}`, symbols: [symbol] });
   }
 }
