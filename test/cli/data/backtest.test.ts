@@ -92,7 +92,9 @@ test("two refreshes and a backtest at once all succeed", async () => {
     run("data", "refresh"),
     fromCache(...end),
   ]);
-  expect([first, second]).toMatchObject(Array(2).fill({ code: 0, stdout: "", stderr: "" }));
+  // The stand-in's prices are years old, so the refresh that comes second warns that it got nothing new.
+  const stderr = expect.stringMatching(/^(warning: Yahoo sent nothing new.*\n)?$/);
+  expect([first, second]).toMatchObject(Array(2).fill({ code: 0, stdout: "", stderr }));
   expect(resultOf(backtest)).toEqual(before);
   expect(resultOf(await fromCache())).toEqual(resultOf(await run("backtest", "--prices", priceFile(), ...STUDY)));
 });

@@ -57,7 +57,7 @@ export function reviewAdjustedCloses(
     if (request.rebuildAdjusted) kept.push(symbol);
   }
   const message = `--rebuild-adjusted leaves ${listSome(kept)} as read. It needs the columns Adj Close, Close and Dividends, with a close on every date.`;
-  const notRebuilt = kept.length > 0 ? [{ code: "not-rebuilt", message }] : [];
+  const notRebuilt: Warning[] = kept.length > 0 ? [{ code: "not-rebuilt", message }] : [];
   return {
     panel: { ...panel, prices, ...(opens && { opens }) },
     findings,

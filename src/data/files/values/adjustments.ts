@@ -9,7 +9,7 @@ export function adjustForSplits(file: Readings, { ifUnadjusted }: Convention, re
   if (factors === undefined) {
     const isTraded = file.fields.some((field) => roleOf(field) === "price");
     if (!ifUnadjusted || !isTraded || request.kind !== "prices" || request.unadjusted) return file;
-    const warning = { code: "unadjusted-prices", message: `${file.source}: ${ifUnadjusted}.` };
+    const warning = { code: "unadjusted-prices", message: `${file.source}: ${ifUnadjusted}.` } as const;
     return { ...file, warnings: [...file.warnings, warning] };
   }
   const values = file.values.map((price, index) => {
