@@ -5,7 +5,7 @@ import { sliceDates } from "../data/panel.js";
 import type { Membership, SideData } from "../data/side-data.js";
 import { RATE_COLUMN } from "../data/side-data.js";
 import type { WindowContext } from "../estimate/estimator.js";
-import { startOfSpan } from "./calendar.js";
+import { shareOfLastPeriod, startOfSpan } from "./calendar.js";
 import type { Market } from "./market.js";
 import type { WindowRange } from "./schedule.js";
 import { type AlignedSeries, returnsWithin } from "./side-series.js";
@@ -44,11 +44,19 @@ export interface DecisionContext {
   warn: Warn;
 }
 
+/** What cash earns over each bar from the close at `first` to that at `last`. An unfinished period counts by its days. */
+export function cashReturnsBetween(context: BacktestContext, first: number, last: number): Float64Array {
+  const { market, riskFree, periodsPerYear } = context;
+  const returns = riskFree.slice(first, last);
+  if (last === market.dates.length - 1) returns[returns.length - 1] *= shareOfLastPeriod(market.dates, periodsPerYear);
+  return returns;
+}
+
 export function windowContextOf(context: BacktestContext, range: WindowRange): WindowContext {
   const { market, side, periodsPerYear, riskFree, benchmark, factors } = context;
   const base = datedContext(side, market.dates[range.last], riskFree[range.last], periodsPerYear);
   const ratesFrom = (first: number) => {
-    if (!Number.isNaN(riskFree[first])) return riskFree.slice(first, range.last);
+    if (!Number.isNaN(riskFree[first])) return cashReturnsBetween(context, first, range.last);
     throw new InputError(
       `--risk-free has no rate by ${market.dates[first]}, where this window starts. Start later with --start.`,
     );

@@ -171,6 +171,6 @@ function refuseKey(key: string, strategy: Strategy, ownSchema: z.ZodObject): voi
     const objectives = takersIn(Object.entries(OBJECTIVES).map(([name, { keys }]) => [name, keys]));
     if (objectives.length > 0)
       throw new InputError(`${key} is not a key of this objective. It needs ${objectives.join(" or ")}.`);
-  }
+  } else if (key === "solver") throw new InputError(`${strategy.name} follows a rule of its own, and takes no solver.`);
   parseOptions(z.strictObject({ ...ownSchema.shape, ...policyKeys, ...commonKeys }), { [key]: true });
 }

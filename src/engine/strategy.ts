@@ -74,8 +74,10 @@ export interface Series {
 }
 
 type Score = (weights: Float64Array) => number;
+/** Zod types an object without keys as one that allows none, which would rule out the constraints too. */
+type InputOf<Keys extends z.ZodRawShape> = keyof Keys extends never ? unknown : z.input<z.ZodObject<Keys>>;
 type ObjectiveKeys = {
-  [Name in ObjectiveName]: { objective: Name } & z.input<z.ZodObject<(typeof OBJECTIVES)[Name]["keys"]>>;
+  [Name in ObjectiveName]: { objective: Name } & InputOf<(typeof OBJECTIVES)[Name]["keys"]>;
 };
 
 /** A built-in objective or a function of the weights, with any constraint, estimator and solver keys. */

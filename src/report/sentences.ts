@@ -179,7 +179,7 @@ export function describeHorizon(
 ): string {
   const runs = paths
     ? `${count(paths, "path")} of ${count(years, "year")}, drawn from this history in blocks of about a year.`
-    : `${count(starts, "start")}, each a fresh account for ${count(years, "year")}. The starts overlap, so they are far fewer independent trials.`;
+    : `${count(starts, "start")} of ${count(years, "year")} each. The starts overlap, so they are far fewer independent trials.`;
   const ends = realFinalValue
     ? "Real ends are in the money of each start."
     : "The ends are not adjusted for inflation.";

@@ -1,8 +1,10 @@
 // `choose`: ranks its parts by what they have earned so far, and follows the best.
+
 import type { Span } from "../common/spans.js";
 import { returnsOf } from "../engine/account/statement.js";
 import { Trader } from "../engine/account/trader.js";
 import { startOfSpan } from "../engine/calendar.js";
+import { cashReturnsBetween } from "../engine/context.js";
 import type { PolicyPlan } from "../engine/plan.js";
 import { byAsset, type Decision, type PartDecisions, type PartPick } from "../engine/walk.js";
 import { bestOf, computeMetrics, type MetricName } from "../evaluate/metrics.js";
@@ -43,13 +45,14 @@ class Follower {
 
   /** The metric over the span up to `bar`. Undefined if the part is bankrupt or the metric has no value. */
   scoreOver(span: Span, metric: MetricName, bar: number): number | undefined {
-    const { market, riskFree, periodsPerYear } = this.plan.context;
+    const { context } = this.plan;
+    const { market, periodsPerYear } = context;
     if (this.trader.account.isBankrupt) return undefined;
     const start = startOfSpan(market.dates, bar, span);
     const record = {
       closes: market.dates.slice(start, bar + 1),
       returns: this.returnsSince(start),
-      riskFree: riskFree.subarray(start, bar),
+      riskFree: cashReturnsBetween(context, start, bar),
       periodsPerYear,
       traded: 0,
       costs: 0,

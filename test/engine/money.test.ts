@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { backtest, sweep } from "../../src/index.js";
+import { backtest, optimize, sweep } from "../../src/index.js";
 import { randomStream } from "../../src/numerics/random.js";
 import { tempFile } from "../support/cli.js";
 import { codesOf, monthEnds, pricesFrom, raggedTable, weekdays } from "../support/markets.js";
@@ -225,6 +225,16 @@ describe("the account", () => {
       0.01,
       (0.12 * 3) / 365.25,
     ]);
+  });
+
+  it("holds an asset to what cash earned by the days of an unfinished last month", async () => {
+    // From the end of March A gains 3.5%. Cash gains 1.01^3 x (1 + 0.12 x 3 / 365.25) - 1 = 3.1%, and not 4.1%.
+    const priceTable = { dates: [...MONTHS.slice(0, 6), "2020-07-03"], prices: { A: [1, 1, 1, 1, 1.01, 1.02, 1.035] } };
+    const strategies = "rotation:score={3m:1},top=1,hurdle=cash";
+    const held = async (riskFree) =>
+      (await optimize({ priceTable, strategies, riskFree, periodsPerYear: 12 })).strategies[0].weights;
+    expect(await held(0.12)).toEqual({ A: 1 });
+    expect(await held(0.15)).toEqual({});
   });
 });
 

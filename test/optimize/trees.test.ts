@@ -66,6 +66,12 @@ it.each(["herc", "nco", "herc:risk=cdar", "nco:risk=worst-loss", "hrp:risk=mad,l
   },
 );
 
+it("says that a tree takes no solver", async () => {
+  await expect(weightsOf({ priceTable: referenceTable() }, "hrp:risk=cdar,solver=de")).rejects.toThrow(
+    "takes no solver",
+  );
+});
+
 it.each(["herc:clusters=9", "nco:risk=cvar", "hrp:risk=ulcer"])("%s gives one asset everything", async (spec) => {
   expect(await weightsOf({ priceTable: randomTable(1, { assets: 1 }) }, spec)).toEqual({ A: 1 });
 });

@@ -42,6 +42,7 @@ it("loses no return of a file of returns", async () => {
   const study = { returns, from: dates[20], lookback: 30, rebalance: 10, strategies: "gmv" };
   for (const subsets of [0, 2]) {
     const result = await sweep({ ...study, subsets });
+    expect(result.candidates[0].trials).toHaveLength(Math.max(1, subsets));
     for (const { subset, from, metrics } of result.candidates[0].trials) {
       const expected = await backtest({ ...study, ...result.subsets[subset] });
       expect(from).toBe(expected.dates[0]);
@@ -58,6 +59,7 @@ it("starts all candidates on one date, and spreads offsets over one rebalance", 
     offsets: 4,
   });
   const starts = [51, 56, 61, 66].map((bar) => priceTable.dates[bar]);
+  expect(candidates.length).toBeGreaterThan(0);
   for (const { trials } of candidates) expect(trials.map(({ from }) => from)).toEqual(starts);
 });
 
@@ -105,6 +107,7 @@ it("feeds its statistics with the candidates' own excess returns", async () => {
 
 it("varies dates and symbols, and then gives no probability of overfitting", async () => {
   const result = await sweep({ ...STUDY, strategies: "ew", grid: ["from=2024-01-01,2024-03-01", "symbols=A+B,B+C+D"] });
+  expect(result.candidates).toHaveLength(4);
   for (const candidate of result.candidates) {
     const symbols = candidate.values.symbols.split("+");
     expect(candidate.metrics).toEqual(

@@ -3,7 +3,7 @@ import type { BacktestPlan } from "../../engine/account/rules.js";
 import { costSharesOf, type ExecutedRebalance, rebalancesOf, returnsOf } from "../../engine/account/statement.js";
 import { isTaxed } from "../../engine/account/taxes.js";
 import { Trader } from "../../engine/account/trader.js";
-import { shareOfLastPeriod } from "../../engine/calendar.js";
+import { cashReturnsBetween } from "../../engine/context.js";
 import { type CostSplit, totalOf } from "../../engine/costs/cost-model.js";
 import { NO_TRADE } from "../../engine/costs/trading.js";
 import type { Decision } from "../../engine/walk.js";
@@ -25,11 +25,9 @@ const isShort = (weight: number) => weight < -1e-9;
 
 export function timelineOf({ context, schedule: { firstTrade } }: Omit<BacktestPlan, "rules">): Timeline {
   const { market, periodsPerYear, inflation } = context;
-  const riskFree = context.riskFree.slice(firstTrade, -1);
-  riskFree[riskFree.length - 1] *= shareOfLastPeriod(market.dates, periodsPerYear);
   return {
     closes: market.dates.slice(firstTrade),
-    riskFree,
+    riskFree: cashReturnsBetween(context, firstTrade, market.dates.length - 1),
     periodsPerYear,
     inflation: inflation?.subarray(firstTrade),
   };
