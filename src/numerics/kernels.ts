@@ -23,6 +23,19 @@ export function pairRows(a: Block, b: Block, out: Block): Block {
   return out;
 }
 
+/** For each row w of weights, with m = w x covariance: the sum over j of (w_j m_j / w.m - budget_j)^2 */
+export function parityErrors(weights: Block, marginals: Block, budgets: Block, out: Block): Block {
+  wasm.parityErrors(
+    weights.byteOffset,
+    marginals.byteOffset,
+    out.length,
+    budgets.length,
+    budgets.byteOffset,
+    out.byteOffset,
+  );
+  return out;
+}
+
 /** Takes the mean off the values, and returns it. */
 export function center(values: Block): number {
   return wasm.center(values.byteOffset, values.length);

@@ -24,7 +24,8 @@ export function lowestValueFinder(
   let calls = 0;
   let nextSort = 0;
   return (weights, held) => {
-    combineRows(weights, shares, reference);
+    if (held) wasm.averageHeldRows(weights.byteOffset, held.address(), count, assets, reference.byteOffset);
+    else combineRows(weights, shares, reference);
     if (calls++ === nextSort) {
       // A search moves less and less, so the order goes stale ever more slowly.
       nextSort = Math.ceil(1.5 * calls) + 3;

@@ -3,6 +3,7 @@ import { memory } from "./workspace.js";
 
 type KernelName =
   | "addRareColumns"
+  | "averageHeldRows"
   | "center"
   | "columnSquares"
   | "combineRows"
@@ -28,6 +29,7 @@ type KernelName =
   | "pack"
   | "packTriangle"
   | "pairRows"
+  | "parityErrors"
   | "projectRows"
   | "repairHoldings"
   | "rescaleRows"

@@ -1,7 +1,11 @@
 import { EigenvalueDecomposition } from "ml-matrix";
 import { describe, expect, it } from "vitest";
 import { backtest, optimize } from "../../src/index.js";
+import { Holdings } from "../../src/numerics/holdings.js";
+import { randomStream } from "../../src/numerics/random.js";
+import { filled, withWorkspace } from "../../src/numerics/workspace.js";
 import { METAHEURISTICS } from "../../src/optimize/metaheuristics/index.js";
+import { mutate } from "../../src/optimize/metaheuristics/particle-swarm.js";
 import { codesOf, randomTable, tableOf } from "../support/markets.js";
 import { average, covarianceOf, returnsOf, total } from "../support/textbook.js";
 
@@ -121,6 +125,23 @@ describe("searches", () => {
       if (groups) expect((weights.S1 ?? 0) + (weights.S66 ?? 0)).toBeGreaterThan(0.3 - 1e-9);
     }
   });
+
+  it.each([false, true])("mutate the share of weights that they are asked to; sparse: %s", (isSparse) =>
+    withWorkspace(() => {
+      const [rows, size] = [400, 100];
+      const movedAt = (mutationShare) => {
+        const portfolios = { weights: filled(rows * size, 0), held: isSparse ? new Holdings(rows, size) : undefined };
+        mutate({ size, random: randomStream(1) }, portfolios, { mutationRate: 1, mutationScale: 1, mutationShare });
+        return [...portfolios.weights.keys()].filter((at) => portfolios.weights[at] !== 0);
+      };
+      expect([movedAt(0).length, movedAt(1).length]).toEqual([0, rows * size]);
+      // Binomial counts, to four standard deviations: 4,000 +- 240 in all, and 40 +- 24 in a row's first or last place.
+      const moved = movedAt(0.1);
+      expect(Math.abs(moved.length - 4000)).toBeLessThan(240);
+      for (const place of [0, size - 1])
+        expect(Math.abs(moved.filter((at) => at % size === place).length - 40)).toBeLessThan(24);
+    }),
+  );
 
   it("reach exact risk parity on 64 assets, though they rank by rounded products", async () => {
     const { riskContributions } = await solve("rp:solver=de-adaptive,iterations=4000,patience=0,population=40", 64);

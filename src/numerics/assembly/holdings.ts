@@ -117,3 +117,19 @@ export function dotHeldRows(matrix: usize, held: usize, rows: usize, columns: us
     store<f64>(out + (row << 3), sum);
   }
 }
+
+/** out = the mean of the rows */
+export function averageHeldRows(matrix: usize, held: usize, rows: usize, columns: usize, out: usize): void {
+  const bytes = bitBytes(columns);
+  for (let at: usize = 0; at < columns << 3; at += 8) store<f64>(out + at, 0);
+  const share = 1 / f64(rows);
+  for (let row: usize = 0; row < rows; row++) {
+    const weights = matrix + ((row * columns) << 3);
+    for (let at: usize = 0; at < bytes; at += 8) {
+      for (let bits = load<u64>(held + row * bytes + at); bits !== 0; bits &= bits - 1) {
+        const column = ((at << 3) + usize(ctz(bits))) << 3;
+        store<f64>(out + column, load<f64>(out + column) + share * load<f64>(weights + column));
+      }
+    }
+  }
+}

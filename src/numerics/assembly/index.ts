@@ -4,7 +4,7 @@
 
 export { extendFactor, solveLower, solveUpper } from "./cholesky";
 export { conjugateGradient } from "./conjugate-gradient";
-export { copyPortfolio, countHeldByAny, countHolders, dotHeldRows, markNonZero } from "./holdings";
+export { averageHeldRows, copyPortfolio, countHeldByAny, countHolders, dotHeldRows, markNonZero } from "./holdings";
 export { descendByPairs } from "./pair-descent";
 export { crossDifferences, keepCheaper, markMoving, moveParticles } from "./population";
 export { multiplyPacked, pack, symmetricProduct } from "./product";
@@ -14,4 +14,4 @@ export { fillUniform } from "./random";
 export { repairHoldings } from "./repair-holdings";
 export { multiplyRounded, roundRows } from "./rounded-product";
 export { groupScenarios, lowestValues } from "./tail";
-export { center, columnSquares, combineRows, dotRows, pairRows, scatterTimes } from "./vectors";
+export { center, columnSquares, combineRows, dotRows, pairRows, parityErrors, scatterTimes } from "./vectors";

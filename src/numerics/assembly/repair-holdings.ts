@@ -33,16 +33,19 @@ export function repairHoldings(
     const bits = held + row * wordBytes;
     let bytes: usize = 0;
     for (let at: usize = 0; at < wordBytes; at += 8) {
+      let kept: u64 = 0;
       for (let word = load<u64>(bits + at); word !== 0; word &= word - 1) {
         const column = ((at << 3) + usize(ctz(word))) << 3;
         const weight = load<f64>(weights + column);
+        const isKept = weight > load<f64>(dust + column);
         store<f64>(weights + column, 0);
-        // It is written in any case, and kept only if it is no dust. That saves a branch.
+        // Dust is written too, and then overwritten. That saves a branch.
         store<f64>(x + bytes, weight);
         store<usize>(offsets + bytes, column);
-        bytes += usize(weight > load<f64>(dust + column)) << 3;
+        bytes += usize(isKept) << 3;
+        kept |= u64(isKept) << ctz(word);
       }
-      store<u64>(bits + at, 0);
+      store<u64>(bits + at, kept);
     }
     for (let tries = 0; gatherBounds(lower, upper, offsets, bytes, ownLower, ownUpper) < 1 && tries < 2; tries++)
       bytes = addUnheld(x, offsets, bytes, bits, columns, tries === 0 ? fallback : 0);
@@ -53,14 +56,14 @@ export function repairHoldings(
       const column = load<usize>(offsets + at);
       const weight = load<f64>(x + at);
       store<f64>(weights + column, weight);
-      setBit(bits, column, bool(i32(weight !== 0) | i32(load<f64>(dust + column) < 0)));
+      if (weight === 0 && load<f64>(dust + column) >= 0) flipBit(bits, column >> 3);
     }
   }
 }
 
-function setBit(bits: usize, offset: usize, isSet: bool): void {
-  const byte = bits + (offset >> 6);
-  store<u8>(byte, u32(load<u8>(byte)) | (u32(isSet) << ((offset >> 3) & 7)));
+function flipBit(bits: usize, column: usize): void {
+  const word = bits + ((column >> 6) << 3);
+  store<u64>(word, load<u64>(word) ^ (u64(1) << u64(column & 63)));
 }
 
 /** Returns the sum of the upper bounds. */
@@ -68,16 +71,16 @@ function gatherBounds(lower: usize, upper: usize, offsets: usize, bytes: usize, 
   let total: f64 = 0;
   for (let at: usize = 0; at < bytes; at += 8) {
     const column = load<usize>(offsets + at);
+    const cap = load<f64>(upper + column);
     store<f64>(ownLower + at, load<f64>(lower + column));
-    store<f64>(ownUpper + at, load<f64>(upper + column));
-    total += load<f64>(upper + column);
+    store<f64>(ownUpper + at, cap);
+    total += cap;
   }
   return total;
 }
 
-/** Appends the assets of `wanted` (0 for all) that x lacks, and returns its new bytes. `bits` is clear before and after. */
+/** Appends and marks the assets of `wanted` (0 for all) that the row lacks. Returns the new bytes of x. */
 function addUnheld(x: usize, offsets: usize, heldBytes: usize, bits: usize, columns: usize, wanted: usize): usize {
-  for (let at: usize = 0; at < heldBytes; at += 8) setBit(bits, load<usize>(offsets + at), true);
   let bytes = heldBytes;
   for (let at: usize = 0; at < bitBytes(columns); at += 8) {
     const word = wanted === 0 ? u64.MAX_VALUE : load<u64>(wanted + at);
@@ -86,9 +89,9 @@ function addUnheld(x: usize, offsets: usize, heldBytes: usize, bits: usize, colu
       if (column >= columns) break;
       store<f64>(x + bytes, UNHELD);
       store<usize>(offsets + bytes, column << 3);
+      flipBit(bits, column);
       bytes += 8;
     }
-    store<u64>(bits + at, 0);
   }
   return bytes;
 }

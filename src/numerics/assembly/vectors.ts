@@ -44,6 +44,29 @@ export function pairRows(a: usize, b: usize, rows: usize, columns: usize, out: u
   }
 }
 
+/** out[i] = the sum over j of (w_j m_j / w.m - budget_j)^2, where w and m are row i of `weights` and of `marginals` */
+export function parityErrors(
+  weights: usize,
+  marginals: usize,
+  rows: usize,
+  columns: usize,
+  budgets: usize,
+  out: usize,
+): void {
+  const bytes = columns << 3;
+  for (let row: usize = 0; row < rows; row++) {
+    const w = weights + row * bytes;
+    const m = marginals + row * bytes;
+    const perVariance = 1 / dot(w, m, bytes);
+    let squares: f64 = 0;
+    for (let at: usize = 0; at < bytes; at += 8) {
+      const miss = load<f64>(w + at) * load<f64>(m + at) * perVariance - load<f64>(budgets + at);
+      squares += miss * miss;
+    }
+    store<f64>(out + (row << 3), squares);
+  }
+}
+
 /** out += the weighted sum of four rows */
 function addFourRows(out: usize, bytes: usize, rows: usize, weights: usize): void {
   const r0 = load<usize>(rows);

@@ -34,10 +34,18 @@ export function mutate(
   { weights, held }: Portfolios,
   { mutationRate, mutationScale, mutationShare }: Mutation,
 ): void {
+  const logOfStaying = Math.log1p(-mutationShare);
+  /** The next asset to move, from `first` on; `size` or more if there is none. */
+  const nextFrom = (first: number) => {
+    // A sparse search would spend most of its time on a draw for each asset. The gaps between them are geometric.
+    if (held) return first + Math.floor(Math.log(1 - random.uniform()) / logOfStaying);
+    let asset = first;
+    while (asset < size && random.uniform() >= mutationShare) asset++;
+    return asset;
+  };
   for (let row = 0; row < weights.length / size; row++) {
     if (random.uniform() >= mutationRate) continue;
-    for (let asset = 0; asset < size; asset++) {
-      if (random.uniform() >= mutationShare) continue;
+    for (let asset = nextFrom(0); asset < size; asset = nextFrom(asset + 1)) {
       weights[row * size + asset] += mutationScale * random.normal();
       held?.mark(row, asset);
     }

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { InputError } from "../../common/errors.js";
 import { fraction, symbolList, symbolRecord } from "../../common/options.js";
-import { multiplierBy, pairRows } from "../../numerics/kernels.js";
+import { multiplierBy, parityErrors } from "../../numerics/kernels.js";
 import { multiplierNear } from "../../numerics/rounded-product.js";
 import { copyRow, normalize, sum } from "../../numerics/vectors.js";
 import { allocate, type Block, copyOf } from "../../numerics/workspace.js";
@@ -97,16 +97,8 @@ function parityScorer(covariance: Block, budgets: Block, assets: number, count: 
   const size = budgets.length;
   const marginals = allocate(count * size);
   const score: Scorer = (population, values) => {
-    pairRows(population, marginals, values);
-    for (let row = 0; row < count; row++) {
-      const perVariance = 1 / values[row];
-      let squares = 0;
-      for (let i = 0, at = row * size; i < size; i++, at++) {
-        const miss = population[at] * marginals[at] * perVariance - budgets[i];
-        squares += miss * miss;
-      }
-      values[row] = squares / assets;
-    }
+    parityErrors(population, marginals, budgets, values);
+    for (let row = 0; row < count; row++) values[row] /= assets;
   };
   if (count === 1 || size < LEAST_ROUNDED_SIZE) {
     const multiply = multiplierBy(covariance, size);
