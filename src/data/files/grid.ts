@@ -61,11 +61,25 @@ export function cellOf(value: unknown): Cell {
   return text.trim().slice(0, LIMITS.cellLength);
 }
 
-const HEAD_ROWS = 200;
-const HEAD_CELLS = 200_000;
+/** Without spaces around it, invisible marks, or the `="0005"` that keeps Excel from dropping zeros. */
+export function cleanCell(cell: string): string {
+  if (cell.length > LIMITS.cellLength) return cleanCell(cell.trim().slice(0, LIMITS.cellLength));
+  const first = cell.charCodeAt(0);
+  const last = cell.charCodeAt(cell.length - 1);
+  if (cell === "" || (first > 32 && first < 127 && first !== 61 && last > 32 && last < 127)) return cell;
+  return cell
+    .replace(/[\u200b\u200e\u200f]/g, "")
+    .trim()
+    .replace(/^="(.*)"$/, "$1");
+}
+
 const heads = new WeakMap<Grid["rows"], Row[]>();
 
-/** The first rows: enough to find the header and see what each column holds. */
+/** How many rows are enough to find the header and see what each column holds. */
+export function headLength(width: number): number {
+  return Math.min(200, Math.max(30, Math.ceil(10_000 / width)));
+}
+
 export function headOf(grid: Grid): Row[] {
   const known = heads.get(grid.rows);
   if (known) return known;
@@ -73,7 +87,7 @@ export function headOf(grid: Grid): Row[] {
   let cells = 0;
   for (const row of grid.rows()) {
     cells += row.cells.length;
-    if (head.push(row) === HEAD_ROWS || (cells > HEAD_CELLS && head.length >= 12)) break;
+    if (head.push(row) >= headLength(cells / head.length)) break;
   }
   heads.set(grid.rows, head);
   return head;
@@ -95,5 +109,6 @@ export function quoted(cell: Cell, most = 40): string {
 
 /** A piece cut from a string keeps the whole string alive, and in the end the whole file. A copy does not. */
 export function detached(text: string): string {
-  return Buffer.from(text, "utf16le").toString("utf16le");
+  // V8 copies a short piece by itself.
+  return text.length < 13 ? text : Buffer.from(text, "utf16le").toString("utf16le");
 }

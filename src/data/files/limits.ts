@@ -23,26 +23,26 @@ export const LIMITS = {
 };
 
 export function tooLarge(what: string, limit: number, wayOut = "Split it, or keep only what you need"): InputError {
-  return new InputError(`${what} is over the limit of ${withThousands(limit / MEGABYTE)} MB. ${wayOut}.`);
+  return overLimit(what, limit / MEGABYTE, "MB", wayOut);
+}
+
+export function overLimit(source: string, limit: number, unit: string, wayOut: string): InputError {
+  return new InputError(`${source} is over the limit of ${withThousands(limit)} ${unit}. ${wayOut}.`);
 }
 
 export function checkColumnCount(source: string, columns: number): void {
-  if (columns <= LIMITS.columns) return;
-  throw new InputError(`${source} is over the limit of ${withThousands(LIMITS.columns)} columns. Split it.`);
+  if (columns > LIMITS.columns) throw overLimit(source, LIMITS.columns, "columns", "Split it");
 }
 
 export function checkStoredCells(source: string, cells: number, wayOut = "Split it, or save it as CSV"): void {
-  if (cells <= LIMITS.storedCells) return;
-  throw new InputError(`${source} is over the limit of ${withThousands(LIMITS.storedCells)} cells. ${wayOut}.`);
+  if (cells > LIMITS.storedCells) throw overLimit(source, LIMITS.storedCells, "cells", wayOut);
 }
 
 export function checkPanelSize(source: string, dates: number, symbols: number): void {
-  const refuse = (limit: number, unit: string, wayOut: string) => {
-    throw new InputError(`${source} is over the limit of ${withThousands(limit)} ${unit}. ${wayOut}.`);
-  };
-  if (symbols > LIMITS.symbols) refuse(LIMITS.symbols, "symbols", "Pick some with --symbols");
-  if (dates > LIMITS.dates) refuse(LIMITS.dates, "dates", "Keep one row a day for each symbol");
-  if (dates * symbols > LIMITS.cells) refuse(LIMITS.cells, "dates times symbols", "Pick some with --symbols");
+  if (symbols > LIMITS.symbols) throw overLimit(source, LIMITS.symbols, "symbols", "Pick some with --symbols");
+  if (dates > LIMITS.dates) throw overLimit(source, LIMITS.dates, "dates", "Keep one row a day for each symbol");
+  if (dates * symbols > LIMITS.cells)
+    throw overLimit(source, LIMITS.cells, "dates times symbols", "Pick some with --symbols");
 }
 
 /** Bounds what many files hold together, before their calendar is known. */

@@ -13,7 +13,7 @@ import { checkArePrices, checkAreReturns } from "./panel/plausible.js";
 import { notesOn, warningsOn } from "./panel/remarks.js";
 import { COMPANIONS_OF, type TradingField, withTradingFields } from "./panel/trading-fields.js";
 import type { Readings, ReadRequest, WantedFigure } from "./readings.js";
-import { readPlainWide } from "./values/scan-wide.js";
+import { readPlainWide } from "./values/plain-wide.js";
 
 export interface FilePanel {
   panel: Panel;

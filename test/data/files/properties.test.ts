@@ -1,10 +1,14 @@
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { addDays, dayNumber } from "../../../src/common/dates.js";
+import { cursorOver } from "../../../src/data/files/values/cursor.js";
 import { readAnyFile } from "../../../src/data/files/values/general.js";
-import { readPlainWide } from "../../../src/data/files/values/scan-wide.js";
+import { readPlainWide } from "../../../src/data/files/values/plain-wide.js";
 import { plain, read } from "./support.js";
+
+// A file that is read without a call of `cursorOver` was scanned.
+vi.mock("../../../src/data/files/values/cursor.js", { spy: true });
 
 const SETTINGS = { seed: 4, numRuns: 300 };
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
@@ -195,38 +199,64 @@ test("whatever the plain reader accepts, the general one reads the same", async 
   expect(accepted).toBeGreaterThan(100);
 });
 
-test.each(["date,symbol,value", "date,volume,close"])(
-  "%s reads the same from its bytes as through the general reader",
-  (header) => {
-    const rows = fc.array(
-      fc.tuple(
-        fc.constantFrom("2024-01-12", '"2024-01-15"', "16/01/2024", "20240117"),
-        fc.constantFrom("A", '"A"', "B C", "7203", '"D,E"'),
-        fc.oneof(numberTexts, fc.constantFrom("NA", '"2.5"')),
-      ),
-      { minLength: 1, maxLength: 6 },
-    );
-    const outcome = (bytes, symbols) =>
-      readAnyFile({ name: "X", bytes }, "X", { kind: "values", decimal: "point", symbols }).catch(
-        ({ message }) => message,
-      );
-    const picks = fc.option(fc.subarray(["A", "7203"], { minLength: 1 }), { nil: undefined, freq: 2 });
-    return fc.assert(
-      fc.asyncProperty(
-        rows,
-        fc.constantFrom("\n", "\r\n"),
-        fc.option(damages, { freq: 2 }),
-        picks,
-        async (cells, end, harm, symbols) => {
-          const body = Buffer.from(cells.join(end));
-          const bytes = Buffer.concat([Buffer.from(header + end), harm ? damage(body, harm) : body]);
-          // Only UTF-8 is read from its bytes.
-          const utf16 = Buffer.from(`\ufeff${bytes}`, "utf16le");
-          if (bytes.every((byte) => byte > 0 && byte < 128))
-            expect(await outcome(bytes, symbols)).toEqual(await outcome(utf16, symbols));
-        },
-      ),
-      { ...SETTINGS, numRuns: 10 * SETTINGS.numRuns },
-    );
-  },
-);
+const cellsOf = {
+  date: fc.constantFrom("2024-01-12", '"2024-01-15"', "16/01/2024", "20240117"),
+  symbol: fc.constantFrom("A", '"A"', " A", "B C", "7203", '"D,E"', "Nestlé", "NestlÃ©"),
+  figure: fc.oneof(
+    numberTexts,
+    numberTexts,
+    fc.constantFrom("NA", '"2.5"', "", "0", "-99.99", "$3", "2%", "1.5 Dividend"),
+  ),
+};
+
+test.each([
+  ["date,symbol,value", "values", ",", "point"],
+  ["symbol;date;return", "returns", ";", "comma"],
+  ["date,volume,close", "prices", ",", "point"],
+  ["date\topen\tclose", "prices", "\t", "point"],
+  ["date;A;B", "returns", ";", "comma"],
+  ["date|A|B", "values", "|", "point"],
+])("%j reads the same scanned as split into cells", async (header, kind, delimiter, decimal) => {
+  const inStyle = (text) => (decimal === "comma" ? text.replace(".", ",") : text);
+  const cells = header.split(delimiter).map((heading) => cellsOf[heading] ?? cellsOf.figure.map(inStyle));
+  const files = fc.record({
+    title: fc.constantFrom([], [], ["Daily figures", ""]),
+    rows: fc.array(fc.tuple(...cells), { minLength: 1, maxLength: 6 }),
+    lineEnd: fc.constantFrom("\n", "\r\n"),
+    harm: fc.option(damages, { freq: 2 }),
+    symbols: fc.option(fc.subarray(["A", "7203", "X"], { minLength: 1 }), { nil: undefined, freq: 2 }),
+  });
+  let scanned = 0;
+  await fc.assert(
+    fc.asyncProperty(files, async ({ title, rows, lineEnd, harm, symbols }) => {
+      const body = Buffer.from(rows.map((row) => row.join(delimiter)).join(lineEnd));
+      const text = [...title, header, harm ? damage(body, harm) : body].join(lineEnd);
+      fc.pre(!text.includes("\0"));
+      const request = { kind, decimal, symbols, companions: ["open", "volume"] };
+      const outcome = (bytes) => readAnyFile({ name: "X", bytes }, "X", request).catch(({ message }) => message);
+      // Only UTF-8 is scanned.
+      const split = await outcome(Buffer.from(`\ufeff${text}`, "utf16le"));
+      vi.mocked(cursorOver).mockClear();
+      expect(await outcome(Buffer.from(text))).toEqual(split);
+      if (typeof split !== "string" && vi.mocked(cursorOver).mock.calls.length === 0) scanned++;
+    }),
+    { ...SETTINGS, numRuns: 5 * SETTINGS.numRuns },
+  );
+  expect(scanned).toBeGreaterThan(100);
+});
+
+test.each([
+  [
+    "long",
+    "date,symbol,price\n2024-01-15,A,1.5\n2024-01-15,B,NA\n2024-01-16,B,3\n2024-01-16,A,2.5\n",
+    { A: [1.5, 2.5], B: [null, 3] },
+  ],
+  ["European", "Kurse\n\nDatum;A;B\n15.01.2024;1,5;1.234,5\n16.01.2024;2,5;\n", { A: [1.5, 2.5], B: [1234.5, null] }],
+  ["Yahoo", "Date,Open,Close,Adj Close,Volume\n2024-01-15,1,2,1.5,10\n2024-01-16,2,3,2.5,0\n", { X: [1.5, 2.5] }],
+  ["CRSP", "PERMNO,date,PRC\n10107,20240115,-1.5\n10107,20240116,2.5\n10107,20240117,0\n", { 10107: [1.5, 2.5] }],
+])("a %s file is scanned", async (_, text, prices) => {
+  vi.mocked(cursorOver).mockClear();
+  const { panel } = await read(text, { fields: ["opens", "dollarVolumes"] });
+  expect(plain(panel)).toEqual({ dates: ["2024-01-15", "2024-01-16"], ...prices });
+  expect(cursorOver).not.toHaveBeenCalled();
+});

@@ -14,6 +14,18 @@ type Open = Spelled & { spelling: { kind: "open" } };
 
 const ORDER_NAMES = { dmy: "day first", mdy: "month first", ymd: "year first" };
 
+const ISO_DATE = /[1-9]\d{3}-(?!02-3|(?:0[469]|11)-31)(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01]),/g;
+
+/** One match for them all: in a new process, a call for each takes a third as long as reading a million prices. */
+function areIsoDates(texts: readonly string[]): boolean {
+  const all = `${texts.join()},`;
+  return (
+    all.length === 11 * texts.length &&
+    all.replace(ISO_DATE, "") === "" &&
+    (all.match(/\d{4}-02-29/g) ?? []).every(isDate)
+  );
+}
+
 export function notADate(source: string, { text, row }: DateCell): Error {
   const fault = text === "" ? "the date is missing" : `${quoted(text)} is not a date`;
   return rowFault(source, row, `${fault}. Write it as YYYY-MM-DD, or remove the row`);
@@ -25,6 +37,8 @@ export function readDates(
   cells: readonly DateCell[],
   { dateFormat }: FileOptions,
 ): { dates: string[]; notes: string[] } {
+  const texts = cells.map(({ text }) => text);
+  if (areIsoDates(texts)) return { dates: texts, notes: [] };
   const all = cells.map((cell): Spelled => {
     const spelling = spellingOf(cell.text);
     const exists = spelling?.kind === "open" ? Object.values(spelling.dates).some(Boolean) : spelling?.date;

@@ -32,27 +32,23 @@ const WEEKDAY =
 const SERIAL_OF_DAY_ZERO = 25_569;
 
 /** The files of a folder repeat the same dates. Each is worked out, and held in memory, once. */
-const remembered = new Map<string, { text: string; spelling: Spelling }>();
+const remembered = new Map<string, Spelling>();
 
 /** How a cell is spelled as a date, if it has the form of one. A time of day and an offset are dropped unread. */
 export function spellingOf(cell: string): Spelling | undefined {
   const known = remembered.get(cell);
-  if (known) return known.spelling;
+  if (known) return known;
   if (cell.length > 80 || !/\d/.test(cell)) return undefined;
   const text = detached(cell);
   const spelling = workOut(text);
   if (remembered.size === LIMITS.dates) remembered.clear();
-  if (spelling) remembered.set(text, { text, spelling });
+  if (spelling) remembered.set(text, spelling);
   return spelling;
 }
 
-/** A date's text in a form that can be kept without keeping the file. */
-export function keptText(cell: string): string {
-  return remembered.get(cell)?.text ?? detached(cell);
-}
-
 function workOut(cell: string): Spelling | undefined {
-  if (/^\d{4}-\d\d-\d\d$/.test(cell)) return { kind: "iso", date: isDate(cell) && cell >= "1000" ? cell : undefined };
+  // Every month has these days, so they need no calendar.
+  if (/^[1-9]\d{3}-(0[1-9]|1[0-2])-(0[1-9]|1\d|2[0-8])$/.test(cell)) return { kind: "iso", date: cell };
   const text = cell
     .replace(/\s+/g, " ")
     .replace(/[‐-―−]/g, "-")

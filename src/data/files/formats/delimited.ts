@@ -1,8 +1,8 @@
 import { parse } from "csv-parse/sync";
 import { linesOf } from "../bytes/decode.js";
 import type { Source } from "../bytes/source.js";
-import { type Grid, type Row, rowFault } from "../grid.js";
-import { checkColumnCount, LIMITS } from "../limits.js";
+import { cleanCell, type Grid, type Row, rowFault } from "../grid.js";
+import { checkColumnCount } from "../limits.js";
 import { isSpaced, spaceSplitter } from "./spaced.js";
 
 /** A comma comes last: it also stands inside numbers, dates and titles. */
@@ -37,7 +37,7 @@ export function delimitedGrid(source: Source, encoding: string): Grid {
       const fail = (fault: string) => rowFault(source.name, number + 1, fault);
       for (const cells of split ? spacedRecords() : recordsOf(lines(), delimiter, fail)) {
         checkColumnCount(source.name, cells.length);
-        const row: Row = { number: ++number, cells: cells.map(clean) };
+        const row: Row = { number: ++number, cells: cells.map(cleanCell) };
         if (row.cells.some((cell) => cell !== "") && !(declared && number === 1)) yield row;
       }
     },
@@ -95,16 +95,4 @@ function* recordsOf(lines: Iterable<string>, delimiter: string, fail: (fault: st
     if (openLines === 0 ? batch.length > BATCH_CHARACTERS : openLines > MOST_LINES_IN_A_CELL) yield* flush();
   }
   if (batch !== "") yield* flush();
-}
-
-/** Without spaces around it, invisible marks, or the `="0005"` that keeps Excel from dropping zeros. */
-function clean(cell: string): string {
-  if (cell.length > LIMITS.cellLength) return clean(cell.trim().slice(0, LIMITS.cellLength));
-  const first = cell.charCodeAt(0);
-  const last = cell.charCodeAt(cell.length - 1);
-  if (cell === "" || (first > 32 && first < 127 && first !== 61 && last > 32 && last < 127)) return cell;
-  return cell
-    .replace(/[\u200b\u200e\u200f]/g, "")
-    .trim()
-    .replace(/^="(.*)"$/, "$1");
 }

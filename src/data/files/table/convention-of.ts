@@ -5,7 +5,10 @@ import { type Grid, headOf, type Row, withRows } from "../grid.js";
 
 /** The entries of the list that a sheet follows, as one. */
 export function conventionOf(sheet: Grid): Convention {
-  const top = topOf(sheet);
+  return conventionIn(topOf(sheet));
+}
+
+export function conventionIn(top: readonly Row[]): Convention {
   const text = top.map(({ cells }) => cells.slice(0, 100).join(",")).join("\n");
   const folded = top.map(({ cells }) => new Set(cells.map((cell) => fold(String(cell)))));
   const hasAll = (headings: string) => folded.some((row) => headings.split(" ").every((heading) => row.has(heading)));

@@ -10,7 +10,8 @@ import { WidthCheck } from "./width-check.js";
 /** Text that starts as a date does, and so is a damaged date rather than a remark. */
 const DAMAGED_DATE = /^\W?\d+([-/.]|$)(?! )|^\W?\d{4}\S|^\S{0,4}[-/.]\d\d?[-/.]\d/;
 /** Yahoo's history page lists dividends and splits between the prices. */
-const EVENT = /^[\d.:/]+ (Dividend|Stock Splits?)$/;
+export const EVENTS = ["Dividend", "Stock Split"];
+const EVENT = new RegExp(`^[\\d.:/]+ (${EVENTS.join("|")})s?$`);
 /** Averages are labelled by their years, as 1928-2023. */
 const YEARS = /^(1[89]|20)\d\d ?[-–] ?(1[89]|20)\d\d$/;
 /** Nasdaq puts the day's latest quote first, with a time in place of its date. */

@@ -2,7 +2,7 @@
 
 import { isAside, roleOf } from "../cells/headings.js";
 import { isMissing, isNumber } from "../cells/numbers.js";
-import { headOf, type Row, textAt } from "../grid.js";
+import { type Row, textAt } from "../grid.js";
 import { LIMITS } from "../limits.js";
 import type { Table } from "./find-table.js";
 import { countsRows, type Header, holdsText } from "./header.js";
@@ -10,7 +10,7 @@ import { countsRows, type Header, holdsText } from "./header.js";
 const MOST_REPEATS = 20;
 
 /** The header, with those rows of the whole file added to its sample that contradict the first ones. */
-export function withWholeSample({ grid, header, rows }: Table): Header {
+export function withWholeSample({ header, rows }: Table): Header {
   const { headings, sample, dateColumn } = header;
   const columns = [...headings.keys()].filter((column) => column !== dateColumn);
   const hasSymbols = columns.some((at) => roleOf(headings[at]) === "symbol" && holdsText(header, at, true));
@@ -27,7 +27,7 @@ export function withWholeSample({ grid, header, rows }: Table): Header {
       tests.push((text) => text !== first && !isMissing(text));
     return tests.map((test) => ({ column, test }));
   });
-  if (surprises.length === 0 || headOf(grid).length <= 12) return header;
+  if (surprises.length === 0) return header;
 
   const end = sample[sample.length - 1].number;
   // Keeping whole rows would keep a whole wide file.

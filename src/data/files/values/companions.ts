@@ -5,10 +5,11 @@ import type { DecimalChoice } from "../cells/decimal-mark.js";
 import { bestFor, type Role, roleOf } from "../cells/headings.js";
 import { isMissing, parseNumber } from "../cells/numbers.js";
 import type { Convention } from "../conventions.js";
-import { type Cell, quoted, type Row } from "../grid.js";
+import { type Cell, quoted } from "../grid.js";
 import type { Companion, Companions, ReadRequest } from "../readings.js";
 import type { Column } from "../table/choose-field.js";
 import type { Series } from "../table/layout.js";
+import type { Cursor } from "./cursor.js";
 import { NumberList } from "./number-list.js";
 import type { ValueReader } from "./value-reader.js";
 
@@ -55,10 +56,11 @@ export class CompanionReader {
   }
 
   /** `index` counts the series that are read. */
-  read(row: Row, index: number, symbol: string, reader: ValueReader): void {
+  read(row: Cursor, index: number, symbol: string, reader: ValueReader): void {
     for (const { name, columns, isNeeded, values } of this.#figures) {
       const found = columns[index];
-      const cell = row.cells[found?.column ?? -1] ?? "";
+      const known = found ? row.numbers[found.column] : Number.NaN;
+      const cell = known >= 0 ? known : found ? row.cell(found.column) : "";
       const value = parseNumber(cell, reader.decimal.mark) ?? abbreviated(cell, name, reader.decimal);
       const isBad = value === undefined ? !isMissing(cell) : name === "volume" && value < 0;
       if (found && isBad && isNeeded) reader.reject(row, found.column, symbol, found.heading);

@@ -1,22 +1,19 @@
 import type { Warning } from "../../../common/warning.js";
 import type { Source } from "../bytes/source.js";
-import { readDates } from "../cells/date-order.js";
-import { runsForward } from "../cells/date-spelling.js";
 import { chooseDecimalMark, type DecimalChoice } from "../cells/decimal-mark.js";
-import { fold } from "../cells/headings.js";
 import { openGrid } from "../formats/open-grid.js";
-import { type Grid, quoted, textAt } from "../grid.js";
+import { type Grid, type PlainText, quoted, textAt } from "../grid.js";
 import type { Readings, ReadRequest } from "../readings.js";
+import { EVENTS } from "../table/dated-rows.js";
 import { findTable, holdsTable, type Table } from "../table/find-table.js";
-import { findLayout, ignoredColumns, type Layout, type Series } from "../table/layout.js";
+import { findLayout, type Layout } from "../table/layout.js";
 import { withWholeSample } from "../table/sample.js";
 import { adjustForSplits } from "./adjustments.js";
-import { type Job, readLong, readWide } from "./body.js";
+import { type Plan, readBody, scanBody, wantedSeries } from "./body.js";
 import { CompanionReader } from "./companions.js";
-import { RowDates } from "./row-dates.js";
-import { type PlainBody, readPlainLong } from "./scan-long.js";
-import { nameSecurities } from "./security-names.js";
-import { ValueReader } from "./value-reader.js";
+import { cursorOver } from "./cursor.js";
+import { lacksMarks, linesBelow } from "./scanner.js";
+import { namedSecurities } from "./security-names.js";
 
 /** Reads a file of any shape and spelling. `fileSymbol` names its series if the file itself does not. */
 export async function readAnyFile(source: Source, fileSymbol: string, request: ReadRequest): Promise<Readings> {
@@ -24,43 +21,27 @@ export async function readAnyFile(source: Source, fileSymbol: string, request: R
   const table = { ...found, header: withWholeSample(found) };
   const { grid, header } = table;
   const layout = findLayout(grid.name, header, grid.symbol ?? fileSymbol, request);
-  const { symbolColumn, warnings } = layout;
-  const wanted = request.symbols && new Set(request.symbols);
-  const series = layout.series.filter(({ symbol }) => symbolColumn !== undefined || (wanted?.has(symbol) ?? true));
+  const series = wantedSeries(layout, request);
   // Returns that were passed as prices keep their signs, and so are refused.
   const areReturns = series.some(({ field = "" }) => /ret/i.test(field));
   const convention = areReturns ? { ...table.convention, hasSignedPrices: false } : table.convention;
-  const companions = new CompanionReader(series, convention, request);
-  const decimal = decimalMarkIn(table, [...series.map(({ column }) => column), ...companions.columns], request);
-  const calendar = new RowDates(header.dateColumn);
-  const reader = new ValueReader(grid.name, calendar, decimal, convention, request);
-  const rows = series.length > 0 ? table.rows(warnings) : [];
-  const job: Job = { source: grid.name, rows, calendar, reader, companions, wanted };
-
-  const { cells, ...body } = readQuickly(table, layout, job, request) ?? readRows(table, layout, series, job);
-  const { dates, notes } = readDates(grid.name, cells, request);
-  // A column of words, such as notes, is not a series. It stays among the values as a column without any.
-  const mayHaveNotes = symbolColumn === undefined && !wanted && series.length > 1;
-  const textual = reader.finish({ source: grid.name, offered: body.offered, dates }, mayHaveNotes);
-  const file: Readings = {
-    ...body,
-    source: grid.name,
-    offered: body.offered.filter((symbol) => !textual.has(symbol)),
-    companions: companions.finish(),
-    volumeIsValue: convention.volumeIsValue,
-    dates,
-    fields: [...new Set(series.flatMap(({ field }) => field ?? []))],
-    percentSigns: reader.knowsPercent,
-    mixesPercent: reader.mixesPercent,
-    notes: [...(grid.notes ?? []), ...notes, ...(decimal.note ? [decimal.note] : []), ...reader.notes],
-    warnings: [
-      ...warnings,
-      ...companions.warnings(grid.name),
-      ...ignoredColumns(grid.name, [...textual]),
-      ...warnOfCodePage(grid, body.symbols, fileSymbol),
-    ],
-  };
+  const columns = [...series.map(({ column }) => column), ...new CompanionReader(series, convention, request).columns];
+  const lines = series.length > 0 ? linesToScan(table, layout) : undefined;
+  const decimal = decimalMarkIn(table, lines && lacksMarks(lines) ? [] : columns, request);
+  const securities = namedSecurities(table, layout.symbolColumn, request.symbols);
+  const plan: Plan = { source: grid.name, header, layout, convention, decimal, request, securities };
+  const rows = series.length > 0 ? table.rows(layout.warnings) : [];
+  const file = (lines && scanBody(lines, plan)) ?? readBody(cursorOver(rows, header.headings.length), plan);
+  file.notes.unshift(...(grid.notes ?? []));
+  file.warnings.push(...warnOfCodePage(grid, file.symbols, fileSymbol));
   return adjustForSplits(file, convention, request);
+}
+
+/** The bytes below the header, unless dated rows among them may have to be left out or checked for stray cells. */
+function linesToScan({ grid, header }: Table, { symbolColumn }: Layout): PlainText | undefined {
+  const lines = grid.text && linesBelow(grid.text, header.rows[header.rows.length - 1].number);
+  const hasEvents = symbolColumn === undefined && EVENTS.some((event) => lines?.bytes.includes(` ${event}`));
+  return hasEvents || header.headings.at(-1) === "" ? undefined : lines;
 }
 
 function decimalMarkIn({ grid, header, rows }: Table, columns: readonly number[], request: ReadRequest): DecimalChoice {
@@ -70,39 +51,6 @@ function decimalMarkIn({ grid, header, rows }: Table, columns: readonly number[]
     return true;
   };
   return chooseDecimalMark(grid.name, columns.length > 0 ? rows() : [], columns, { ...request, pointIsUsual });
-}
-
-/** A file with one value a row, whose cells are all to be taken as they stand. */
-function readQuickly({ grid, header, convention }: Table, layout: Layout, job: Job, { kind }: ReadRequest) {
-  const { reader, companions, wanted } = job;
-  const { symbolColumn, series, otherDates = [] } = layout;
-  const [{ symbol: own, field }] = series;
-  const isOwn = series.length === 1 && field !== undefined && otherDates.length === 0 && (wanted?.has(own) ?? true);
-  const symbol = symbolColumn ?? (isOwn ? own : undefined);
-  if (!grid.text || symbol === undefined || reader.decimal.mark !== "point" || reader.knowsPercent) return undefined;
-  if (companions.columns.length > 0 || convention.hasSignedPrices) return undefined;
-  return readPlainLong(
-    grid.text,
-    header,
-    { symbol, value: series[0].column, codes: convention.missing?.[kind] },
-    wanted,
-  );
-}
-
-function readRows(table: Table, layout: Layout, series: readonly Series[], job: Job): PlainBody {
-  const { header, convention } = table;
-  const { symbolColumn } = layout;
-  const identifier = header.headings.findIndex((heading) => fold(heading) === convention.identifier);
-  const readNamed = (ticker: number) => {
-    if (identifier < 0 || identifier === ticker) return readLong(job, ticker, series[0].column);
-    const [first] = header.sample.map((row) => textAt(row, header.dateColumn));
-    const next = header.sample.map((row) => textAt(row, header.dateColumn)).find((date) => date !== first) ?? first;
-    const names = nameSecurities(table.rows(), { identifier, ticker }, job.wanted, !runsForward([first, next]));
-    return readLong(job, identifier, series[0].column, names);
-  };
-  const body = symbolColumn === undefined ? readWide(job, header, layout, series) : readNamed(symbolColumn);
-  const { cells, rowNumbers, dateOfRow } = job.calendar;
-  return { ...body, cells, rowNumbers: rowNumbers.toArray(), dateOfRow: dateOfRow.toArray() };
 }
 
 function warnOfCodePage({ name, assumedEncoding }: Grid, symbols: readonly string[], fileSymbol: string): Warning[] {

@@ -1,20 +1,24 @@
+import type { DateCell } from "../cells/date-order.js";
 import { type DecimalChoice, whyNotNumber } from "../cells/decimal-mark.js";
 import { isErrorCell, isMissing, isPercent, parseNumber } from "../cells/numbers.js";
 import type { Convention } from "../conventions.js";
-import { type Cell, quoted, type Row, rowFault, textAt } from "../grid.js";
+import { quoted, rowFault } from "../grid.js";
 import type { Readings, ReadRequest } from "../readings.js";
+import type { Header } from "../table/header.js";
 import { type BadValue, badValueError, isUsed } from "./bad-values.js";
-import type { RowDates } from "./row-dates.js";
+import type { Cursor } from "./cursor.js";
+import type { NumberList } from "./number-list.js";
 
-const [PLAIN, PERCENT, ZERO] = [1, 2, 4];
+/** Bits for the kinds of number in a column. A zero is the same in any unit. */
+const [ZERO, PLAIN, PERCENT] = [0, 1, 2];
 const MOST_UNREAD_CELLS = 500_000;
 
 interface UnreadCell {
   row: number;
   column: number;
   symbol: string;
-  /** An index into the calendar. */
-  date: number;
+  /** As it is written. */
+  date: string;
   /** Worded only if it comes to an error. */
   fault(): string;
   isWords: boolean;
@@ -24,11 +28,15 @@ interface UnreadCell {
 export class ValueReader {
   readonly decimal: DecimalChoice;
   readonly #source: string;
-  readonly #calendar: RowDates;
+  readonly #dateColumn: number;
   readonly #request: ReadRequest;
   readonly #codes: RegExp | undefined;
   readonly #dropsSigns: boolean;
   readonly #inPercent: boolean;
+  /** A figure above this is valid, so it is no vendor's code, and stands as it is written. */
+  readonly #floor: number;
+  /** The floor of each column. Until a column has shown plain numbers alone, all its cells are parsed. */
+  readonly #floors: Float64Array;
   /** For each column, the kinds of number seen in it. */
   readonly #seen: number[] = [];
   /** Whether these are errors depends on their dates, which are known only at the end. */
@@ -37,7 +45,7 @@ export class ValueReader {
 
   constructor(
     source: string,
-    calendar: RowDates,
+    { dateColumn, headings }: Header,
     decimal: DecimalChoice,
     convention: Convention,
     request: ReadRequest,
@@ -45,11 +53,13 @@ export class ValueReader {
     const { kind, returnUnit } = request;
     this.decimal = decimal;
     this.#source = source;
-    this.#calendar = calendar;
+    this.#dateColumn = dateColumn;
     this.#request = request;
     this.#codes = convention.missing?.[kind];
     this.#dropsSigns = kind === "prices" && convention.hasSignedPrices === true;
     this.#inPercent = kind === "returns" && (returnUnit ? returnUnit === "percent" : !!convention.returnsArePercent);
+    this.#floors = new Float64Array(headings.length).fill(Number.POSITIVE_INFINITY);
+    this.#floor = this.#inPercent ? Number.POSITIVE_INFINITY : kind === "prices" ? 0 : -1;
   }
 
   /** The values had percent signs, or their source is known to write percentages. */
@@ -69,9 +79,23 @@ export class ValueReader {
     ];
   }
 
-  /** The cell's value, or NaN if it has none. */
-  read(row: Row, column: number, symbol: string): number {
-    const cell = row.cells[column] ?? "";
+  /** Adds the row's value in each of `columns`, or NaN for none. Their symbols start at `symbols[first]`. */
+  readRow(
+    row: Cursor,
+    columns: Int32Array,
+    symbols: readonly string[],
+    first: number,
+    list: NumberList<Float64Array>,
+  ): void {
+    const start = list.extend(columns.length);
+    for (let i = 0; i < columns.length; i++) {
+      i = copyAbove(this.#floors, row.numbers, columns, i, list.items, start);
+      if (i < columns.length) list.items[start + i] = this.#parse(row, columns[i], symbols[first + i]);
+    }
+  }
+
+  #parse(row: Cursor, column: number, symbol: string): number {
+    const cell = row.cell(column);
     if (cell === "") return Number.NaN;
     const { kind, returnUnit, figure } = this.#request;
     const value = parseNumber(cell, this.decimal.mark, this.#inPercent);
@@ -85,6 +109,7 @@ export class ValueReader {
     }
     const seen = (this.#seen[column] ?? 0) | (isPercent(cell) ? PERCENT : value === 0 ? ZERO : PLAIN);
     this.#seen[column] = seen;
+    this.#floors[column] = seen === PLAIN ? this.#floor : Number.POSITIVE_INFINITY;
     if (seen & PERCENT && kind === "prices")
       throw this.#fault(
         row,
@@ -100,12 +125,10 @@ export class ValueReader {
   }
 
   /** Records a cell that cannot be used. `heading` names a figure other than the symbol's own value. */
-  reject(row: Row, column: number, symbol: string, heading?: string): void {
-    const cell = row.cells[column];
-    const date = this.#calendar.indexOf(row);
+  reject(row: Cursor, column: number, symbol: string, heading?: string): void {
+    const [cell, date] = [row.cell(column), String(row.cell(this.#dateColumn))];
     const name = heading === undefined ? symbol : `${symbol}'s ${heading}`;
-    const fault = () =>
-      `${this.#place(name, cell, this.#calendar.cells[date].text)}, ${whyNotNumber(cell, this.decimal)}`;
+    const fault = () => `${name} is ${quoted(cell)} on ${date}, ${whyNotNumber(cell, this.decimal)}`;
     const isWords =
       !heading &&
       !(this.#request.figure && isErrorCell(cell)) &&
@@ -118,23 +141,41 @@ export class ValueReader {
    * Refuses any cell that could not be read on a date that is used. If `mayHaveNotes`, a column of words alone is no
    * error but no series either: their symbols are returned.
    */
-  finish(file: Pick<Readings, "source" | "offered" | "dates">, mayHaveNotes: boolean): Set<string> {
+  finish(
+    file: Pick<Readings, "source" | "offered" | "dates">,
+    dateCells: readonly DateCell[],
+    mayHaveNotes: boolean,
+  ): Set<string> {
+    if (this.#unread.length === 0) return new Set();
+    const dateOf = new Map(dateCells.map(({ text }, i) => [text, file.dates[i]]));
     const figured = new Set(this.#unread.flatMap(({ column, isWords }) => (isWords ? [] : column)));
-    const isNote = ({ column }: UnreadCell) => mayHaveNotes && !this.#seen[column] && !figured.has(column);
-    const faulty = this.#unread.filter((cell) => !isNote(cell) && isUsed(file.dates[cell.date], this.#request));
+    const isNote = ({ column }: UnreadCell) => mayHaveNotes && this.#seen[column] === undefined && !figured.has(column);
+    const faulty = this.#unread.filter(
+      (cell) => !isNote(cell) && isUsed(dateOf.get(cell.date) as string, this.#request),
+    );
     const bad = faulty.map(({ row, symbol, date, fault }, i): BadValue => {
-      return { row, symbol, date: file.dates[date], fault: i === 0 ? fault() : "" };
+      return { row, symbol, date: dateOf.get(date) as string, fault: i === 0 ? fault() : "" };
     });
     if (bad.length > 0) throw badValueError(file, bad, this.#request);
     return new Set(this.#unread.filter(isNote).map(({ symbol }) => symbol));
   }
 
-  #place(name: string, cell: Cell, date: string): string {
-    return `${name} is ${quoted(cell)} on ${date}`;
-  }
-
-  #fault(row: Row, column: number, symbol: string, fault: string): Error {
-    const place = this.#place(symbol, row.cells[column], textAt(row, this.#calendar.column));
+  #fault(row: Cursor, column: number, symbol: string, fault: string): Error {
+    const place = `${symbol} is ${quoted(row.cell(column))} on ${row.cell(this.#dateColumn)}`;
     return rowFault(this.#source, row.number, `${place}, ${fault}`);
   }
+}
+
+/** Copies numbers from `columns[from]` on, up to the first that is not above its floor. Apart, it is compiled sooner. */
+function copyAbove(
+  floors: Float64Array,
+  numbers: Float64Array,
+  columns: Int32Array,
+  from: number,
+  to: Float64Array,
+  start: number,
+): number {
+  let i = from;
+  for (; i < columns.length && numbers[columns[i]] > floors[columns[i]]; i++) to[start + i] = numbers[columns[i]];
+  return i;
 }
