@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { InputError, messageOf } from "../common/errors.js";
 import { readTextFile } from "../common/files.js";
+import { Unclear } from "../common/kinds/unclear.js";
 import { isUnclear, parseOptions } from "../common/options.js";
 import { orShippedExample } from "../common/package.js";
 import { mapPaths, relativeTo } from "./paths.js";
@@ -21,6 +22,7 @@ export async function parseKeysText(text: string, path: string): Promise<Record<
     parsed =
       /\.json$/i.test(path) && text.length > 100_000 ? JSON.parse(text) : await parseYaml(text, !/\.json$/i.test(path));
   } catch (error) {
+    if (error instanceof Unclear) throw new InputError(`${path}, ${error.message}`);
     const fault = messageOf(error).split("\n")[0].replace(/:$/, "");
     const wayOut = fault.includes("reserved character @") ? 'Put it in quotes, as in "@name".' : "Check its syntax.";
     throw new InputError(`Cannot read ${path}: ${fault}. ${wayOut}`);
@@ -34,14 +36,42 @@ export async function parseKeysText(text: string, path: string): Promise<Record<
 
 /** YAML would read `initial: 10.000` as ten. In a file that was typed, such a value stays text and is asked about. */
 async function parseYaml(text: string, isTyped: boolean): Promise<unknown> {
-  const { isScalar, parseDocument } = await import("yaml");
+  const { isScalar, parseDocument, visit } = await import("yaml");
   const document = parseDocument(text, { logLevel: "error" });
   if (document.errors.length > 0) throw document.errors[0];
-  for (const [key, field] of isTyped ? Object.entries(configFields) : []) {
+  if (!isTyped) return document.toJS();
+  visit(document, {
+    Seq(_, { flow, items }) {
+      if (flow)
+        refuseSplitNumbers(
+          text,
+          items.flatMap((item) => (isScalar(item) && item.range ? [item.range] : [])),
+        );
+    },
+  });
+  for (const [key, field] of Object.entries(configFields)) {
     const node = document.get(key, true);
     if (isScalar(node) && node.source && isUnclear(field, node.source)) node.value = node.source;
   }
   return document.toJS();
+}
+
+/**
+ * In `[1,000, 2,000]` YAML sees four numbers. A comma without a space is in doubt before digits such as 000, after a
+ * sign of currency, or where the list's other commas have one. `ranges` has each item's start and end in `text`.
+ */
+function refuseSplitNumbers(text: string, ranges: readonly (readonly number[])[]): void {
+  const pairs = ranges.slice(1).map(([, end], i) => ({ start: ranges[i][0], text: text.slice(ranges[i][0], end) }));
+  const isSpaced = pairs.some((pair) => /,\s/.test(pair.text));
+  const doubt = pairs.find(({ text: pair }) => {
+    const [, currency, after] = /^-?([$€£¥]?)\d{1,3},(\d+%?|\d{3}\.\d+)$/.exec(pair) ?? [];
+    return after !== undefined && (isSpaced || currency !== "" || /^0\d\d(?!\d)/.test(after));
+  });
+  if (doubt === undefined) return;
+  const line = text.slice(0, doubt.start).split("\n").length;
+  throw new Unclear(
+    `line ${line}: ${doubt.text} in a list could be one number or two. Write a number without commas, and put a space after each comma between numbers.`,
+  );
 }
 
 /** A study file's keys, with its paths made to start from the file's own folder. */

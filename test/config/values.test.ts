@@ -128,6 +128,22 @@ describe("spellings", () => {
     expect(() => parseOptions(backtestSchema, unclear)).toThrow("could be 10000 or 10");
   });
 
+  it.each(["[1,000, 2,000]", "[10,000]", "[1,500, 2,500]", "[$1,500]", "[0,5, 0,6]"])(
+    "asks about the list %s",
+    async (list) => {
+      const path = fileOf("study.yaml", `from: 2010\ngrid: { initial: ${list} }\n`);
+      await expect(readConfigFile(path)).rejects.toThrow(/line 2: .* could be one number or two/);
+    },
+  );
+
+  it.each([
+    ["[63,126,252]", [63, 126, 252]],
+    ["[1, 500]", [1, 500]],
+    ["[0.1,0.2, 0.3]", [0.1, 0.2, 0.3]],
+  ])("reads the list %s", async (list, lookback) => {
+    expect(await readConfigFile(fileOf("study.yaml", `grid: { lookback: ${list} }\n`))).toEqual({ grid: { lookback } });
+  });
+
   it("spells out a range in one unit", () => {
     expect(expandRanges(["10%..30%:10%", "1y..2y", "1e2..1e2"], "x")).toEqual(["10%", "20%", "30%", "1y", "2y", 100]);
     for (const range of ["10%..30%:0.1", "6m..2y", "0.1..30%"])
