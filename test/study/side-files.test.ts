@@ -48,3 +48,43 @@ it("sells a holding that is in the cache and not among the policy's assets", asy
   const unknown = tempFile("held.csv", "symbol,quantity\nZZZ,50");
   await expect(orders({ ...study, holdings: unknown })).rejects.toThrow("row 2: there are no prices for ZZZ");
 });
+
+describe("a file that is piped in", () => {
+  const run = (input, ...flags) =>
+    runCli(
+      [
+        "backtest",
+        "--rebalance",
+        "1",
+        "--start",
+        "first",
+        "--execution",
+        "same-close",
+        "--no-save",
+        "--json",
+        ...flags,
+      ],
+      { input },
+    );
+  const totalReturnOf = ({ stdout }) => JSON.parse(stdout).strategies[0].metrics.totalReturn;
+
+  it("is asked about its short positions", async () => {
+    const weights = `Date,Symbol,Side,Weight\n${DATES[0]},A,Long,0.6\n${DATES[0]},B,Short,0.4`;
+    const { stderr } = await run(weights, "--prices", prices, "--strategy", "from-file:path=-");
+    expect(stderr).toContain("calls some positions short");
+  });
+
+  it("has its symbols matched", async () => {
+    const plan = tempFile("plan.csv", `Date,A\n${DATES[0]},1`);
+    const result = await run(
+      PRICES.join("\n"),
+      "--prices",
+      "-",
+      "--symbols",
+      "a",
+      "--strategy",
+      `from-file:path=${plan}`,
+    );
+    expect(totalReturnOf(result)).toBeCloseTo(121 / 100 - 1, 12);
+  });
+});

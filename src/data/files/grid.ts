@@ -19,6 +19,7 @@ export interface Grid {
   hasBareNumbers(): boolean;
   /** Spaces separate the cells, so an empty one leaves no trace. */
   isSpaced?: boolean;
+  isWorkbook?: boolean;
   /** The code page that was taken for a text that is not Unicode. */
   assumedEncoding?: string;
   /** The bytes that the rows come from unchanged, if they are delimited UTF-8. */

@@ -44,12 +44,3 @@ export function checkPanelSize(source: string, dates: number, symbols: number): 
   if (dates * symbols > LIMITS.cells)
     throw overLimit(source, LIMITS.cells, "dates times symbols", "Pick some with --symbols");
 }
-
-/** Bounds what many files hold together, before their calendar is known. */
-export function checkValueCount(lastSource: string, values: number): void {
-  if (values <= LIMITS.cells) return;
-  const limit = withThousands(LIMITS.cells);
-  throw new InputError(
-    `The files up to ${lastSource} are over the limit of ${limit} values. Pick some with --symbols.`,
-  );
-}

@@ -5,14 +5,14 @@ import type { AdjustedHistory } from "../checks/distributions.js";
 import type { Finding } from "../checks/finding.js";
 import { type Panel, subPanel } from "../panel.js";
 import { listFiles, loadSources, type Source, sourcesIn, symbolOfFile } from "./bytes/source.js";
-import { checkValueCount } from "./limits.js";
+import { LIMITS, overLimit } from "./limits.js";
 import { type FileOptions, withOwnChoices } from "./options.js";
 import { assemble, nameOfAll } from "./panel/assemble.js";
 import { compound } from "./panel/compound.js";
 import { checkArePrices, checkAreReturns } from "./panel/plausible.js";
 import { notesOn, warningsOn } from "./panel/remarks.js";
 import { COMPANIONS_OF, type TradingField, withTradingFields } from "./panel/trading-fields.js";
-import type { Readings, ReadRequest, WantedFigure } from "./readings.js";
+import type { Margins, Readings, ReadRequest, WantedFigure } from "./readings.js";
 import { readPlainWide } from "./values/plain-wide.js";
 
 export interface FilePanel {
@@ -24,6 +24,15 @@ export interface FilePanel {
   findings?: Finding[];
   /** With `yields`: the plain closes, distributions and splits that they rest on. */
   histories?: AdjustedHistory[];
+}
+
+export interface ValuesFile extends FilePanel {
+  hasPercentSigns?: boolean;
+  mixesPercent?: boolean;
+  /** The heading of the figure, where the symbols come from elsewhere. */
+  field?: string;
+  hasBareYears?: boolean;
+  margins?: Margins[];
 }
 
 type Selection = FileOptions & Pick<ReadRequest, "symbols" | "from" | "to" | "mayBeEmpty">;
@@ -74,7 +83,7 @@ export async function readValuesFile(
   path: string,
   { dateFormat, decimal, encoding, sheet, table, column, symbols }: Selection,
   figure?: WantedFigure,
-): Promise<FilePanel & { hasPercentSigns: boolean; mixesPercent: boolean; field?: string }> {
+): Promise<ValuesFile> {
   const read = async (spelling: FileOptions) => {
     const request: ReadRequest = { kind: "values", figure, encoding, sheet, table, column, symbols, ...spelling };
     const files = await readFiles([path], request);
@@ -83,6 +92,8 @@ export async function readValuesFile(
       hasPercentSigns: files.some(({ percentSigns }) => percentSigns),
       mixesPercent: files.some(({ mixesPercent }) => mixesPercent),
       field: files[0].fields[0],
+      hasBareYears: files.some(({ hasBareYears }) => hasBareYears),
+      margins: files.flatMap(({ margins }) => margins ?? []),
     };
   };
   return read({}).catch((error) => {
@@ -122,7 +133,8 @@ async function readFiles(paths: readonly string[], request: ReadRequest): Promis
       );
       files.push(files.length === 0 ? file : { ...file, dates: file.dates.map(shared) });
       values += file.values.length;
-      checkValueCount(file.source, values);
+      if (values > LIMITS.cells)
+        throw overLimit(`The data up to ${file.source}`, LIMITS.cells, "values", "Pick some with --symbols");
     }
   }
   files[0].warnings.push(...listed.warnings);

@@ -14,6 +14,17 @@ export interface WantedFigure {
   refusesPrices?: boolean;
   /** A gap would count as zero, so #N/A is an error and no gap. */
   hasNoGaps?: boolean;
+  /** The headings of columns that are not read, but whose words may change its meaning. */
+  asides?: readonly string[];
+}
+
+/** What a file of values says around its figures. */
+export interface Margins {
+  /** What stands between the figure's heading and its first value. */
+  unit: string;
+  /** Each text under the figure's `asides`, once. */
+  asides: string[];
+  isWorkbook?: boolean;
 }
 
 export interface ReadRequest extends FileOptions {
@@ -36,6 +47,9 @@ export interface Readings {
   offered: readonly string[];
   symbols: readonly string[];
   dates: readonly string[];
+  /** Some are written as a year alone. */
+  hasBareYears: boolean;
+  margins?: Margins;
   /** For each row read, its number in the file and its index in `dates`. */
   rowNumbers: ArrayLike<number>;
   dateOfRow: ArrayLike<number>;
@@ -55,8 +69,10 @@ export interface Readings {
   warnings: Warning[];
 }
 
+export type Place = { row: number; symbol: string; date: string };
+
 /** Where `values[index]` stands in its file. */
-export function placeOf(readings: Readings, index: number): { row: number; symbol: string; date: string } {
+export function placeOf(readings: Readings, index: number): Place {
   const width = readings.symbolOfRow ? 1 : readings.symbols.length;
   const row = Math.floor(index / width);
   return {

@@ -18,7 +18,7 @@ const OUT =
 const FLOWS = {
   name: "flows",
   required: {
-    date: ["date", "transaction date", "trade date", "value date", "posting date", "day", "month", "when"],
+    date: ["date", "transaction date", "trade date", "value date", "posting date", "day", "month", "when", "year"],
     // Beside any of the others, a value is the account's balance.
     amount: [...AMOUNT, ...IN, ...OUT, "value"],
   },
@@ -37,6 +37,10 @@ const FLOWS = {
 const SAYS_IN =
   /\b(deposit|contribut|inflow|top.?up|(paid|pay|money|cash|transfer) in\b)|^(in|add|added|credit|cr|\+)$/i;
 const SAYS_OUT = /\b(withdr[ae]w|redemption|outflow|(paid|pay|money|cash|transfer) out\b)|^(out|debit|dr|-)$/i;
+const OUTFLOWS =
+  /withdr[ae]w|redemption|outflow|outgoing|payout|spend|spent|expens|expenditure|\b(out|debits?|draws?|drawn|drawdowns?|drawings?)\b/i;
+const BOTH_WAYS =
+  /deposit|contribut|inflow|credit|saving.*spend|[+<]|\(-|-\)|\bout\W+in\b|income\b.*expens|\bin\W+(and |or )?out\b|\b(net|after|less|negative|minus)\b/i;
 /** What happens within an account, and is the backtest's own to work out. */
 const SAYS_NO_FLOW = /\b(buy|bought|sell|sold|dividends?|interest|reinvest\w*|balance|valuation)\b/i;
 /** Headings of figures that say nothing about a flow's size. */
@@ -46,10 +50,16 @@ type Table = Records<keyof typeof FLOWS.required, keyof typeof FLOWS.optional>;
 
 /** Paid in is positive. */
 export function readFlows(path: string, options: SideOptions) {
-  return readRecords(path, FLOWS, options, (table) => {
+  return readRecords(path, FLOWS, options, (read) => {
+    const { headings, columns } = read;
+    const table = namesOutflows(headings[columns.amount])
+      ? { ...read, columns: { ...columns, out: columns.amount } }
+      : read;
+    refuseYears(table);
     refuseCurrencies(table);
     refuseConditions(table);
     const amounts = signed(table, amountsIn(table));
+    refuseTitleOfOutflows(table, amounts);
     const flows = table
       .dates(table.columns.date)
       .flatMap((date, i) => (Number.isNaN(amounts[i]) ? [] : { date, amount: amounts[i] }));
@@ -59,11 +69,47 @@ export function readFlows(path: string, options: SideOptions) {
   });
 }
 
-function refuseCurrencies({ source, columns, rows }: Table): void {
+/** Whether a heading or a title speaks of money that is taken out, and of no other. */
+function namesOutflows(text: string): boolean {
+  const words = text.replaceAll("_", " ");
+  return OUTFLOWS.test(words) && !BOTH_WAYS.test(words);
+}
+
+/** A title does not say for certain what the column below it holds. */
+function refuseTitleOfOutflows({ source, headings, columns, rows, remarks }: Table, amounts: readonly number[]): void {
+  if (amounts.some((amount) => amount < 0) || columns.in !== undefined) return;
+  if (rows.some((row) => SAYS_IN.test(textAt(row, columns.type ?? -1)))) return;
+  const wayOut = `Head the column ${quoted(headings[columns.amount])} as Withdrawal or as Deposit`;
+  const title = remarks.find(({ cells }) => namesOutflows(cells.join(" ")));
+  if (title)
+    throw rowFault(
+      source,
+      title.number,
+      `${quoted(title.cells.join(" ").trim())} speaks of money paid out, but no amount is below zero. ${wayOut}`,
+    );
+  if (/(^|[/\\(])withdrawals?(\.\w+|\))$/i.test(source))
+    throw new InputError(`${source} is named for money paid out, but no amount is below zero. ${wayOut}.`);
+}
+
+function refuseYears({ source, headings, columns, rows }: Table): void {
+  const yearly = rows.find((row) => /^\d{1,4}$/.test(textAt(row, columns.date)));
+  if (yearly === undefined || fold(headings[columns.date]) !== "year") return;
+  const fault = `the year ${textAt(yearly, columns.date)} does not say on which day the money moves`;
+  throw rowFault(
+    source,
+    yearly.number,
+    `${fault}. Write each date as YYYY-MM-DD, or for equal sums use --contribute or --withdraw`,
+  );
+}
+
+function refuseCurrencies({ source, columns, rows, units }: Table): void {
+  const stated = [columns.amount, columns.in, columns.out].map(
+    (column = -1) => units && /\p{Sc}|[A-Z]{3}/u.exec(textAt(units, column))?.[0],
+  );
   const signs = [columns.amount, columns.in, columns.out].flatMap((column = -1) =>
     rows.map((row) => /\p{Sc}/u.exec(textAt(row, column))?.[0]),
   );
-  for (const names of [rows.map((row) => textAt(row, columns.currency ?? -1).toUpperCase()), signs]) {
+  for (const names of [rows.map((row) => textAt(row, columns.currency ?? -1).toUpperCase()), signs, stated]) {
     const found = [...new Set(names)].flatMap((name) => name || []);
     if (found.length > 1)
       throw new InputError(`${source} has amounts in ${listSome(found)}. Give them all in the currency of the prices.`);

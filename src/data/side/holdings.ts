@@ -8,7 +8,7 @@ import { hasCurrency, isMissing, isNumber, isPercent } from "../files/cells/numb
 import { type Grid, quoted, type Row, rowFault, textAt } from "../files/grid.js";
 import type { FileOptions } from "../files/options.js";
 import { BROKER_WORDS, findPositionTables, HOLDINGS, type PositionTable } from "./position-tables.js";
-import { numberAt, openRecords, refuseScaled, requiredBy } from "./records.js";
+import { isUnits, numberAt, openRecords, refuseScaled, requiredBy } from "./records.js";
 import { type SideOptions, withChoices } from "./role.js";
 import { spellingAmong } from "./spelling.js";
 import { stillHeld } from "./still-held.js";
@@ -130,9 +130,18 @@ function linesIn(source: string, { header, columns, rows }: PositionTable, numbe
   const lines: Line[] = [];
   let above: Line | undefined;
   let isAmongShorts = false;
+  const units = rows.slice(0, 1).filter((row) => isUnits(row, columns.symbol));
   refuseOtherUnit(source, header, /(?<=[([ ])(%|\S{1,3}(?=[)\]]$))/.exec(textAt(header, columns.quantity))?.[0] ?? "");
-  refuseScaled(source, header, columns.quantity);
-  for (const row of stillHeld(source, header, rows, columns.symbol)) {
+  for (const row of [header, ...units]) refuseScaled(source, row, columns.quantity);
+  for (const row of units)
+    refuseOtherUnit(
+      source,
+      row,
+      textAt(row, columns.quantity)
+        .replace(/percent/i, "%")
+        .replace(/dollars|euros?/i, "$"),
+    );
+  for (const row of stillHeld(source, header, rows.slice(units.length), columns.symbol)) {
     const read = (column?: number) =>
       column === undefined ? Number.NaN : numberIn(row, column, textAt(header, column));
     const others = row.cells.filter((_, column) => column !== columns.symbol).map(String);

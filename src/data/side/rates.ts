@@ -2,7 +2,6 @@ import { InputError } from "../../common/errors.js";
 import { fold } from "../files/cells/headings.js";
 import type { FilePanel } from "../files/read.js";
 import { arePercentages, RATE_HEADINGS } from "./factors.js";
-import { cellsUnder } from "./records.js";
 import type { SeriesRole, SideOptions } from "./role.js";
 import { largestOf, readSeries, requireOneSeries, type SeriesFile, scaled, spacingOf, withSummary } from "./series.js";
 
@@ -10,6 +9,7 @@ const RATES: SeriesRole = { name: "risk-free", headings: [...RATE_HEADINGS, "rat
 
 /** FRED's names for interest rates, all of which it gives in percent. */
 const FRED_RATE = /^(DTB\w+|DGS\w+|TB\d\w+|GS\d\w*|WTB\w+|DFF|FEDFUNDS|EFFR|SOFR\w*|IR3TIB\w+|IRSTCI\w+|ECB\w+)$/;
+const PERCENT = /(?<!\d ?)%|per ?cent\b|\bpct\b/i;
 const BASIS_POINTS = /\bbps?\b|basis points/i;
 /** Headings under which a figure is as often what one period earned as a yearly rate. */
 const PERIODIC = /^rf\b|return|monthly|weekly|daily|quarterly|per (month|week|day|quarter)|\bp\.?m\b/i;
@@ -26,18 +26,16 @@ export interface RateUnits {
 
 /** Yearly rates, as fractions. */
 export async function readRates(path: string, options: SideOptions, units: RateUnits): Promise<FilePanel> {
-  const read = asRates(await fromYearsStart(await readSeries(path, RATES, options), path, options), path, units);
+  const read = asRates(fromYearsStart(await readSeries(path, RATES, options)), path, units);
   const known = read.panel.prices.filter((rate) => !Number.isNaN(rate)).sort();
   const [least, most] = [known[0], known[known.length - 1]].map((rate) => `${(100 * rate).toFixed(2)}%`);
   return withSummary(read, `Yearly rates of ${least === most ? least : `${least} to ${most}`}`);
 }
 
 /** A bare year is dated at its end, but its rate is earned within it: from the close of the year before. */
-async function fromYearsStart(read: SeriesFile, path: string, options: SideOptions): Promise<SeriesFile> {
+function fromYearsStart(read: SeriesFile): SeriesFile {
   const { dates } = read.panel;
-  if (!dates.every((date) => date.endsWith("-12-31"))) return read;
-  const [first] = await cellsUnder(path, RATES, ["year", "date"], options);
-  if (!/^\d{4}$/.test(first ?? "")) return read;
+  if (!read.hasBareYears || !dates.every((date) => date.endsWith("-12-31"))) return read;
   return { ...read, panel: { ...read.panel, dates: dates.map((date) => `${Number(date.slice(0, 4)) - 1}-12-31`) } };
 }
 
@@ -45,7 +43,7 @@ async function fromYearsStart(read: SeriesFile, path: string, options: SideOptio
 export function asRates(read: SeriesFile, source: string, { rateUnit, ratePer }: RateUnits): FilePanel {
   const { panel, whole, field } = read;
   requireOneSeries(panel, source);
-  const heading = field ?? panel.symbols[0];
+  const heading = `${field ?? panel.symbols[0]} ${read.margins?.[0]?.unit ?? ""}`.trim();
   // Beside the market's factor, RF is what a row's period earned, in the factors' unit.
   const factors = whole?.symbols.some((symbol) => fold(symbol) === "mktrf") ? whole : undefined;
   const unit = rateUnit ?? (factors && (arePercentages(factors) ? "percent" : "fraction"));
@@ -75,7 +73,11 @@ function divisorOf(read: SeriesFile, source: string, heading: string, given: Rat
     throw new InputError(
       `${source} reaches ${largest}, and looks like prices. Give yearly rates, or if it has them, pass --rate-unit percent.`,
     );
-  const unit = given ?? (largest >= 1 || FRED_RATE.test(heading) ? "percent" : undefined);
+  // A workbook that shows 4% stores 0.04, whatever the heading says.
+  const saysPercent = PERCENT.test(heading) && !read.margins?.some(({ isWorkbook }) => isWorkbook);
+  const unit =
+    given ??
+    (largest >= 1 || saysPercent || FRED_RATE.test(read.field ?? read.panel.symbols[0]) ? "percent" : undefined);
   if (unit === undefined)
     throw new InputError(
       `The largest rate in ${source}, ${largest}, could be a fraction or in percent. Pass --rate-unit fraction or --rate-unit percent.`,

@@ -1,14 +1,13 @@
 import { InputError } from "../../common/errors.js";
-import { withThousands } from "../../common/text.js";
 import { loadSources } from "../files/bytes/source.js";
 import { readDates } from "../files/cells/date-order.js";
 import { spellingOf } from "../files/cells/date-spelling.js";
 import { chooseDecimalMark, type DecimalChoice, whyNotNumber } from "../files/cells/decimal-mark.js";
 import { fold, symbolIn } from "../files/cells/headings.js";
-import { isErrorCell, isMissing, parseNumber } from "../files/cells/numbers.js";
+import { CURRENCY_CODES, isErrorCell, isMissing, parseNumber } from "../files/cells/numbers.js";
 import { openGrid } from "../files/formats/open-grid.js";
-import { type Grid, headOf, quoted, type Row, rowFault, textAt } from "../files/grid.js";
-import { LIMITS } from "../files/limits.js";
+import { type Cell, type Grid, headOf, quoted, type Row, rowFault, textAt } from "../files/grid.js";
+import { LIMITS, overLimit } from "../files/limits.js";
 import type { FileOptions } from "../files/options.js";
 import { type ListRole, type SideOptions, withChoices } from "./role.js";
 
@@ -22,6 +21,10 @@ export interface Records<Key extends string, Optional extends string = never> {
   /** Whether `--column` named one of them. */
   isChosen: boolean;
   rows: Row[];
+  /** The titles above the header, and the footer. */
+  remarks: Row[];
+  /** The row of units below the header. */
+  units?: Row;
   /** No cell may be empty. */
   texts(column: number): string[];
   /** NaN for a missing value. A percentage comes as a fraction. */
@@ -35,6 +38,11 @@ type RequiredColumns<Key extends string> = ListRole<Key>["required"];
 const TOTAL = /^((grand|sub|net)[- ]?)?totals?\b|^(sum|net|average)( flows?)?:?$/i;
 /** A heading that says that its figures are in thousands or millions. */
 const SCALED = /thousands|millions|(^|[^\d,.])000'?s?\b|[([] ?(in )?(\p{Sc}|[A-Z]{3} )? ?(k|m|mm|mn|bn) ?[)\]]/iu;
+
+const UNIT = new RegExp(
+  String.raw`^(|-|(in )?(\p{Sc}|%|percent|${CURRENCY_CODES})? ?('?000'?s?|thousands|millions)?|[dmy]{1,4}([-/. ][dmy]{1,4}){1,2}|date|text|shares|units|ratio|x|dollars|euros?)$`,
+  "iu",
+);
 
 /** Reads a list in any spelling that a price file may have, and has `interpret` make sense of it. */
 export function readRecords<Key extends string, Result, Optional extends string = never>(
@@ -65,10 +73,14 @@ async function recordsIn<Key extends string, Optional extends string>(
     role.totalsLack !== undefined &&
     spellingOf(textAt(row, needed[role.totalsLack])) === undefined &&
     row.cells.some((cell) => TOTAL.test(String(cell)));
-  const rows = withoutFooter(below).filter((row) => !isTotal(row));
+  const body = withoutFooter(below);
+  const units = body.slice(0, 1).find((row) => isUnits(row, Object.values<number>(needed)[0]));
+  const rows = body.filter((row) => row !== units && !isTotal(row));
+  const remarks = [...all.filter((row) => row.number < header.number), ...below.slice(body.length)];
 
   const numbers = (column: number) => {
     refuseScaled(source, header, column);
+    if (units) refuseUnit(source, units, column);
     const decimal = chooseDecimalMark(source, rows, [column], { ...options, pointIsUsual: grid.hasBareNumbers });
     return rows.map((row) => numberAt(source, row, column, headings[column], decimal, role.hasGaps));
   };
@@ -82,7 +94,18 @@ async function recordsIn<Key extends string, Optional extends string>(
     const cells = rows.map((row) => ({ text: textAt(row, column), row: row.number }));
     return readDates(source, cells, options).dates;
   };
-  return { source, headings, columns, isChosen: options.column !== undefined, rows, texts, numbers, dates };
+  return {
+    source,
+    headings,
+    columns,
+    isChosen: options.column !== undefined,
+    rows,
+    remarks,
+    units,
+    texts,
+    numbers,
+    dates,
+  };
 }
 
 export function requiredBy<Key extends string>(role: ListRole<Key>, { column }: FileOptions): RequiredColumns<Key> {
@@ -93,6 +116,19 @@ export function refuseScaled(source: string, header: Row, column: number): void 
   const heading = textAt(header, column);
   if (!SCALED.test(heading)) return;
   throw rowFault(source, header.number, `${quoted(heading)} has a scale. Write the figures in full, and take it out`);
+}
+
+/** A row of units alone. In the column of dates or symbols, USD or X is data. */
+export function isUnits({ cells }: Row, keyColumn: number): boolean {
+  const isUnit = (cell: Cell) => UNIT.test(String(cell).replace(/^[([](.*)[)\]]$/, "$1"));
+  return cells.every(isUnit) && !/^(\p{Sc}|[A-Z]{1,5}|[a-z]{1,3})$/u.test(String(cells[keyColumn] ?? ""));
+}
+
+function refuseUnit(source: string, units: Row, column: number): void {
+  refuseScaled(source, units, column);
+  if (!/%|percent/i.test(textAt(units, column))) return;
+  const fault = `${quoted(textAt(units, column))} changes what the figures below it mean`;
+  throw rowFault(source, units.number, `${fault}. Remove the row, and write each percentage with its % sign`);
 }
 
 /** All the rows of a file, and the first of them that has the required headings. */
@@ -110,10 +146,7 @@ export async function openRecords(
   let cells = 0;
   for (const row of grid.rows()) {
     cells += row.cells.length;
-    if (cells > LIMITS.recordCells) {
-      const limit = withThousands(LIMITS.recordCells);
-      throw new InputError(`${grid.name} is over the limit of ${limit} cells. Keep only what you need.`);
-    }
+    if (cells > LIMITS.recordCells) throw overLimit(grid.name, LIMITS.recordCells, "cells", "Keep only what you need");
     rows.push(row);
   }
   const header = rows.find(isHeader);
@@ -123,26 +156,6 @@ export async function openRecords(
   throw new InputError(
     `${grid.name} has no header row with the columns ${example}. Add one, or rename the columns.${choice}`,
   );
-}
-
-/** The cells under one of these headings, for a file that was read as a series and may say more. None if it has no such. */
-export function cellsUnder(
-  path: string,
-  { name }: Pick<ListRole, "name">,
-  headings: string[],
-  options: SideOptions,
-): Promise<string[]> {
-  const role = { name, required: { wanted: headings } };
-  return withChoices(path, name, options, async (chosen) => {
-    try {
-      const { rows, header } = await openRecords(path, role, chosen);
-      const column = columnsIn(header, role.required)?.wanted ?? -1;
-      return rows.filter((row) => row.number > header.number).map((row) => textAt(row, column));
-    } catch (error) {
-      if (error instanceof InputError) return [];
-      throw error;
-    }
-  });
 }
 
 /** Where each of the columns is, if the row heads them all. Case and spaces do not count. */

@@ -2,15 +2,11 @@ import { dayNumber } from "../../common/dates.js";
 import { InputError } from "../../common/errors.js";
 import { count, listSome } from "../../common/text.js";
 import { firstNamed } from "../files/cells/headings.js";
-import { type FilePanel, readValuesFile } from "../files/read.js";
+import { type FilePanel, readValuesFile, type ValuesFile } from "../files/read.js";
 import { type Panel, valuesOf } from "../panel.js";
 import { type SeriesRole, type SideOptions, withChoices } from "./role.js";
 
-export interface SeriesFile extends FilePanel {
-  hasPercentSigns?: boolean;
-  mixesPercent?: boolean;
-  /** The heading of the figure, where the symbols come from elsewhere. */
-  field?: string;
+export interface SeriesFile extends ValuesFile {
   /** All of the file's series, where `panel` has the one that was picked from them. */
   whole?: Panel;
 }

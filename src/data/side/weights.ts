@@ -4,12 +4,12 @@ import { count } from "../../common/text.js";
 import { fold } from "../files/cells/headings.js";
 import type { FilePanel } from "../files/read.js";
 import { type Panel, pickSymbols } from "../panel.js";
-import { cellsUnder } from "./records.js";
 import { namesIn, type SeriesRole, type SideOptions } from "./role.js";
 import { inFractions, largestOf, mixedUnits, readSeries, refuseValues, renamed, withSummary } from "./series.js";
 import { spellingAmong } from "./spelling.js";
 
 const SHARES = ["weight", "weights", "target weight", "target", "allocation", "target allocation", "percent", "pct"];
+const SIDES = ["side", "long/short", "direction", "position"];
 const WEIGHTS: SeriesRole = { name: "weights", headings: SHARES, refusesPrices: true, hasNoGaps: true };
 const MARKET_WEIGHTS: SeriesRole = {
   ...WEIGHTS,
@@ -21,7 +21,6 @@ const MARKET_WEIGHTS: SeriesRole = {
   ],
 };
 
-const SIDES = ["side", "long/short", "direction", "position"];
 const isTotal = (name: string) => /^((grand)?totals?|sum|check)$/.test(fold(name));
 const isCash = (name: string) => fold(name) === "cash";
 /** Weights that are rounded to whole percentages may miss their sum by this. */
@@ -35,9 +34,9 @@ export async function readWeights(
   options: SideOptions,
   symbolsOnOffer: (named: readonly string[]) => Promise<readonly string[]>,
 ): Promise<FilePanel> {
-  const read = await readSeries(path, WEIGHTS, options);
+  const read = await readSeries(path, { ...WEIGHTS, asides: SIDES }, options);
   if (read.mixesPercent && largestOf(read.panel.prices) > 1) throw mixedUnits(path);
-  const sides = await cellsUnder(path, WEIGHTS, SIDES, options);
+  const sides = read.margins?.flatMap(({ asides }) => asides) ?? [];
   if (sides.some((side) => /^(short|sell)/i.test(side)) && !read.panel.prices.some((weight) => weight < 0))
     throw new InputError(`${path} calls some positions short, but has no weight below zero. Give those a minus sign.`);
   const names = read.panel.symbols.map(withoutUnit);

@@ -6,6 +6,7 @@ import { matchSymbol, UnknownSymbol } from "../../common/symbols.js";
 import { namesFile } from "../../config/paths.js";
 import { configFields, type DataConfig } from "../../config/schema.js";
 import { expandSymbols } from "../../data/cache/symbol-lists.js";
+import { keepingPipes } from "../../data/files/bytes/pipes.js";
 import { SOURCE_KEYS } from "./source.js";
 
 type Keys = Pick<
@@ -16,14 +17,25 @@ type Keys = Pick<
   baseline?: string;
 };
 
+type Study<Config, Result> = (config: Config, control: RunContext, respell: Respell) => Promise<Result>;
+
 /**
  * Runs a study with its keys respelled; it must respell its policies itself. A file's symbols are not known until it
  * has been read, and only the named columns are read. So a study that names one in another spelling starts again.
  */
-export async function withMatchedSymbols<Config extends Keys, Result>(
+export function withMatchedSymbols<Config extends Keys, Result>(
   config: Config,
   control: RunContext,
-  run: (config: Config, control: RunContext, respell: Respell) => Promise<Result>,
+  run: Study<Config, Result>,
+): Promise<Result> {
+  const task = () => untilMatched(config, control, run);
+  return Object.values(config).flat().some(isPipe) ? keepingPipes(task) : task();
+}
+
+async function untilMatched<Config extends Keys, Result>(
+  config: Config,
+  control: RunContext,
+  run: Study<Config, Result>,
 ): Promise<Result> {
   const isCache = !SOURCE_KEYS.some((key) => config[key]);
   const firstGuess: Respell = isCache
@@ -48,7 +60,8 @@ export async function withMatchedSymbols<Config extends Keys, Result>(
     try {
       return await run(respelled(config, respell), { ...control, onNote }, respell);
     } catch (error) {
-      if (!(error instanceof UnknownSymbol) || readsPipe(config)) throw error;
+      // Only tables are kept from a pipe.
+      if (!(error instanceof UnknownSymbol) || isPipe(config.moments)) throw error;
       const before = matched.size;
       for (const [typed, tried] of spellings) {
         const match = matched.has(typed) ? undefined : matchSymbol(tried, error.known);
@@ -89,9 +102,6 @@ function mapValues(values: Record<string, string> = {}, map: (value: string) => 
   return Object.fromEntries(Object.entries(values).map(([name, value]) => [name, map(value)]));
 }
 
-/** What has come through a pipe cannot be read again. */
-function readsPipe(config: Keys): boolean {
-  return Object.values(config)
-    .flat()
-    .some((path) => path === "-" || (typeof path === "string" && existsSync(path) && statSync(path).isFIFO()));
+function isPipe(path: unknown): boolean {
+  return path === "-" || (typeof path === "string" && existsSync(path) && statSync(path).isFIFO());
 }

@@ -81,3 +81,9 @@ test.each([
   ["Action,Symbol,Quantity\nBuy,A,12\nSell,A,2", /row 3: "Sell" is a trade/],
   [`${STATEMENT}Trades,Header,Symbol,Quantity\nTrades,Data,A,3`, /has no section Open Positions/],
 ])("a faulty file is refused, %#", async (content, message) => expect(await refusal(read(content))).toMatch(message));
+
+test("a row of units is heeded", async () => {
+  expect([...(await read("Symbol,Quantity,Value\n,shares,USD\nA,10,50")).shares]).toEqual([10, 0]);
+  expect(await refusal(read("Symbol,Position\n,USD\nA,6000"))).toMatch(/row 2: "USD" is money/);
+  expect(await refusal(read("Symbol,Position\n,thousands\nA,6"))).toMatch(/row 2: "thousands" has a scale/);
+});

@@ -1,5 +1,6 @@
+import { Readable } from "node:stream";
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { readFactors } from "../../../src/data/side/factors.js";
 import { readFlows } from "../../../src/data/side/flows.js";
 import { readGroups } from "../../../src/data/side/groups.js";
@@ -62,6 +63,50 @@ describe("flows", () => {
     expect((await readFlows(path, { column: "Close,flows=Saved" })).flows).toEqual(FLOWS);
   });
 
+  test.each([
+    ["Date,Spending", { column: "flows=Spending" }],
+    ["Date,monthly_withdrawal", { column: "flows=monthly_withdrawal" }],
+    ["Date,Amount (withdrawn)", {}],
+    ["Withdrawals\nDate,Withdrawal", {}],
+  ])("%j is paid out", async (header, options) => {
+    expect((await readFlows(dated(header, "500"), options)).flows).toEqual([{ date: D1, amount: -500 }]);
+  });
+
+  test.each([
+    `Deposits and withdrawals\nDate,Amount\n${D1},500`,
+    `Write withdrawals as negative\nDate,Amount\n${D1},500`,
+    `Date,Amount (withdrawals -)\n${D1},500`,
+    `Date,Amount\n,USD\n${D1},500`,
+    `Date,Amount\n(YYYY-MM-DD),($)\n${D1},500`,
+    `Year,Contribution\n${D1},500`,
+  ])("%j is paid in", async (content) => {
+    expect((await readFlows(file(content), {})).flows).toEqual([{ date: D1, amount: 500 }]);
+  });
+
+  test.each([
+    [`Withdrawals\nDate,Amount\n${D1},500`, /row 1: "Withdrawals" speaks of money paid out.*as Withdrawal/],
+    [`Date,Amount\n${D1},500\nAll are paid out`, /row 3: "All are paid out" speaks of/],
+    ["Year,Contribution\n2022,500", /row 2: the year 2022 does not say on which day/],
+    [`Date,Amount\n,$000\n${D1},5`, /row 2: "\$000" has a scale/],
+    [`Date,Amount\n,%\n${D1},5`, /row 2: "%" changes what/],
+    [`Date,In,Out\n,USD,EUR\n${D1},5,4`, /amounts in USD, EUR/],
+  ])("asks about %j", async (content, message) => {
+    expect(await refusal(readFlows(file(content), {}))).toMatch(message);
+  });
+
+  test("asks about a sheet that is named for withdrawals", async () => {
+    const book = file(
+      workbook({
+        Notes: [["none"]],
+        Withdrawals: [
+          ["Date", "Amount"],
+          [D1, 500],
+        ],
+      }),
+    );
+    expect(await refusal(readFlows(book, {}))).toMatch(/is named for money paid out/);
+  });
+
   test("signs, words and two columns all give the same flows", () =>
     fc.assert(
       fc.asyncProperty(
@@ -115,6 +160,30 @@ describe("inflation", () => {
 });
 
 describe("rates", () => {
+  test.each(["Date,Rate (%)\n2023-01-31,0.5", "Date,Rate\n,% p.a.\n2023-01-31,0.5", "Date,Rate\n,bps\n2023-01-31,50"])(
+    "take their unit from the header: %j",
+    async (content) => expect(await valuesOf(readRates(file(content), {}, {}))).toEqual([0.005]),
+  );
+
+  test("of a bare year are earned in that year, in a pipe too", async () => {
+    const piped = Readable.from([Buffer.from("Year,Rate\n2023,12%\n2024,24%")]);
+    const stdin = vi.spyOn(process, "stdin", "get").mockReturnValue(piped);
+    const { panel } = await readRates("-", {}, {}).finally(() => stdin.mockRestore());
+    expect(plain(panel)).toEqual({ dates: ["2022-12-31", "2023-12-31"], Rate: [0.12, 0.24] });
+  });
+
+  test("in a workbook may be stored as fractions, whatever the heading", async () => {
+    const book = file(
+      workbook({
+        Bills: [
+          ["Date", "Rate (%)"],
+          [D1, 0.04],
+        ],
+      }),
+    );
+    expect(await refusal(readRates(book, {}, {}))).toMatch(/--rate-unit/);
+  });
+
   test.each([
     [{}, {}, "Date,RF", "4.8", "4.8"],
     [{}, { ratePer: "month" }, "Date,RF", "0.4%", "0.4%"],

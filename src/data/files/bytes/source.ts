@@ -9,6 +9,7 @@ import type { Warning } from "../../../common/warning.js";
 import { roleOf } from "../cells/headings.js";
 import { FILE_NAME_EXTRAS } from "../conventions.js";
 import { LIMITS, MEGABYTE, tooLarge } from "../limits.js";
+import { pipedBytes } from "./pipes.js";
 
 const SHEET_FILE = /\.(csv|tsv|txt|xlsx|xlsm)(\.gz)?$/i;
 /** Beside sheets, these are as likely to be settings or copies, so they count only where there are no sheets. */
@@ -127,10 +128,10 @@ export function isPart(path: string): boolean {
 async function readBytes(path: string, name: string): Promise<Buffer> {
   if (path === "-") {
     if (process.stdin.isTTY) throw new InputError("Nothing is piped to standard input. Pipe a file in, or name one.");
-    return readStream(process.stdin, name);
+    return pipedBytes(path, () => readStream(process.stdin, name));
   }
   const stats = orCannotRead(path, () => statSync(path));
-  if (!stats.isFile()) return readStream(createReadStream(path), name);
+  if (!stats.isFile()) return pipedBytes(path, () => readStream(createReadStream(path), name));
   if (stats.size > LIMITS.bytes) throw tooLarge(name, LIMITS.bytes);
   return orCannotRead(path, () => readFileSync(path));
 }

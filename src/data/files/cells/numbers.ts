@@ -1,14 +1,15 @@
 import { numberIn } from "../../../common/options.js";
 import { shiftDecimal } from "../../../common/text.js";
-import type { Cell } from "../grid.js";
+import type { Cell, Row } from "../grid.js";
 import { LIMITS } from "../limits.js";
 
 export type DecimalMark = "point" | "comma";
 
 const MISSING =
   /^(|[$€£]? ?[-–—]{1,3}|\.{1,3}|n\.?[ad]\.?|n\/[ad]|-?nan|<na>|null|none|nil|missing|\\n|#n\/a.*|#nv|#(value|ref|num|div\/0)!)$/i;
-const CODES = "USD|EUR|GBP|GBX|JPY|CHF|IDR|INR|CNY|HKD|SGD|AUD|CAD|NZD|SEK|NOK|DKK|PLN|BRL|MXN|ZAR|KRW|MYR|THB|TRY";
-const CURRENCY = `[A-Z]{0,2}\\p{Sc}|${CODES}|Rp\\.?|Rs\\.?|RM|kr\\.?|zł`;
+export const CURRENCY_CODES =
+  "USD|EUR|GBP|GBX|JPY|CHF|IDR|INR|CNY|HKD|SGD|AUD|CAD|NZD|SEK|NOK|DKK|PLN|BRL|MXN|ZAR|KRW|MYR|THB|TRY";
+const CURRENCY = `[A-Z]{0,2}\\p{Sc}|${CURRENCY_CODES}|Rp\\.?|Rs\\.?|RM|kr\\.?|zł`;
 const DRESSED = new RegExp(
   `^([-+]?) ?(?:${CURRENCY})? ?([-+]?) ?([\\d.,](?:[\\d.,' ]*[\\d.,])?(?:e[-+]?\\d+)?)(?: ?(%)| ?(?:${CURRENCY}))?$`,
   "iu",
@@ -37,6 +38,10 @@ export function isPercent(cell: Cell): boolean {
 /** Whether the cell is a number with either decimal mark. */
 export function isNumber(cell: Cell): boolean {
   return parseNumber(cell, "point") !== undefined || parseNumber(cell, "comma") !== undefined;
+}
+
+export function firstWithFigures(rows: readonly Row[]): number {
+  return rows.findIndex(({ cells }) => cells.length > 1 && cells.some(isNumber));
 }
 
 /** The finite number that a cell spells. A percentage, or any number if `inPercent`, comes as a fraction. */

@@ -90,9 +90,11 @@ function* recordsOf(lines: Iterable<string>, delimiter: string, fail: (fault: st
       continue;
     }
     batch += `${line.replace(/" +(?=[,;\t|]|$)/g, '"')}\n`;
-    const flips = line.split('"').length % 2 === 0;
-    openLines = flips === openLines > 0 ? 0 : openLines + 1;
-    if (openLines === 0 ? batch.length > BATCH_CHARACTERS : openLines > MOST_LINES_IN_A_CELL) yield* flush();
+    const quotes = line.split('"').length - 1;
+    const wasOpen = openLines > 0;
+    const isOpen = quotes % 2 === 1 ? !wasOpen : wasOpen;
+    openLines = isOpen ? openLines + 1 : 0;
+    if (isOpen ? openLines > MOST_LINES_IN_A_CELL : batch.length > BATCH_CHARACTERS) yield* flush();
   }
   if (batch !== "") yield* flush();
 }

@@ -81,5 +81,5 @@ function gridOf(name: string, data: readonly unknown[][]): Grid {
     for (const values of data) yield values.map((value) => (value instanceof Date ? dateOf(value) : cellOf(value)));
   });
   // A number that a sheet holds as text was typed, in any style.
-  return { ...grid, hasBareNumbers: () => false };
+  return { ...grid, isWorkbook: true, hasBareNumbers: () => false };
 }

@@ -1,8 +1,8 @@
 import { listSome } from "../../../common/text.js";
 import { type Panel, pickSymbols } from "../../panel.js";
 import { checkPanelSize } from "../limits.js";
-import { placeOf, type Readings, type ReadRequest } from "../readings.js";
-import { type BadValue, badValueError, isUsed } from "../values/bad-values.js";
+import { type Place, placeOf, type Readings, type ReadRequest } from "../readings.js";
+import { badValueError, isNewPlace, isUsed } from "../values/bad-values.js";
 
 export function nameOfAll(files: readonly Readings[]): string {
   return listSome(
@@ -31,9 +31,9 @@ export function assemble(files: readonly Readings[], request: ReadRequest, { len
   const columnOf = new Map(symbols.map((symbol, column) => [symbol, column]));
   const prices = new Float64Array(dates.length * symbols.length).fill(Number.NaN);
   const doubtful: number[] = [];
-  const conflicts: BadValue[] = [];
+  const conflicts: Place[] = [];
   const conflicted = new Set<string>();
-  let firstConflict: { file: Readings; fault: string } | undefined;
+  let firstConflict: { source: string; fault: string } | undefined;
   for (const file of files) {
     const starts = file.dates.map((date) => (rowOf.get(date) as number) * symbols.length);
     const columns = file.symbols.map((symbol) => columnOf.get(symbol) as number);
@@ -48,14 +48,14 @@ export function assemble(files: readonly Readings[], request: ReadRequest, { len
           if (lenient) doubtful.push(at);
           const place = placeOf(file, index);
           if (lenient || !isUsed(place.date, request)) continue;
-          firstConflict ??= { file, fault: conflict(files, file, index, prices[at]) };
-          if (conflicted.size < conflicted.add(place.date).add(place.symbol).size)
-            conflicts.push({ ...place, fault: firstConflict.fault });
+          firstConflict ??= { source: file.source, fault: conflict(files, file, index, prices[at]) };
+          if (isNewPlace(place, conflicted)) conflicts.push(place);
         }
       }
     }
   }
-  if (firstConflict) throw badValueError({ source: firstConflict.file.source, offered, dates }, conflicts, request);
+  if (firstConflict)
+    throw badValueError({ source: firstConflict.source, offered, dates }, conflicts, firstConflict.fault, request);
   for (const at of doubtful) prices[at] = Number.NaN;
   return { dates, symbols, prices };
 }

@@ -3,30 +3,22 @@ import { InputError } from "../../../common/errors.js";
 import type { Warning } from "../../../common/warning.js";
 import { rowFault } from "../grid.js";
 import type { Readings, ReadRequest } from "../readings.js";
-import { type BadValue, badValueError, findBadValues } from "../values/bad-values.js";
+import { badValueError, findBadValues } from "../values/bad-values.js";
 import { refuseUnnamedBars } from "./unnamed-bars.js";
 
 /** Refuses a price of zero or less, returns, and one asset's bars under headings that are not known. */
 export function checkArePrices(file: Readings, request: ReadRequest): void {
   const { values } = file;
   if (file.fields.length === 0 && !request.symbols) refuseUnnamedBars(file);
-  if (firstNotPositive(values) < 0) return;
+  if (!hasValueUpTo(values, 0)) return;
   const { negativeShare, typicalSize } = describe(values);
-  const found = findBadValues(file, request, (value) => value <= 0);
-  if (found.length === 0) return;
+  const { bad, first } = findBadValues(file, request, 0);
+  if (bad.length === 0) return;
   const areReturns = negativeShare > 0 && (negativeShare > 0.2 ? typicalSize < 10 : typicalSize < 0.1);
-  const fault = "but a price must be above zero";
+  const fault = `${first}, but a price must be above zero`;
   if (areReturns)
-    throw rowFault(
-      file.source,
-      found[0].row,
-      worded(found[0], `${fault}. The file looks like returns: pass it with --returns`).fault,
-    );
-  throw badValueError(
-    file,
-    found.map((bad) => worded(bad, `${fault}. Correct it, or leave the cell empty if there was no price`)),
-    request,
-  );
+    throw rowFault(file.source, bad[0].row, `${fault}. The file looks like returns: pass it with --returns`);
+  throw badValueError(file, bad, `${fault}. Correct it, or leave the cell empty if there was no price`, request);
 }
 
 /** Refuses prices, percentages that do not say so, and a loss of everything or more. */
@@ -51,15 +43,11 @@ export function checkAreReturns(file: Readings, request: ReadRequest): void {
       `${priced} in ${file.source} looks like prices: it is never negative, and often above 0.5. Leave it out with --symbols. If they are returns, add ${stateUnit}.`,
     );
   }
-  const found = file.values.some((value) => value <= -1) ? findBadValues(file, request, (value) => value <= -1) : [];
-  if (found.length === 0) return;
+  if (!hasValueUpTo(file.values, -1)) return;
+  const { bad, first } = findBadValues(file, request, -1);
   const wayOut = unitKnown ? "Correct it" : "Correct it, or add --return-unit percent if the file is in percent";
-  const fault = `a loss of 100% or more, after which there is no price. ${wayOut}`;
-  throw badValueError(
-    file,
-    found.map((bad) => worded(bad, fault)),
-    request,
-  );
+  const fault = `${first}, a loss of 100% or more, after which there is no price. ${wayOut}`;
+  if (bad.length > 0) throw badValueError(file, bad, fault, request);
 }
 
 /** Returns that happen to be all positive, and growth factors such as 1.01, pass for prices. Only their path tells. */
@@ -97,13 +85,9 @@ function pricedSymbol({ values, symbols, symbolOfRow }: Readings): string | unde
   return symbols.find((_, i) => losses[i] === 0 && all[i] >= 5 && high[i] >= Math.min(all[i], 20));
 }
 
-function firstNotPositive(values: Float64Array): number {
-  for (let index = 0; index < values.length; index++) if (values[index] <= 0) return index;
-  return -1;
-}
-
-function worded({ value, ...place }: Omit<BadValue, "fault"> & { value: number }, fault: string): BadValue {
-  return { ...place, fault: `${place.symbol} is ${value} on ${place.date}, ${fault}` };
+function hasValueUpTo(values: Float64Array, floor: number): boolean {
+  for (let index = 0; index < values.length; index++) if (values[index] <= floor) return true;
+  return false;
 }
 
 /** Of the values other than zero: how many, the share below zero, and the median size. */

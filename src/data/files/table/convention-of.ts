@@ -1,5 +1,5 @@
 import { fold } from "../cells/headings.js";
-import { isNumber } from "../cells/numbers.js";
+import { firstWithFigures } from "../cells/numbers.js";
 import { CONVENTIONS, type Convention } from "../conventions.js";
 import { type Grid, headOf, type Row, withRows } from "../grid.js";
 
@@ -35,6 +35,6 @@ export function withUsualHeadings(sheet: Grid, { rename }: Convention): Grid {
 /** The rows down to the first with figures. */
 function topOf(sheet: Grid): Row[] {
   const head = headOf(sheet);
-  const first = head.findIndex(({ cells }) => cells.length > 1 && cells.some(isNumber));
+  const first = firstWithFigures(head);
   return first < 0 ? head : head.slice(0, first + 1);
 }

@@ -2,7 +2,7 @@
 import { dateOfDay } from "../../../common/dates.js";
 import { isPlainlyDate, spellingOf } from "../cells/date-spelling.js";
 import { fold, roleOf } from "../cells/headings.js";
-import { isNumber } from "../cells/numbers.js";
+import { firstWithFigures } from "../cells/numbers.js";
 import { DATE_PARTS } from "../conventions.js";
 import { type Cell, type Grid, headOf, type Row, textAt, withRows } from "../grid.js";
 
@@ -39,7 +39,7 @@ export function withPlainDates(grid: Grid): Grid {
 
 /** Those headed as dates, and the first if nothing heads it. */
 function candidateColumns(head: readonly Row[]): { column: number; below: number }[] {
-  const first = head.findIndex(({ cells }) => cells.length > 1 && cells.some(isNumber));
+  const first = firstWithFigures(head);
   const found = new Map<number, number>();
   if (first === 0 || (first > 0 && textAt(head[first - 1], 0) === "")) found.set(0, head[first].number - 1);
   for (const row of head.slice(0, first + 1)) {
@@ -85,7 +85,7 @@ function unixTimes(texts: readonly string[]): Rewrite | undefined {
 }
 
 function withJoinedParts(grid: Grid, head: readonly Row[]): Grid | undefined {
-  const first = head.findIndex(({ cells }) => cells.length > 1 && cells.some(isNumber));
+  const first = firstWithFigures(head);
   if (first < 1) return;
   const [header, sample] = [head[first - 1], head[first]];
   const folded = header.cells.map((cell) => fold(String(cell)));

@@ -2,15 +2,7 @@
 import { addDays } from "../../../common/dates.js";
 import type { InputError } from "../../../common/errors.js";
 import { rowFault } from "../grid.js";
-import { placeOf, type Readings, type ReadRequest } from "../readings.js";
-
-export interface BadValue {
-  row: number;
-  symbol: string;
-  date: string;
-  /** What is wrong and how to correct it, without a full stop. */
-  fault: string;
-}
+import { type Place, placeOf, type Readings, type ReadRequest } from "../readings.js";
 
 type File = Pick<Readings, "source" | "offered" | "dates">;
 
@@ -18,8 +10,8 @@ export function isUsed(date: string, { from, to }: Pick<ReadRequest, "from" | "t
   return !(from !== undefined && date < from) && !(to !== undefined && date > to);
 }
 
-/** The error for the first of `bad`. It names the flags that get past all of them. */
-export function badValueError(file: File, bad: readonly BadValue[], request: ReadRequest): InputError {
+/** The error for the first of `bad`, whose `fault` has no full stop. It names the flags that get past all of them. */
+export function badValueError(file: File, bad: readonly Place[], fault: string, request: ReadRequest): InputError {
   const dates = bad.map(({ date }) => date).sort();
   const [first, last] = [dates[0], dates[dates.length - 1]];
   const kept = (test: (date: string) => boolean) => file.dates.filter((date) => isUsed(date, request) && test(date));
@@ -34,19 +26,29 @@ export function badValueError(file: File, bad: readonly BadValue[], request: Rea
       : [after >= before ? `add --from ${addDays(last, 1)}` : `add --to ${addDays(first, -1)}`]),
   ];
   const wayPast = request.kind === "values" || ways.length === 0 ? "" : `. To get past it, ${ways.join(" or ")}`;
-  return rowFault(file.source, bad[0].row, bad[0].fault + wayPast);
+  return rowFault(file.source, bad[0].row, fault + wayPast);
 }
 
-/** Blanks the values that `isBad` on dates that are not used, and gives the places of the others. */
-export function findBadValues(file: Readings, request: ReadRequest, isBad: (value: number) => boolean) {
-  const found: (Omit<BadValue, "fault"> & { value: number })[] = [];
+/** Blanks the values up to `floor` on dates that are not used. Gives the places of the others, and the first in words. */
+export function findBadValues(file: Readings, request: ReadRequest, floor: number): { bad: Place[]; first: string } {
+  const bad: Place[] = [];
   const seen = new Set<string>();
+  let first = "";
   for (const [index, value] of file.values.entries()) {
-    if (!isBad(value)) continue;
+    if (!(value <= floor)) continue;
     const place = placeOf(file, index);
     if (!isUsed(place.date, request)) file.values[index] = Number.NaN;
-    // One for each date and each symbol tells all that the error needs.
-    else if (seen.size < seen.add(place.date).add(place.symbol).size) found.push({ ...place, value });
+    else if (isNewPlace(place, seen)) {
+      bad.push(place);
+      first ||= `${place.symbol} is ${value} on ${place.date}`;
+    }
   }
-  return found;
+  return { bad, first };
+}
+
+/** One place for each date and each symbol tells all that the error needs. Adds these to `seen`. */
+export function isNewPlace({ date, symbol }: Place, seen: Set<string>): boolean {
+  const isNew = !seen.has(date) || !seen.has(symbol);
+  seen.add(date).add(symbol);
+  return isNew;
 }

@@ -49,7 +49,7 @@ export function readBody(row: Cursor, plan: Plan): Readings {
   const { source, header, layout, convention, decimal, request } = plan;
   const { symbolColumn, otherDates = [] } = layout;
   const series = wantedSeries(layout, request);
-  const reader = new ValueReader(source, header, decimal, convention, request);
+  const reader = new ValueReader(plan);
   const companions = new CompanionReader(series, convention, request);
   const hasCompanions = companions.columns.length > 0;
   const long =
@@ -76,18 +76,20 @@ export function readBody(row: Cursor, plan: Plan): Readings {
     dateOfRow.push(date);
     symbolOfRow?.push(first);
     reader.readRow(row, columns, symbols, first, values);
-    if (hasCompanions) for (let i = 0; i < columns.length; i++) companions.read(row, i, symbols[first + i], reader);
+    if (hasCompanions)
+      for (let i = 0; i < columns.length; i++) companions.read(row, i, symbols[first + i], decimal.mark, reader);
   }
 
   const { dates, notes } = readDates(source, dateCells, request);
   const offered = long ? [...long.offered] : layout.series.map(({ symbol }) => symbol);
-  // A column of words, such as notes, is not a series. It stays among the values as a column without any.
-  const textual = reader.finish({ source, offered, dates }, dateCells, !request.symbols && series.length > 1);
+  // A column of words stays among the values as a column without any.
+  const textual = reader.finish({ source, offered, dates }, dateCells);
   return {
     source,
     offered: offered.filter((symbol) => !textual.has(symbol)),
     symbols,
     dates,
+    hasBareYears: dateCells.some(({ text }) => text.length === 4),
     rowNumbers: rowNumbers.toArray(),
     dateOfRow: dateOfRow.toArray(),
     symbolOfRow: symbolOfRow?.toArray(),

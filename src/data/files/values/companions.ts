@@ -1,9 +1,8 @@
 // The other figures that a file gives for a symbol and date, beside the value that was asked for.
 import { count } from "../../../common/text.js";
 import type { Warning } from "../../../common/warning.js";
-import type { DecimalChoice } from "../cells/decimal-mark.js";
 import { bestFor, type Role, roleOf } from "../cells/headings.js";
-import { isMissing, parseNumber } from "../cells/numbers.js";
+import { type DecimalMark, isMissing, parseNumber } from "../cells/numbers.js";
 import type { Convention } from "../conventions.js";
 import { type Cell, quoted } from "../grid.js";
 import type { Companion, Companions, ReadRequest } from "../readings.js";
@@ -56,12 +55,12 @@ export class CompanionReader {
   }
 
   /** `index` counts the series that are read. */
-  read(row: Cursor, index: number, symbol: string, reader: ValueReader): void {
+  read(row: Cursor, index: number, symbol: string, mark: DecimalMark, reader: ValueReader): void {
     for (const { name, columns, isNeeded, values } of this.#figures) {
       const found = columns[index];
       const known = found ? row.numbers[found.column] : Number.NaN;
       const cell = known >= 0 ? known : found ? row.cell(found.column) : "";
-      const value = parseNumber(cell, reader.decimal.mark) ?? abbreviated(cell, name, reader.decimal);
+      const value = parseNumber(cell, mark) ?? abbreviated(cell, name, mark);
       const isBad = value === undefined ? !isMissing(cell) : name === "volume" && value < 0;
       if (found && isBad && isNeeded) reader.reject(row, found.column, symbol, found.heading);
       else if (found && isBad && this.#unread++ === 0)
@@ -85,7 +84,7 @@ export class CompanionReader {
 }
 
 /** A volume such as 1.2M. */
-function abbreviated(cell: Cell, name: Companion, { mark }: DecimalChoice): number | undefined {
+function abbreviated(cell: Cell, name: Companion, mark: DecimalMark): number | undefined {
   const power = name === "volume" && POWERS[String(cell).slice(-1)];
   const value = power ? parseNumber(String(cell).slice(0, -1).trim(), mark) : undefined;
   return value === undefined ? undefined : Math.round(value * 10 ** (power as number));

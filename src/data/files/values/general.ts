@@ -7,6 +7,7 @@ import type { Readings, ReadRequest } from "../readings.js";
 import { EVENTS } from "../table/dated-rows.js";
 import { findTable, holdsTable, type Table } from "../table/find-table.js";
 import { findLayout, type Layout } from "../table/layout.js";
+import { marginsOf } from "../table/margins.js";
 import { withWholeSample } from "../table/sample.js";
 import { adjustForSplits } from "./adjustments.js";
 import { type Plan, readBody, scanBody, wantedSeries } from "./body.js";
@@ -17,7 +18,8 @@ import { namedSecurities } from "./security-names.js";
 
 /** Reads a file of any shape and spelling. `fileSymbol` names its series if the file itself does not. */
 export async function readAnyFile(source: Source, fileSymbol: string, request: ReadRequest): Promise<Readings> {
-  const found = findTable(await openGrid(source, { ...request, showsErrors: !!request.figure }, holdsTable), request);
+  const sheet = await openGrid(source, { ...request, showsErrors: !!request.figure }, holdsTable);
+  const found = findTable(sheet, request);
   const table = { ...found, header: withWholeSample(found) };
   const { grid, header } = table;
   const layout = findLayout(grid.name, header, grid.symbol ?? fileSymbol, request);
@@ -32,6 +34,7 @@ export async function readAnyFile(source: Source, fileSymbol: string, request: R
   const plan: Plan = { source: grid.name, header, layout, convention, decimal, request, securities };
   const rows = series.length > 0 ? table.rows(layout.warnings) : [];
   const file = (lines && scanBody(lines, plan)) ?? readBody(cursorOver(rows, header.headings.length), plan);
+  if (request.figure) file.margins = marginsOf(sheet, header, columns[0], request.figure.asides);
   file.notes.unshift(...(grid.notes ?? []));
   file.warnings.push(...warnOfCodePage(grid, file.symbols, fileSymbol));
   return adjustForSplits(file, convention, request);

@@ -15,7 +15,7 @@ const OTHER_THAN_FIGURE = /,(?!([-+]?\d*(\.\d*)?(e[-+]?\d+)?|NA|NaN|null|#N\/A|"
 const CERTAIN_POINT = /,-?(\d*\.(\d\d?|\d{4,})|(0|\d{4,})\.\d+)[,\r\n]/;
 
 export function readPlainWide({ name, bytes }: Source, request: ReadRequest): Readings | undefined {
-  if (request.column !== undefined || decimalMarkOf(request) === "comma") return undefined;
+  if (request.column !== undefined || request.figure?.asides || decimalMarkOf(request) === "comma") return undefined;
   const bodyStart = startOfLine(bytes, 1);
   const headings = bodyStart < LIMITS.lineBytes ? plainHeadings(bytes.toString("utf8", 0, bodyStart)) : undefined;
   const lines = headings && linesBelow({ bytes, delimiter: "," }, 1);

@@ -1,11 +1,10 @@
 import type { DateCell } from "../cells/date-order.js";
-import { type DecimalChoice, whyNotNumber } from "../cells/decimal-mark.js";
+import { whyNotNumber } from "../cells/decimal-mark.js";
 import { isErrorCell, isMissing, isPercent, parseNumber } from "../cells/numbers.js";
-import type { Convention } from "../conventions.js";
-import { quoted, rowFault } from "../grid.js";
-import type { Readings, ReadRequest } from "../readings.js";
-import type { Header } from "../table/header.js";
-import { type BadValue, badValueError, isUsed } from "./bad-values.js";
+import { type Cell, quoted, rowFault } from "../grid.js";
+import type { Readings } from "../readings.js";
+import { badValueError, isUsed } from "./bad-values.js";
+import type { Plan } from "./body.js";
 import type { Cursor } from "./cursor.js";
 import type { NumberList } from "./number-list.js";
 
@@ -13,53 +12,27 @@ import type { NumberList } from "./number-list.js";
 const [ZERO, PLAIN, PERCENT] = [0, 1, 2];
 const MOST_UNREAD_CELLS = 500_000;
 
-interface UnreadCell {
-  row: number;
-  column: number;
-  symbol: string;
-  /** As it is written. */
-  date: string;
-  /** Worded only if it comes to an error. */
-  fault(): string;
-  isWords: boolean;
-}
+/** A cell, with its date as written. `heading` names a figure other than the symbol's own value. */
+type Found = { row: number; column: number; cell: Cell; symbol: string; date: string; heading?: string };
 
 /** Reads the cells of prices or returns, and holds each column to one kind of content. */
 export class ValueReader {
-  readonly decimal: DecimalChoice;
-  readonly #source: string;
-  readonly #dateColumn: number;
-  readonly #request: ReadRequest;
-  readonly #codes: RegExp | undefined;
-  readonly #dropsSigns: boolean;
+  readonly #plan: Plan;
   readonly #inPercent: boolean;
-  /** A figure above this is valid, so it is no vendor's code, and stands as it is written. */
-  readonly #floor: number;
-  /** The floor of each column. Until a column has shown plain numbers alone, all its cells are parsed. */
-  readonly #floors: Float64Array;
   /** For each column, the kinds of number seen in it. */
   readonly #seen: number[] = [];
+  /** For each column, the figure above which a number stands as it is written, and is no vendor's code. */
+  readonly #floors: Float64Array;
   /** Whether these are errors depends on their dates, which are known only at the end. */
-  readonly #unread: UnreadCell[] = [];
+  readonly #unread: Found[] = [];
   readonly #codesSeen = new Set<string>();
 
-  constructor(
-    source: string,
-    { dateColumn, headings }: Header,
-    decimal: DecimalChoice,
-    convention: Convention,
-    request: ReadRequest,
-  ) {
-    const { kind, returnUnit } = request;
-    this.decimal = decimal;
-    this.#source = source;
-    this.#dateColumn = dateColumn;
-    this.#request = request;
-    this.#codes = convention.missing?.[kind];
-    this.#dropsSigns = kind === "prices" && convention.hasSignedPrices === true;
-    this.#inPercent = kind === "returns" && (returnUnit ? returnUnit === "percent" : !!convention.returnsArePercent);
-    this.#floors = new Float64Array(headings.length).fill(Number.POSITIVE_INFINITY);
-    this.#floor = this.#inPercent ? Number.POSITIVE_INFINITY : kind === "prices" ? 0 : -1;
+  constructor(plan: Plan) {
+    const { kind, returnUnit } = plan.request;
+    this.#plan = plan;
+    this.#inPercent =
+      kind === "returns" && (returnUnit ? returnUnit === "percent" : !!plan.convention.returnsArePercent);
+    this.#floors = new Float64Array(plan.header.headings.length).fill(Number.POSITIVE_INFINITY);
   }
 
   /** The values had percent signs, or their source is known to write percentages. */
@@ -72,7 +45,7 @@ export class ValueReader {
   }
 
   get notes(): string[] {
-    const isAssumed = this.#inPercent && this.#request.returnUnit === undefined;
+    const isAssumed = this.#inPercent && this.#plan.request.returnUnit === undefined;
     return [
       ...(isAssumed ? ["Read the returns as percentages, as their source writes them."] : []),
       ...(this.#codesSeen.size > 0 ? [`Read ${[...this.#codesSeen].join(", ")} as missing.`] : []),
@@ -80,16 +53,10 @@ export class ValueReader {
   }
 
   /** Adds the row's value in each of `columns`, or NaN for none. Their symbols start at `symbols[first]`. */
-  readRow(
-    row: Cursor,
-    columns: Int32Array,
-    symbols: readonly string[],
-    first: number,
-    list: NumberList<Float64Array>,
-  ): void {
+  readRow(row: Cursor, columns: Int32Array, symbols: string[], first: number, list: NumberList<Float64Array>): void {
     const start = list.extend(columns.length);
     for (let i = 0; i < columns.length; i++) {
-      i = copyAbove(this.#floors, row.numbers, columns, i, list.items, start);
+      i = copyPlain(row.numbers, this.#floors, columns, i, list.items, start);
       if (i < columns.length) list.items[start + i] = this.#parse(row, columns[i], symbols[first + i]);
     }
   }
@@ -97,85 +64,80 @@ export class ValueReader {
   #parse(row: Cursor, column: number, symbol: string): number {
     const cell = row.cell(column);
     if (cell === "") return Number.NaN;
-    const { kind, returnUnit, figure } = this.#request;
-    const value = parseNumber(cell, this.decimal.mark, this.#inPercent);
-    if (!(value !== undefined && value > 0) && this.#codes?.test(String(cell))) {
+    const { source, convention, decimal, request } = this.#plan;
+    const { kind, returnUnit, figure } = request;
+    const isGap = isMissing(cell) && !(figure && isErrorCell(cell, !figure.hasNoGaps));
+    const value = isGap ? Number.NaN : parseNumber(cell, decimal.mark, this.#inPercent);
+    if (!(value !== undefined && value > 0) && convention.missing?.[kind]?.test(String(cell))) {
       this.#codesSeen.add(String(cell));
       return Number.NaN;
     }
-    if (value === undefined) {
-      if (!isMissing(cell) || (figure && isErrorCell(cell, !figure.hasNoGaps))) this.reject(row, column, symbol);
-      return Number.NaN;
-    }
-    const seen = (this.#seen[column] ?? 0) | (isPercent(cell) ? PERCENT : value === 0 ? ZERO : PLAIN);
+    if (value === undefined) this.reject(row, column, symbol);
+    if (value === undefined || isGap) return Number.NaN;
+    const seen = (this.#seen[column] ?? ZERO) | (isPercent(cell) ? PERCENT : value === 0 ? ZERO : PLAIN);
     this.#seen[column] = seen;
-    this.#floors[column] = seen === PLAIN ? this.#floor : Number.POSITIVE_INFINITY;
-    if (seen & PERCENT && kind === "prices")
-      throw this.#fault(
-        row,
-        column,
-        symbol,
-        "a percentage, not a price. If the file has returns, pass it with --returns",
-      );
-    if (seen & PERCENT && seen & PLAIN && returnUnit === undefined) {
-      const wayOut = "Say what the others are with --return-unit percent or --return-unit fraction";
-      throw this.#fault(row, column, symbol, `and only some values of its column have a % sign. ${wayOut}`);
+    const floor = kind === "prices" ? 0 : -1;
+    this.#floors[column] = seen === PLAIN && !this.#inPercent ? floor : Number.POSITIVE_INFINITY;
+    if (seen & PERCENT && (kind === "prices" || (seen & PLAIN && returnUnit === undefined))) {
+      const fault =
+        kind === "prices"
+          ? "a percentage, not a price. If the file has returns, pass it with --returns"
+          : "and only some values of its column have a % sign. Say what the others are with --return-unit percent or --return-unit fraction";
+      throw rowFault(source, row.number, `${inWords(this.#found(row, column, symbol))}, ${fault}`);
     }
-    return this.#dropsSigns ? Math.abs(value) : value;
+    return kind === "prices" && convention.hasSignedPrices ? Math.abs(value) : value;
   }
 
-  /** Records a cell that cannot be used. `heading` names a figure other than the symbol's own value. */
+  /** Records a cell that cannot be used. */
   reject(row: Cursor, column: number, symbol: string, heading?: string): void {
-    const [cell, date] = [row.cell(column), String(row.cell(this.#dateColumn))];
-    const name = heading === undefined ? symbol : `${symbol}'s ${heading}`;
-    const fault = () => `${name} is ${quoted(cell)} on ${date}, ${whyNotNumber(cell, this.decimal)}`;
-    const isWords =
-      !heading &&
-      !(this.#request.figure && isErrorCell(cell)) &&
-      (!/\d/.test(String(cell)) || /\p{L}{3}/u.test(String(cell).slice(0, 100)));
-    if (this.#unread.push({ row: row.number, column, symbol, date, fault, isWords }) > MOST_UNREAD_CELLS)
-      throw rowFault(this.#source, this.#unread[0].row, this.#unread[0].fault());
+    if (this.#unread.push(this.#found(row, column, symbol, heading)) > MOST_UNREAD_CELLS)
+      throw rowFault(this.#plan.source, this.#unread[0].row, this.#faultOf(this.#unread[0]));
   }
 
   /**
-   * Refuses any cell that could not be read on a date that is used. If `mayHaveNotes`, a column of words alone is no
-   * error but no series either: their symbols are returned.
+   * Refuses any cell that could not be read on a date that is used. Among several columns that are all read, one of
+   * words alone, such as notes, is no error but no series either: their symbols are returned.
    */
-  finish(
-    file: Pick<Readings, "source" | "offered" | "dates">,
-    dateCells: readonly DateCell[],
-    mayHaveNotes: boolean,
-  ): Set<string> {
+  finish(file: Pick<Readings, "source" | "offered" | "dates">, dateCells: readonly DateCell[]): Set<string> {
     if (this.#unread.length === 0) return new Set();
-    const dateOf = new Map(dateCells.map(({ text }, i) => [text, file.dates[i]]));
-    const figured = new Set(this.#unread.flatMap(({ column, isWords }) => (isWords ? [] : column)));
-    const isNote = ({ column }: UnreadCell) => mayHaveNotes && this.#seen[column] === undefined && !figured.has(column);
-    const faulty = this.#unread.filter(
-      (cell) => !isNote(cell) && isUsed(dateOf.get(cell.date) as string, this.#request),
-    );
-    const bad = faulty.map(({ row, symbol, date, fault }, i): BadValue => {
-      return { row, symbol, date: dateOf.get(date) as string, fault: i === 0 ? fault() : "" };
-    });
-    if (bad.length > 0) throw badValueError(file, bad, this.#request);
+    const { request, layout } = this.#plan;
+    const isWords = ({ cell, heading }: Found) =>
+      !heading &&
+      !(request.figure && isErrorCell(cell)) &&
+      (!/\d/.test(String(cell)) || /\p{L}{3}/u.test(String(cell).slice(0, 100)));
+    const figured = new Set(this.#unread.filter((found) => !isWords(found)).map(({ column }) => column));
+    const mayHaveNotes = !request.symbols && layout.series.length > 1;
+    const isNote = ({ column }: Found) => mayHaveNotes && this.#seen[column] === undefined && !figured.has(column);
+    const dates = new Map(dateCells.map(({ text }, i) => [text, file.dates[i]]));
+    const placeOf = (found: Found) => ({ ...found, date: dates.get(found.date) as string });
+    const bad = this.#unread.filter((found) => !isNote(found) && isUsed(placeOf(found).date, request));
+    if (bad.length > 0) throw badValueError(file, bad.map(placeOf), this.#faultOf(bad[0]), request);
     return new Set(this.#unread.filter(isNote).map(({ symbol }) => symbol));
   }
 
-  #fault(row: Cursor, column: number, symbol: string, fault: string): Error {
-    const place = `${symbol} is ${quoted(row.cell(column))} on ${row.cell(this.#dateColumn)}`;
-    return rowFault(this.#source, row.number, `${place}, ${fault}`);
+  #found(row: Cursor, column: number, symbol: string, heading?: string): Found {
+    const date = String(row.cell(this.#plan.header.dateColumn));
+    return { row: row.number, column, cell: row.cell(column), symbol, date, heading };
+  }
+
+  #faultOf(found: Found): string {
+    return `${inWords(found)}, ${whyNotNumber(found.cell, this.#plan.decimal)}`;
   }
 }
 
-/** Copies numbers from `columns[from]` on, up to the first that is not above its floor. Apart, it is compiled sooner. */
-function copyAbove(
+function inWords({ symbol, heading, cell, date }: Found): string {
+  return `${heading === undefined ? symbol : `${symbol}'s ${heading}`} is ${quoted(cell)} on ${date}`;
+}
+
+/** Copies from `columns[i]` on, and gives the first whose number is unknown or not above its floor. Apart, it is compiled sooner. */
+function copyPlain(
+  from: Float64Array,
   floors: Float64Array,
-  numbers: Float64Array,
   columns: Int32Array,
-  from: number,
+  i: number,
   to: Float64Array,
-  start: number,
-): number {
-  let i = from;
-  for (; i < columns.length && numbers[columns[i]] > floors[columns[i]]; i++) to[start + i] = numbers[columns[i]];
+  at: number,
+) {
+  for (; i < columns.length && from[columns[i]] > floors[columns[i]]; i++) to[at + i] = from[columns[i]];
   return i;
 }
