@@ -74,13 +74,11 @@ export function cleanCell(cell: string): string {
     .replace(/^="(.*)"$/, "$1");
 }
 
+export const HEAD_ROWS = 200;
+const HEAD_CELLS = 200_000;
 const heads = new WeakMap<Grid["rows"], Row[]>();
 
-/** How many rows are enough to find the header and see what each column holds. */
-export function headLength(width: number): number {
-  return Math.min(200, Math.max(30, Math.ceil(10_000 / width)));
-}
-
+/** The first rows: enough to find the header and see what each column holds. */
 export function headOf(grid: Grid): Row[] {
   const known = heads.get(grid.rows);
   if (known) return known;
@@ -88,7 +86,7 @@ export function headOf(grid: Grid): Row[] {
   let cells = 0;
   for (const row of grid.rows()) {
     cells += row.cells.length;
-    if (head.push(row) >= headLength(cells / head.length)) break;
+    if (head.push(row) === HEAD_ROWS || (cells > HEAD_CELLS && head.length >= 12)) break;
   }
   heads.set(grid.rows, head);
   return head;

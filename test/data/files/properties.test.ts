@@ -108,8 +108,9 @@ const damage = (bytes, { at, remove, insert }) =>
   Buffer.concat([bytes.subarray(0, at % bytes.length), insert, bytes.subarray((at % bytes.length) + remove)]);
 
 // A digit changed into another is a sound file with another price, so no reader can promise the very same panel.
-test("random damage gives a one-line error, or changes nothing but the rows that it hit", () =>
-  fc.assert(
+test("random damage gives a one-line error, or changes nothing but the rows that it hit", async () => {
+  let accepted = 0;
+  await fc.assert(
     fc.asyncProperty(panels, dialects, damages, async (panel, dialect, harm) => {
       const result = await read(damage(write(panel, dialect), harm)).catch((error) => error);
       if (result instanceof Error) {
@@ -119,6 +120,7 @@ test("random damage gives a one-line error, or changes nothing but the rows that
       const [before, after] = [expected(panel), plain(result.panel)];
       if (dialect.gzip) expect(after).toEqual(before);
       expect(after.dates).toEqual([...new Set(after.dates)].sort());
+      accepted++;
       expect(result.panel.prices.every((price) => Number.isNaN(price) || (price > 0 && price < Infinity))).toBe(true);
       const isChanged = (date, row) =>
         panel.symbols.some((symbol) => {
@@ -128,7 +130,9 @@ test("random damage gives a one-line error, or changes nothing but the rows that
       expect(after.dates.filter(isChanged).length).toBeLessThanOrEqual(2);
     }),
     { ...SETTINGS, numRuns: 3 * SETTINGS.numRuns },
-  ));
+  );
+  expect(accepted).toBeGreaterThan(100);
+});
 
 const numberTexts = fc.oneof(
   fc.stringMatching(/^-?\d{1,10}\.\d{0,10}$/),
@@ -208,6 +212,13 @@ const cellsOf = {
     fc.constantFrom("NA", '"2.5"', "", "0", "-99.99", "$3", "2%", "1.5 Dividend"),
   ),
 };
+
+test("a second column of dates is noticed, though it starts late and is not read", async () => {
+  const rows = Array.from({ length: 60 }, (_, i) => [addDays("2024-01-01", i), 1.5, i < 50 ? "" : "2020-01-01", 2.5]);
+  await expect(read(["Date,A,Other,B", ...rows].join("\n"), { symbols: ["B"] })).rejects.toThrow(
+    /row 52: .* other dates/,
+  );
+});
 
 test.each([
   ["date,symbol,value", "values", ",", "point"],

@@ -47,8 +47,6 @@ export function spellingOf(cell: string): Spelling | undefined {
 }
 
 function workOut(cell: string): Spelling | undefined {
-  // Every month has these days, so they need no calendar.
-  if (/^[1-9]\d{3}-(0[1-9]|1[0-2])-(0[1-9]|1\d|2[0-8])$/.test(cell)) return { kind: "iso", date: cell };
   const text = cell
     .replace(/\s+/g, " ")
     .replace(/[‐-―−]/g, "-")

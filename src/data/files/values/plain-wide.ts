@@ -2,7 +2,7 @@
 // running the search for a table takes half as long again as reading a million prices.
 import type { Source } from "../bytes/source.js";
 import { mayBeTicker, namesFields, roleOf, splitHeadings, symbolIn } from "../cells/headings.js";
-import { headLength } from "../grid.js";
+import { HEAD_ROWS } from "../grid.js";
 import { LIMITS } from "../limits.js";
 import { decimalMarkOf } from "../options.js";
 import type { Readings, ReadRequest } from "../readings.js";
@@ -20,11 +20,9 @@ export function readPlainWide({ name, bytes }: Source, request: ReadRequest): Re
   const headings = bodyStart < LIMITS.lineBytes ? plainHeadings(bytes.toString("utf8", 0, bodyStart)) : undefined;
   const lines = headings && linesBelow({ bytes, delimiter: "," }, 1);
   if (!headings || !lines) return undefined;
-  const head = bytes.toString(
-    "latin1",
-    bodyStart,
-    Math.min(startOfLine(bytes, headLength(headings.length)), 2 * LIMITS.lineBytes),
-  );
+  // A column that is not read may hold symbols or other dates, which only the first rows can show.
+  const headEnd = startOfLine(bytes, request.symbols ? HEAD_ROWS : 20);
+  const head = bytes.toString("latin1", bodyStart, Math.min(headEnd, 2 * LIMITS.lineBytes));
   if (!/^\d{4}-\d\d-\d\d,/.test(head) || OTHER_THAN_FIGURE.test(head)) return undefined;
   if (request.decimal === undefined && !CERTAIN_POINT.test(head) && !lacksMarks(lines)) return undefined;
   const rows = [{ number: 1, cells: headings }];
