@@ -16,7 +16,7 @@ const ORDER_NAMES = { dmy: "day first", mdy: "month first", ymd: "year first" };
 
 const ISO_DATE = /[1-9]\d{3}-(?!02-3|(?:0[469]|11)-31)(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01]),/g;
 
-/** One match for them all: in a new process, a call for each takes a third as long as reading a million prices. */
+/** One match for them all: in a new process, working out each date adds a tenth to reading a wide file. */
 function areIsoDates(texts: readonly string[]): boolean {
   const all = `${texts.join()},`;
   return (

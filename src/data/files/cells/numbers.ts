@@ -54,6 +54,7 @@ export function parseNumber(cell: Cell, mark: DecimalMark, inPercent = false): n
 }
 
 function undress(cell: string, mark: DecimalMark): number | undefined {
+  if (!/[\d０-９]/.test(cell)) return undefined;
   if (/^-?\d+(,\d+)?$/.test(cell) && mark === "comma") return Number(cell.replace(",", "."));
   const text = cell
     .replace(/[！-～]/g, (wide) => wide.normalize("NFKC"))

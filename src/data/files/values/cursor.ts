@@ -37,18 +37,20 @@ export function indexByText(row: Cursor, column: number, indexOf: (text: string)
   const texts: string[] = [];
   const indices: number[] = [];
   const places = new Map<string, number>();
-  let place = -1;
+  /** Of the text in the row before, if it had appeared earlier. */
+  let place: number | undefined;
   return () => {
     // In a sorted file a text repeats, or follows the one that it followed before. That saves making a string of it.
-    if (place >= 0 && row.holds(column, texts[place])) return indices[place];
-    if (place + 1 < texts.length && row.holds(column, texts[place + 1])) return indices[++place];
+    if (place !== undefined && row.holds(column, texts[place])) return indices[place];
+    if (place !== undefined && place + 1 < texts.length && row.holds(column, texts[place + 1])) return indices[++place];
     const text = detached(String(row.cell(column)));
-    place = places.get(text) ?? -1;
-    if (place >= 0) return indices[place];
-    if (texts.length === LIMITS.columns) return indexOf(text);
-    place = texts.push(text) - 1;
-    places.set(text, place);
-    indices.push(indexOf(text));
-    return indices[place];
+    place = places.get(text);
+    if (place !== undefined) return indices[place];
+    const index = indexOf(text);
+    if (texts.length === LIMITS.columns) return index;
+    places.set(text, texts.length);
+    texts.push(text);
+    indices.push(index);
+    return index;
   };
 }

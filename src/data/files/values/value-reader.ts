@@ -66,14 +66,15 @@ export class ValueReader {
     if (cell === "") return Number.NaN;
     const { source, convention, decimal, request } = this.#plan;
     const { kind, returnUnit, figure } = request;
-    const isGap = isMissing(cell) && !(figure && isErrorCell(cell, !figure.hasNoGaps));
-    const value = isGap ? Number.NaN : parseNumber(cell, decimal.mark, this.#inPercent);
+    const value = parseNumber(cell, decimal.mark, this.#inPercent);
     if (!(value !== undefined && value > 0) && convention.missing?.[kind]?.test(String(cell))) {
       this.#codesSeen.add(String(cell));
       return Number.NaN;
     }
-    if (value === undefined) this.reject(row, column, symbol);
-    if (value === undefined || isGap) return Number.NaN;
+    if (value === undefined) {
+      if (!isMissing(cell) || (figure && isErrorCell(cell, !figure.hasNoGaps))) this.reject(row, column, symbol);
+      return Number.NaN;
+    }
     const seen = (this.#seen[column] ?? ZERO) | (isPercent(cell) ? PERCENT : value === 0 ? ZERO : PLAIN);
     this.#seen[column] = seen;
     const floor = kind === "prices" ? 0 : -1;
