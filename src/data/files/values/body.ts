@@ -2,37 +2,19 @@
 import { InputError } from "../../../common/errors.js";
 import { type DateCell, readDates } from "../cells/date-order.js";
 import { isPlainlyDate, spellingOf } from "../cells/date-spelling.js";
-import type { DecimalChoice } from "../cells/decimal-mark.js";
 import { symbolIn } from "../cells/headings.js";
 import { isNumber } from "../cells/numbers.js";
-import type { Convention } from "../conventions.js";
 import { type PlainText, quoted, rowFault } from "../grid.js";
 import { checkPanelSize, LIMITS } from "../limits.js";
-import type { Readings, ReadRequest } from "../readings.js";
+import type { Readings } from "../readings.js";
 import { countsRows, type Header } from "../table/header.js";
-import { ignoredColumns, type Layout, type Series } from "../table/layout.js";
+import { ignoredColumns } from "../table/layout.js";
 import { CompanionReader } from "./companions.js";
 import { type Cursor, indexByText } from "./cursor.js";
 import { NumberList } from "./number-list.js";
+import { type Plan, wantedSeries } from "./plan.js";
 import { Scanner, UnusualLine } from "./scanner.js";
 import { ValueReader } from "./value-reader.js";
-
-/** All that is settled before the rows are read. */
-export interface Plan {
-  source: string;
-  header: Header;
-  layout: Layout;
-  convention: Convention;
-  decimal: DecimalChoice;
-  request: ReadRequest;
-  /** A column of codes that stand for the symbols, and the symbol of each. */
-  securities?: { column: number; names: ReadonlyMap<string, string> };
-}
-
-export function wantedSeries({ series, symbolColumn }: Layout, { symbols }: ReadRequest): Series[] {
-  const wanted = new Set(symbols);
-  return symbols && symbolColumn === undefined ? series.filter(({ symbol }) => wanted.has(symbol)) : series;
-}
 
 /** Undefined at any fault. The scanner takes every line for a row, and cannot tell a footer from a damaged one. */
 export function scanBody(lines: PlainText, plan: Plan): Readings | undefined {

@@ -10,9 +10,10 @@ import { findLayout, type Layout } from "../table/layout.js";
 import { marginsOf } from "../table/margins.js";
 import { withWholeSample } from "../table/sample.js";
 import { adjustForSplits } from "./adjustments.js";
-import { type Plan, readBody, scanBody, wantedSeries } from "./body.js";
+import { readBody, scanBody } from "./body.js";
 import { CompanionReader } from "./companions.js";
 import { cursorOver } from "./cursor.js";
+import { type Plan, wantedSeries } from "./plan.js";
 import { lacksMarks, linesBelow } from "./scanner.js";
 import { namedSecurities } from "./security-names.js";
 

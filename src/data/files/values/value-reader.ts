@@ -4,9 +4,9 @@ import { isErrorCell, isMissing, isPercent, parseNumber } from "../cells/numbers
 import { type Cell, quoted, rowFault } from "../grid.js";
 import type { Readings } from "../readings.js";
 import { badValueError, isUsed } from "./bad-values.js";
-import type { Plan } from "./body.js";
 import type { Cursor } from "./cursor.js";
 import type { NumberList } from "./number-list.js";
+import type { Plan } from "./plan.js";
 
 /** Bits for the kinds of number in a column. A zero is the same in any unit. */
 const [ZERO, PLAIN, PERCENT] = [0, 1, 2];
