@@ -19,6 +19,7 @@ export interface Grid {
   hasBareNumbers(): boolean;
   /** Spaces separate the cells, so an empty one leaves no trace. */
   isSpaced?: boolean;
+  isWorkbook?: boolean;
   /** The code page that was taken for a text that is not Unicode. */
   assumedEncoding?: string;
   /** The bytes that the rows come from unchanged, if they are delimited UTF-8. */
@@ -61,7 +62,19 @@ export function cellOf(value: unknown): Cell {
   return text.trim().slice(0, LIMITS.cellLength);
 }
 
-const HEAD_ROWS = 200;
+/** Without spaces around it, invisible marks, or the `="0005"` that keeps Excel from dropping zeros. */
+export function cleanCell(cell: string): string {
+  if (cell.length > LIMITS.cellLength) return cleanCell(cell.trim().slice(0, LIMITS.cellLength));
+  const first = cell.charCodeAt(0);
+  const last = cell.charCodeAt(cell.length - 1);
+  if (cell === "" || (first > 32 && first < 127 && first !== 61 && last > 32 && last < 127)) return cell;
+  return cell
+    .replace(/[\u200b\u200e\u200f]/g, "")
+    .trim()
+    .replace(/^="(.*)"$/, "$1");
+}
+
+export const HEAD_ROWS = 200;
 const HEAD_CELLS = 200_000;
 const heads = new WeakMap<Grid["rows"], Row[]>();
 
@@ -95,5 +108,6 @@ export function quoted(cell: Cell, most = 40): string {
 
 /** A piece cut from a string keeps the whole string alive, and in the end the whole file. A copy does not. */
 export function detached(text: string): string {
-  return Buffer.from(text, "utf16le").toString("utf16le");
+  // V8 copies a short piece by itself.
+  return text.length < 13 ? text : Buffer.from(text, "utf16le").toString("utf16le");
 }

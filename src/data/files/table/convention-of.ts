@@ -1,11 +1,14 @@
 import { fold } from "../cells/headings.js";
-import { isNumber } from "../cells/numbers.js";
+import { firstWithFigures } from "../cells/numbers.js";
 import { CONVENTIONS, type Convention } from "../conventions.js";
 import { type Grid, headOf, type Row, withRows } from "../grid.js";
 
 /** The entries of the list that a sheet follows, as one. */
 export function conventionOf(sheet: Grid): Convention {
-  const top = topOf(sheet);
+  return conventionIn(topOf(sheet));
+}
+
+export function conventionIn(top: readonly Row[]): Convention {
   const text = top.map(({ cells }) => cells.slice(0, 100).join(",")).join("\n");
   const folded = top.map(({ cells }) => new Set(cells.map((cell) => fold(String(cell)))));
   const hasAll = (headings: string) => folded.some((row) => headings.split(" ").every((heading) => row.has(heading)));
@@ -32,6 +35,6 @@ export function withUsualHeadings(sheet: Grid, { rename }: Convention): Grid {
 /** The rows down to the first with figures. */
 function topOf(sheet: Grid): Row[] {
   const head = headOf(sheet);
-  const first = head.findIndex(({ cells }) => cells.length > 1 && cells.some(isNumber));
+  const first = firstWithFigures(head);
   return first < 0 ? head : head.slice(0, first + 1);
 }

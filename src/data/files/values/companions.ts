@@ -1,14 +1,14 @@
 // The other figures that a file gives for a symbol and date, beside the value that was asked for.
 import { count } from "../../../common/text.js";
 import type { Warning } from "../../../common/warning.js";
-import type { DecimalChoice } from "../cells/decimal-mark.js";
 import { bestFor, type Role, roleOf } from "../cells/headings.js";
-import { isMissing, parseNumber } from "../cells/numbers.js";
+import { type DecimalMark, isMissing, parseNumber } from "../cells/numbers.js";
 import type { Convention } from "../conventions.js";
-import { type Cell, quoted, type Row } from "../grid.js";
+import { type Cell, quoted } from "../grid.js";
 import type { Companion, Companions, ReadRequest } from "../readings.js";
 import type { Column } from "../table/choose-field.js";
 import type { Series } from "../table/layout.js";
+import type { Cursor } from "./cursor.js";
 import { NumberList } from "./number-list.js";
 import type { ValueReader } from "./value-reader.js";
 
@@ -55,11 +55,12 @@ export class CompanionReader {
   }
 
   /** `index` counts the series that are read. */
-  read(row: Row, index: number, symbol: string, reader: ValueReader): void {
+  read(row: Cursor, index: number, symbol: string, mark: DecimalMark, reader: ValueReader): void {
     for (const { name, columns, isNeeded, values } of this.#figures) {
       const found = columns[index];
-      const cell = row.cells[found?.column ?? -1] ?? "";
-      const value = parseNumber(cell, reader.decimal.mark) ?? abbreviated(cell, name, reader.decimal);
+      const known = found ? row.numbers[found.column] : Number.NaN;
+      const cell = known >= 0 ? known : found ? row.cell(found.column) : "";
+      const value = parseNumber(cell, mark) ?? abbreviated(cell, name, mark);
       const isBad = value === undefined ? !isMissing(cell) : name === "volume" && value < 0;
       if (found && isBad && isNeeded) reader.reject(row, found.column, symbol, found.heading);
       else if (found && isBad && this.#unread++ === 0)
@@ -83,7 +84,7 @@ export class CompanionReader {
 }
 
 /** A volume such as 1.2M. */
-function abbreviated(cell: Cell, name: Companion, { mark }: DecimalChoice): number | undefined {
+function abbreviated(cell: Cell, name: Companion, mark: DecimalMark): number | undefined {
   const power = name === "volume" && POWERS[String(cell).slice(-1)];
   const value = power ? parseNumber(String(cell).slice(0, -1).trim(), mark) : undefined;
   return value === undefined ? undefined : Math.round(value * 10 ** (power as number));
