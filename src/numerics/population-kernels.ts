@@ -1,5 +1,5 @@
 // Calls to the kernels that move whole populations. assembly/population.ts has their formulas.
-import { addressOf, allocateIndices, Holdings } from "./holdings.js";
+import { addressOf, Holdings } from "./holdings.js";
 import type { Random } from "./random.js";
 import { wasm } from "./wasm.js";
 import { allocate, type Block } from "./workspace.js";
@@ -50,7 +50,7 @@ export function particleMover(
 ): (leader: Portfolios, pulls: Pulls) => void {
   const rows = positions.costs.length;
   const size = positions.weights.length / rows;
-  const [draws, list] = [allocate(2 * rows * size), allocateIndices(size)];
+  const draws = allocate(2 * rows * size);
   const moving = positions.held && new Holdings(rows, size).markNonZero(velocities);
   return (leader, { inertia, cognitive, social, maxVelocity }) => {
     const held = addressOf(positions.held);
@@ -76,7 +76,6 @@ export function particleMover(
       draws.byteOffset + 8 * weights,
       rows,
       size,
-      list.byteOffset,
       inertia,
       cognitive,
       social,
@@ -93,7 +92,7 @@ export function trialBreeder(
 ): (scales: Block, rates: Block) => void {
   const rows = members.costs.length;
   const size = members.weights.length / rows;
-  const [draws, list] = [allocate(rows * (size + 4)), allocateIndices(size)];
+  const draws = allocate(rows * (size + 4));
   return (scales, rates) => {
     const drawsPerRow = members.held?.countHeldByAny() ?? size;
     fillUniform(draws, rows * (drawsPerRow + 4));
@@ -108,7 +107,6 @@ export function trialBreeder(
       drawsPerRow,
       rows,
       size,
-      list.byteOffset,
     );
   };
 }

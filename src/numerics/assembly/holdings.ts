@@ -7,6 +7,11 @@ export function bitBytes(columns: usize): usize {
   return ((columns + 63) >> 6) << 3;
 }
 
+/** The byte offset within a row of the weight for the lowest set bit of the word that lies `at` bytes into its bits. */
+export function lowestOffset(word: u64, at: usize): usize {
+  return ((at << 3) + usize(ctz(word))) << 3;
+}
+
 /** The byte offset within a row of the column at this place of the list. */
 export function listedOffset(list: usize, place: usize): usize {
   return load<usize>(list + (place << 2)) << 3;
@@ -31,11 +36,6 @@ export function listRow(held: usize, row: usize, columns: usize, list: usize): u
 
 export function listAll(columns: usize, list: usize): void {
   for (let column: usize = 0; column < columns; column++) store<usize>(list + (column << 2), column);
-}
-
-/** When every column is listed, two neighbours share a vector. Otherwise each goes alone, in the first lane. */
-export function columnsPerVector(listed: usize, columns: usize): usize {
-  return listed === columns ? 2 : 1;
 }
 
 /** Sets the bits of the weights that are not zero, and clears the others. */
@@ -90,7 +90,7 @@ export function copyPortfolio(from: usize, fromBits: usize, to: usize, toBits: u
   for (let at: usize = 0; at < bitBytes(columns); at += 8) {
     const word = load<u64>(fromBits + at);
     for (let bits = word | load<u64>(toBits + at); bits !== 0; bits &= bits - 1) {
-      const column = ((at << 3) + usize(ctz(bits))) << 3;
+      const column = lowestOffset(bits, at);
       store<f64>(to + column, load<f64>(from + column));
     }
     store<u64>(toBits + at, word);
@@ -110,7 +110,7 @@ export function dotHeldRows(matrix: usize, held: usize, rows: usize, columns: us
     let sum: f64 = 0;
     for (let at: usize = 0; at < bytes; at += 8) {
       for (let bits = load<u64>(held + row * bytes + at); bits !== 0; bits &= bits - 1) {
-        const column = ((at << 3) + usize(ctz(bits))) << 3;
+        const column = lowestOffset(bits, at);
         sum += load<f64>(weights + column) * load<f64>(vector + column);
       }
     }
@@ -127,7 +127,7 @@ export function averageHeldRows(matrix: usize, held: usize, rows: usize, columns
     const weights = matrix + ((row * columns) << 3);
     for (let at: usize = 0; at < bytes; at += 8) {
       for (let bits = load<u64>(held + row * bytes + at); bits !== 0; bits &= bits - 1) {
-        const column = ((at << 3) + usize(ctz(bits))) << 3;
+        const column = lowestOffset(bits, at);
         store<f64>(out + column, load<f64>(out + column) + share * load<f64>(weights + column));
       }
     }

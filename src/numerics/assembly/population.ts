@@ -1,14 +1,6 @@
-// The steps that particle swarms and differential evolution take with a population. `list` has room for a row's columns.
-import {
-  bitBytes,
-  bitsOf,
-  columnsPerVector,
-  copyPortfolio,
-  listAll,
-  listedOffset,
-  listRow,
-  listWord,
-} from "./holdings";
+// The steps that particle swarms and differential evolution take with a population. Without holdings they take two
+// neighbouring weights at a time. With them they take one held weight at a time, in the first lane of a vector.
+import { bitBytes, bitsOf, copyPortfolio, lowestOffset } from "./holdings";
 import { multiplyAdd, storeWithin } from "./vectors";
 
 /**
@@ -31,7 +23,7 @@ export function markMoving(
       const own = row * bytes + at;
       const word = load<u64>(held + own) | load<u64>(ownBestsHeld + own) | load<u64>(leaderHeld + at);
       for (let resting = load<u64>(moving + own) & ~word; resting !== 0; resting &= resting - 1)
-        store<f64>(velocities + ((row * columns + (at << 3) + usize(ctz(resting))) << 3), 0);
+        store<f64>(velocities + ((row * columns) << 3) + lowestOffset(resting, at), 0);
       store<u64>(held + own, word);
       store<u64>(moving + own, word);
       count += usize(popcnt(word));
@@ -54,7 +46,6 @@ export function moveParticles(
   leaderDraws: usize,
   rows: usize,
   columns: usize,
-  list: usize,
   inertia: f64,
   ownPull: f64,
   leaderPull: f64,
@@ -65,35 +56,49 @@ export function moveParticles(
   const ownPulls = f64x2.splat(ownPull);
   const leaderPulls = f64x2.splat(leaderPull);
   const limits = f64x2.splat(limit);
-  const floors = f64x2.neg(limits);
-  let drawn: usize = 0;
-  listAll(columns, list);
+  let draw: usize = 0;
   for (let row: usize = 0; row < rows; row++) {
-    const listed = listRow(held, row, columns, list);
-    const step = columnsPerVector(listed, columns);
-    for (let place: usize = 0; place < listed; place += step) {
-      const column = listedOffset(list, place);
-      const at = row * bytes + column;
-      const draw = (drawn + place) << 3;
-      const stored = min(step, listed - place) << 3;
-      const position = v128.load(positions + at);
-      let velocity = f64x2.mul(inertias, v128.load(velocities + at));
-      velocity = multiplyAdd(
-        velocity,
-        f64x2.mul(ownPulls, v128.load(ownDraws + draw)),
-        f64x2.sub(v128.load(ownBests + at), position),
-      );
-      velocity = multiplyAdd(
-        velocity,
-        f64x2.mul(leaderPulls, v128.load(leaderDraws + draw)),
-        f64x2.sub(v128.load(leader + column), position),
-      );
-      velocity = f64x2.pmin(f64x2.pmax(velocity, floors), limits);
-      storeWithin(velocities + at, velocity, stored);
-      storeWithin(positions + at, f64x2.add(position, velocity), stored);
+    const start = row * bytes;
+    if (held === 0) {
+      for (let column: usize = 0; column < bytes; column += 16) {
+        const at = start + column;
+        const position = v128.load(positions + at);
+        let velocity = f64x2.mul(inertias, v128.load(velocities + at));
+        velocity = pull(velocity, ownPulls, v128.load(ownDraws + at), v128.load(ownBests + at), position);
+        velocity = pull(velocity, leaderPulls, v128.load(leaderDraws + at), v128.load(leader + column), position);
+        velocity = within(velocity, limits);
+        storeWithin(velocities + at, velocity, bytes - column);
+        storeWithin(positions + at, f64x2.add(position, velocity), bytes - column);
+      }
+      continue;
     }
-    drawn += listed;
+    for (let word: usize = 0; word < bitBytes(columns); word += 8) {
+      for (let bits = load<u64>(bitsOf(held, row, columns) + word); bits !== 0; bits &= bits - 1, draw += 8) {
+        const column = lowestOffset(bits, word);
+        const at = start + column;
+        const position = loadOne(positions + at);
+        let velocity = f64x2.mul(inertias, loadOne(velocities + at));
+        velocity = pull(velocity, ownPulls, loadOne(ownDraws + draw), loadOne(ownBests + at), position);
+        velocity = pull(velocity, leaderPulls, loadOne(leaderDraws + draw), loadOne(leader + column), position);
+        velocity = within(velocity, limits);
+        v128.store64_lane(velocities + at, velocity, 0);
+        v128.store64_lane(positions + at, f64x2.add(position, velocity), 0);
+      }
+    }
   }
+}
+
+function loadOne(address: usize): v128 {
+  return v128.load64_zero(address);
+}
+
+/** velocity + strength x draw x (target - position) */
+function pull(velocity: v128, strength: v128, draw: v128, target: v128, position: v128): v128 {
+  return multiplyAdd(velocity, f64x2.mul(strength, draw), f64x2.sub(target, position));
+}
+
+function within(value: v128, limit: v128): v128 {
+  return f64x2.pmin(f64x2.pmax(value, f64x2.neg(limit)), limit);
 }
 
 /**
@@ -111,10 +116,8 @@ export function crossDifferences(
   drawsPerRow: usize,
   rows: usize,
   columns: usize,
-  list: usize,
 ): void {
   const bytes = columns << 3;
-  listAll(columns, list);
   for (let row: usize = 0; row < rows; row++) {
     const picks = draws + ((rows * drawsPerRow) << 3) + (row << 5);
     // Three different distances around the ring of members, none of them zero.
@@ -130,31 +133,39 @@ export function crossDifferences(
     const a = members + rowA * bytes;
     const b = members + rowB * bytes;
     const c = members + rowC * bytes;
-    const listed =
-      membersHeld === 0 ? columns : markTrial(membersHeld, trials, trialsHeld, row, rowA, rowB, rowC, columns, list);
-    const step = columnsPerVector(listed, columns);
-
-    const start = row * bytes;
+    const member = members + row * bytes;
+    const trial = trials + row * bytes;
     const scale = v128.load64_splat(scales + (row << 3));
     const rate = v128.load64_splat(rates + (row << 3));
-    const ownDraws = draws + ((row * drawsPerRow) << 3);
-    for (let place: usize = 0; place < listed; place += step) {
-      const column = listedOffset(list, place);
-      const mutant = multiplyAdd(v128.load(a + column), scale, f64x2.sub(v128.load(b + column), v128.load(c + column)));
-      const crosses = f64x2.lt(v128.load(ownDraws + (place << 3)), rate);
-      storeWithin(
-        trials + start + column,
-        v128.bitselect(mutant, v128.load(members + start + column), crosses),
-        min(step, listed - place) << 3,
-      );
+    let draw = draws + ((row * drawsPerRow) << 3);
+    let certain: usize = 0;
+
+    if (membersHeld === 0) {
+      for (let at: usize = 0; at < bytes; at += 16) {
+        const mutant = multiplyAdd(v128.load(a + at), scale, f64x2.sub(v128.load(b + at), v128.load(c + at)));
+        const crosses = f64x2.lt(v128.load(draw + at), rate);
+        storeWithin(trial + at, v128.bitselect(mutant, v128.load(member + at), crosses), bytes - at);
+      }
+      certain = usize(i32(load<f64>(picks, 24) * f64(columns))) << 3;
+    } else {
+      const count = markTrial(membersHeld, trials, trialsHeld, row, rowA, rowB, rowC, columns);
+      const certainDraw = draw + (usize(i32(load<f64>(picks, 24) * f64(count))) << 3);
+      for (let word: usize = 0; word < bitBytes(columns); word += 8) {
+        for (let bits = load<u64>(bitsOf(trialsHeld, row, columns) + word); bits !== 0; bits &= bits - 1, draw += 8) {
+          const at = lowestOffset(bits, word);
+          const mutant = multiplyAdd(loadOne(a + at), scale, f64x2.sub(loadOne(b + at), loadOne(c + at)));
+          const crosses = f64x2.lt(loadOne(draw), rate);
+          v128.store64_lane(trial + at, v128.bitselect(mutant, loadOne(member + at), crosses), 0);
+          certain = select<usize>(at, certain, draw === certainDraw);
+        }
+      }
     }
-    const certain = listedOffset(list, usize(i32(load<f64>(picks, 24) * f64(listed))));
     const difference = load<f64>(b + certain) - load<f64>(c + certain);
-    store<f64>(trials + start + certain, load<f64>(a + certain) + f64x2.extract_lane(scale, 0) * difference);
+    store<f64>(trial + certain, load<f64>(a + certain) + f64x2.extract_lane(scale, 0) * difference);
   }
 }
 
-/** A trial can hold what its member or one of the three others does. Marks and lists those, and clears its other weights. */
+/** A trial can hold what its member or one of the three others does. Marks and counts those, and clears its other weights. */
 function markTrial(
   membersHeld: usize,
   trials: usize,
@@ -164,10 +175,9 @@ function markTrial(
   rowB: usize,
   rowC: usize,
   columns: usize,
-  list: usize,
 ): usize {
   const bytes = bitBytes(columns);
-  let listed: usize = 0;
+  let count: usize = 0;
   for (let at: usize = 0; at < bytes; at += 8) {
     const from = membersHeld + at;
     const word =
@@ -177,11 +187,11 @@ function markTrial(
       load<u64>(from + rowC * bytes);
     const own = trialsHeld + row * bytes + at;
     for (let stale = load<u64>(own) & ~word; stale !== 0; stale &= stale - 1)
-      store<f64>(trials + ((row * columns + (at << 3) + usize(ctz(stale))) << 3), 0);
+      store<f64>(trials + ((row * columns) << 3) + lowestOffset(stale, at), 0);
     store<u64>(own, word);
-    listed = listWord(word, at, list, listed);
+    count += usize(popcnt(word));
   }
-  return listed;
+  return count;
 }
 
 function around(place: usize, rows: usize): usize {

@@ -1,5 +1,5 @@
 // Brings sparse portfolios within the bounds by the assets that they hold, so that they stay sparse.
-import { bitBytes } from "./holdings";
+import { bitBytes, lowestOffset } from "./holdings";
 import { budgetAbove, project, rescale } from "./projection";
 
 /** An asset that a row must buy enters at this weight, so that a projection fills those that it holds first. */
@@ -35,7 +35,7 @@ export function repairHoldings(
     for (let at: usize = 0; at < wordBytes; at += 8) {
       let kept: u64 = 0;
       for (let word = load<u64>(bits + at); word !== 0; word &= word - 1) {
-        const column = ((at << 3) + usize(ctz(word))) << 3;
+        const column = lowestOffset(word, at);
         const weight = load<f64>(weights + column);
         const isKept = weight > load<f64>(dust + column);
         store<f64>(weights + column, 0);
