@@ -82,11 +82,12 @@ it("says when lots leave much of a small account in cash", async () => {
   expect(codesOf(await small("1"))).not.toContain("idle-cash");
 });
 
-it("decides on adjusted closes and trades at unadjusted ones", async () => {
-  const file = tempFile("X.csv", "Date,Close,Adj Close\n2024-01-01,48,24\n2024-01-02,52,26\n2024-01-03,50,25\n");
-  expect(
-    (await orders("--prices", file, "--lookback", "3", "--strategy", "ew", "--cash", "1000")).positions,
-  ).toMatchObject([{ price: 50, shares: 20 }]);
+it.each(["a file", "a pipe"])("decides on adjusted closes and trades at unadjusted ones, from %s", async (source) => {
+  const input = "Date,Close,Adj Close\n2024-01-01,48,24\n2024-01-02,52,26\n2024-01-03,50,25\n";
+  const prices = source === "a file" ? tempFile("X.csv", input) : "-";
+  const flags = "--lookback 3 --strategy ew --cash 1000 --json".split(" ");
+  const { stdout } = await runCli(["orders", "--prices", prices, ...flags], { input });
+  expect(JSON.parse(stdout).positions).toMatchObject([{ price: 50, shares: 20 }]);
 });
 
 it("aims at the weights that a backtest chooses on that date", async () => {

@@ -50,8 +50,6 @@ export async function symbolsOnOffer(source: Source, given: readonly string[] = 
   const named = expandSymbols(given);
   if (isCache(source))
     return [...named, ...(await (await import("../../data/cache/load-prices.js")).cachedSymbols(source.cache))];
-  // Standard input cannot be read twice.
-  if ([...(source.prices ?? []), source.returns].includes("-")) return named;
   try {
     return [...(await loadPrices({ ...source, onNote: undefined }, undefined)).panel.symbols];
   } catch (error) {

@@ -32,13 +32,11 @@ async function quotedCloses(market: Panel, { latestCloses, source, quoted }: Stu
     }
     return market.symbols.map((symbol) => latestCloses.get(symbol));
   }
-  // Standard input cannot be read twice.
   const { prices, files, from, to } = source;
   const symbols = market.symbols.filter((symbol) => quoted.symbols.includes(symbol));
-  const { panel } =
-    prices && !prices.includes("-")
-      ? await readPriceFiles(prices, { ...files, from, to, symbols, unadjusted: true })
-      : { panel: quoted };
+  const { panel } = prices
+    ? await readPriceFiles(prices, { ...files, from, to, symbols, unadjusted: true })
+    : { panel: quoted };
   return market.symbols.map((symbol) => {
     const column = panel.symbols.indexOf(symbol);
     if (column < 0) return undefined;

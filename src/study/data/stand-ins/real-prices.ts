@@ -51,9 +51,8 @@ export async function loadRealPrices(
  * first price.
  */
 export async function refuseEnded(source: Source, symbols: readonly string[], real: Panel): Promise<void> {
-  const { from, prices, returns, cache } = source;
-  // Standard input cannot be read twice.
-  if (from === undefined || [prices, returns].flat().includes("-")) return;
+  const { from, cache } = source;
+  if (from === undefined) return;
   const before = { ...source, from: undefined, to: from, cache: { ...cache, offline: true }, onNote: undefined };
   for (const symbol of symbols.filter((one) => onOwnDates(real, [one]).dates.length === 0)) {
     const read = await loadPrices(before, [symbol]).catch((error) => {
