@@ -1,4 +1,4 @@
-// npm run bench -- [--wide FILE] [--long FILE] [--tail FILE] [--sectors FILE] [--rounds N] [--only 1,2,growth]
+// npm run bench -- [--wide FILE] [--long FILE] [--tail FILE] [--sectors FILE] [--rounds N] [--only wide,growth]
 //                  [--baseline COMMAND] [--constrained-baseline COMMAND] [--risk-baseline COMMAND] [--python COMMAND]
 //
 // Times whole processes beside their peers and checks that the answers agree. The three files are complete wide
@@ -87,9 +87,9 @@ function sweepOf(label, grid) {
 }
 
 const WORKLOADS = {
-  1: ["ew gmv rp, wide file, lookback 500, every 20", () => againstPeers(wide, 500)],
-  2: ["ew gmv rp, long file, lookback 240, every 20", () => againstPeers(long, 240)],
-  3: [
+  wide: ["ew gmv rp, wide file, lookback 500, every 20", () => againstPeers(wide, 500)],
+  long: ["ew gmv rp, long file, lookback 240, every 20", () => againstPeers(long, 240)],
+  swarm: [
     "mean-cvar-pso, 25 runs of 100 x 500",
     () => {
       const own = walkfolio("optimize", "--prices", tail, "--strategy", "mean-cvar-pso:patience=0", "--runs", 25);
@@ -106,7 +106,7 @@ const WORKLOADS = {
       );
     },
   ],
-  4: [
+  frontier: [
     "Amal's frontier by PSO, 23 values of tau",
     () => {
       const own = walkfolio("frontier", near("../config/papers/amal-2024.yaml"), "--strategy", "mean-var-pso");
@@ -114,18 +114,18 @@ const WORKLOADS = {
       show("walkfolio", race([own], rounds)[0], check("largest gap", Math.max(...gaps), 1e-5));
     },
   ],
-  5: [
+  defaults: [
     "the five default strategies, long file, every 20",
     () => show("walkfolio", race([walkfolio("backtest", "--prices", long, "--rebalance", 20)], rounds)[0]),
   ],
-  6: [
+  sweep: [
     "1,000 cells of ew gmv rp, long file",
     () => {
       sweepOf("10 x 10 x 10 costs", ["lookback=150..240:10", "rebalance=16..25", "costBps=0..9"]);
       sweepOf("100 x 10, none shared", ["lookback=141..240", "rebalance=16..25"]);
     },
   ],
-  7: [
+  start: [
     "--help",
     () => {
       const [ours, bare] = race([walkfolio("--help"), { command: [process.execPath, "-e", "0"] }], 4 * rounds);
@@ -134,7 +134,7 @@ const WORKLOADS = {
     },
   ],
   ...solverWorkloads({ options, rounds, wide, long, made, folder }),
-  13: [
+  horizons: [
     "horizons of ew gmv rp with indexed withdrawals and costs, long file, every 20",
     () => {
       const plan = "--initial 1000000 --withdraw 4% --inflation 0.03 --index-flows --commission 1 --cost-bps 5";
@@ -180,8 +180,8 @@ const WORKLOADS = {
     "from one worker to two",
     () => {
       const studies = {
-        "workload 1": (n) => three(wide, 500, "--workers", n),
-        "workload 5": (n) => walkfolio("backtest", "--prices", long, "--rebalance", 20, "--workers", n),
+        wide: (n) => three(wide, 500, "--workers", n),
+        defaults: (n) => walkfolio("backtest", "--prices", long, "--rebalance", 20, "--workers", n),
       };
       for (const [name, study] of Object.entries(studies)) {
         const [one, two] = race([study(1), study(2)], Math.min(rounds, 3));
@@ -205,6 +205,6 @@ console.log(
 );
 for (const [id, [title, run]] of Object.entries(WORKLOADS)) {
   if (options.only && !options.only.split(",").includes(id)) continue;
-  console.log(`\n${/\d/.test(id) ? `${id}. ` : ""}${title}`);
+  console.log(`\n${id}: ${title}`);
   run();
 }

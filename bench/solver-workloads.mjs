@@ -77,7 +77,7 @@ export function solverWorkloads({ options, rounds, wide, long, made, folder }) {
   }
 
   return {
-    8: [
+    limits: [
       "stocks capped at 5% and sectors at 2% to 20%, wide file, lookback 500, every 20",
       () => {
         const sectors = options.sectors ?? madeSectors();
@@ -96,14 +96,14 @@ export function solverWorkloads({ options, rounds, wide, long, made, folder }) {
           );
       },
     ],
-    9: [
+    cvar: [
       "CVaR, wide file, lookback 500, every 100",
       () => {
         for (const spec of ["min-cvar", "mean-cvar"])
           against(spec, walk(wide, 500, 100, spec), python("SciPy's HiGHS", wide, 500, 100, spec));
       },
     ],
-    10: [
+    "search-peers": [
       "the default searches for all 500 iterations, wide file, lookback 500, every 100",
       () => {
         const searches = [
@@ -133,7 +133,7 @@ export function solverWorkloads({ options, rounds, wide, long, made, folder }) {
           show(name, times[i], `${(times[i].seconds / times[0].seconds).toFixed(1)}x`);
       },
     ],
-    11: [
+    holdings: [
       "at most 4 holdings, long file, lookback 240, every 100",
       () => {
         const exact = "gmv:maxHoldings=4";
@@ -142,7 +142,7 @@ export function solverWorkloads({ options, rounds, wide, long, made, folder }) {
         search(long, 240, 100, `${exact},solver=pso`, exact, ({ sd }) => sd * sd, 0.05);
       },
     ],
-    12: [
+    thousands: [
       "ew gmv rp on made-up files, lookback 500, every 20; the second with covariance=factor",
       () => {
         large(2000, 2517, ["gmv", "rp"]);
