@@ -87,6 +87,10 @@ describe("searches", () => {
     expect((await solve({ name, iterations: 1 }, 200)).gap).toBeGreaterThan(0.05);
   });
 
+  it("arrive when a minimum weight makes them hold every asset", async () => {
+    expect((await solve("de-mpt:minWeight=0.002", 300)).gap).toBeLessThan(1e-3);
+  });
+
   it("keep a capped portfolio small, and arrive", async () => {
     const { gap, weights } = await solve("de-mpt:maxWeight=0.05,iterations=20", 200);
     expect(Object.values(weights).filter((weight) => weight > 0).length).toBeLessThan(100);

@@ -43,6 +43,8 @@ const BOTH_WAYS =
   /deposit|contribut|inflow|credit|saving.*spend|[+<]|\(-|-\)|\bout\W+in\b|income\b.*expens|\bin\W+(and |or )?out\b|\b(net|after|less|negative|minus)\b/i;
 /** What happens within an account, and is the backtest's own to work out. */
 const SAYS_NO_FLOW = /\b(buy|bought|sell|sold|dividends?|interest|reinvest\w*|balance|valuation)\b/i;
+/** The same in a free description, where "sold the car" may well explain a deposit. */
+const DESCRIBES_NO_FLOW = /\b(dividends?|interest|reinvest\w*|(buy|bought|sell|sold) +\d)|^(buy|sell)$/i;
 /** Headings of figures that say nothing about a flow's size. */
 const ASIDE = /balance|total|cumulative|running|^(no|nr|id|ref|year|age|index|unnamed|account.*)?$/;
 
@@ -201,13 +203,17 @@ function signed({ source, headings, columns, rows }: Table, amounts: readonly nu
     if (direction > 0 && amount < 0)
       throw fault(`${quoted(word)} has an amount below zero. Write what is paid in as positive, or correct the word`);
     if (direction !== 0) return direction * Math.abs(amount);
-    if (SAYS_NO_FLOW.test(word))
-      throw fault(`${quoted(word)} is not money paid in or out. Remove the row, or write Deposit or Withdrawal`);
+    const texts = notes.map((column) => textAt(rows[i], column));
+    const inner = SAYS_NO_FLOW.test(word)
+      ? word
+      : texts.find((text) => DESCRIBES_NO_FLOW.test(text) && directionOf(text) === 0);
+    if (inner !== undefined)
+      throw fault(`${quoted(inner)} is not money paid in or out. Remove the row, or write Deposit or Withdrawal`);
     if (hasSigns) return amount;
     if (word === "" && hasOuts) throw fault(`${headings[type ?? -1]} is empty. Write Deposit or Withdrawal`);
     if (word !== "")
       throw fault(`${quoted(word)} could be paid in or out. Write Deposit or Withdrawal, or remove the column`);
-    const doubt = notes.map((column) => textAt(rows[i], column)).find((text) => text !== "-" && directionOf(text) < 0);
+    const doubt = texts.find((text) => text !== "-" && directionOf(text) < 0);
     if (doubt === undefined) return amount;
     throw fault(`${quoted(doubt)} has an amount above zero. Write ${-amount} if it is paid out, or else reword it`);
   });

@@ -180,8 +180,14 @@ function linesIn(source: string, { header, columns, rows }: PositionTable, numbe
     const quantity = read(columns.quantity);
     if (!BROKER_WORDS.cash.test(symbol) && !BROKER_WORDS.total.test(symbol) && !Number.isNaN(quantity))
       refuseOtherUnit(source, row, textAt(row, columns.quantity));
-    const isShort =
-      (isAmongShorts && !BROKER_WORDS.cash.test(symbol)) || BROKER_WORDS.short.test(textAt(row, columns.side ?? -1));
+    const side = textAt(row, columns.side ?? -1);
+    if (/^(sell|sold|sale|s)$/i.test(side) && quantity > 0)
+      throw rowFault(
+        source,
+        row.number,
+        `${quoted(side)} could be a sale or a short position. List what is held now, with shorts below zero`,
+      );
+    const isShort = (isAmongShorts && !BROKER_WORDS.cash.test(symbol)) || BROKER_WORDS.short.test(side);
     above = { row, symbol, quantity: isShort ? -Math.abs(quantity) : quantity, value, level };
     lines.push(above);
   }

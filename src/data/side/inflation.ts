@@ -24,6 +24,8 @@ const RATE = /inflation|inflasi|rate|change|%|percent|\b[ym][-/o]+[ym]\b|^FPCPIT
 const SURELY_RATE = /rate|change|%|percent/i;
 const MONTHLY = /month|\bm[-/o]+m\b|_PCH$/i;
 const YEARLY = /year|annual|12|\by[-/o]+y\b/i;
+/** An index that starts from 100 again in every period. */
+const REBASED = /\b(previous|prior|preceding|last|same|corresponding)\b.*=\s*100/i;
 /** An index that never reaches this may be rates in percent. */
 const LEAST_USUAL_LEVEL = 30;
 
@@ -31,6 +33,10 @@ const LEAST_USUAL_LEVEL = 30;
 export async function readInflation(path: string, options: SideOptions): Promise<FilePanel> {
   const read = await readSeries(path, INFLATION, options);
   const heading = read.field ?? read.panel.symbols[0];
+  if (REBASED.test(`${heading} ${read.margins?.[0]?.unit ?? ""}`))
+    throw new InputError(
+      `"${heading}" in ${path} compares each period with an earlier one. Give a price index, or write 102.3 as 2.3%.`,
+    );
   const { values } = valuesOf(read.panel);
   const leaps = values.some((value, i) => i > 0 && !(Math.abs(value / values[i - 1] - 1) < 0.2));
   const isSmall = largestOf(values) < LEAST_USUAL_LEVEL;

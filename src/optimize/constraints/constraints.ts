@@ -222,7 +222,8 @@ export function describeBreach(
     if (weight >= lower[i] - TOLERANCE && weight <= upper[i] + TOLERANCE) continue;
     const subject = `the weight of ${symbols[i]} is ${show(weight)}`;
     if (weight < lower[i]) return `${subject}, below its bound of ${lower[i]}. Lower minWeight to allow it`;
-    if (weight > upper[i]) return `${subject}, above its bound of ${upper[i]}. Raise maxWeight to allow it`;
+    if (weight > upper[i])
+      return `${subject}, above its bound of ${upper[i]}. Raise maxWeight to allow it, or have the strategy ask for less`;
     return `${subject}, not a finite number`;
   }
   const total = 1 - (weights.length > assets ? weights[assets] : 0);

@@ -30,9 +30,12 @@ export function sendScouts(
 ): void {
   const { weights: population, held } = candidates;
   const best = leader.weights;
-  const holdings: number[] = [];
+  let holdings: number[] = [];
   for (let i = 0; i < assets; i++) if (best[i] !== 0) holdings.push(i);
   const isFull = holdings.length >= maxHoldings;
+  // Under a minimum weight all are held, but those on it have nothing to give.
+  const sellers = assets > MOST_ASSETS_UNAIDED ? holdings.filter((i) => best[i] > lower[i] || lower[i] <= 0) : [];
+  if (sellers.length > 0) holdings = sellers;
   // Cash comes after the assets.
   if (best.length > assets) holdings.push(assets);
   const anyHolding = () => holdings[random.integer(holdings.length)];

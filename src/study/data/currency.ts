@@ -137,7 +137,7 @@ async function ratesFromFile(
   if (base === undefined)
     throw new InputError(`--fx needs --fx-base: the currency for one of which ${path} gives the others, such as EUR.`);
   const { readExchangeRates } = await import("../../data/side/exchange-rates.js");
-  const read = await readExchangeRates(path, sideOptions(path, source));
+  const read = await readExchangeRates(path, base, sideOptions(path, source));
   for (const note of read.notes) source.onNote?.(`${path}: ${note}`);
   return ratesFromTable([target, ...foreign], read.panel, base, path, "check --fx-base too");
 }

@@ -1,6 +1,7 @@
 import { Readable } from "node:stream";
 import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
+import { readExchangeRates } from "../../../src/data/side/exchange-rates.js";
 import { readFactors } from "../../../src/data/side/factors.js";
 import { readFlows } from "../../../src/data/side/flows.js";
 import { readGroups } from "../../../src/data/side/groups.js";
@@ -233,6 +234,35 @@ describe("a column that changes the meaning", () => {
     ],
     [() => held(`Date,Symbol,Shares\n${D1},A,1\n${D1},B,2\n${D2},A,1\n${D2},B,2`), /several dates/],
   ])("or asked about: %#", (read, message) => expect(read()).rejects.toThrow(message));
+});
+
+describe("words that contradict a figure", () => {
+  test.each(["SPY dividend,30", "Bought 2 SPY,-600", "Interest,3"])("%s is no flow", async (row) => {
+    const flows = dated("Date,Description,Amount", "ACH deposit,1000", row, "ACH withdrawal,-500");
+    await expect(readFlows(flows, {})).rejects.toThrow(/row 3.*is not money paid in or out/);
+  });
+
+  test("a deposit may say where its money came from", async () => {
+    const { flows } = await readFlows(dated("Date,Note,Amount", "sold the car,1000", "deposit of a dividend,30"), {});
+    expect(flows.map(({ amount }) => amount)).toEqual([1000, 30]);
+  });
+
+  test("a sale is not added to a holding", async () => {
+    const holdings = file("Symbol,Side,Quantity\nSPY,Buy,100\nSPY,Sell,40");
+    await expect(readHoldings(holdings, {})).rejects.toThrow(/row 3.*a sale or a short position/);
+  });
+
+  test("exchange rates must be for one of the base", async () => {
+    const rates = (unit) => readExchangeRates(file(`Date,USD\n,${unit}\n${D1},0.95\n${D2},0.96`), "EUR", {});
+    await expect(rates("EUR per USD")).rejects.toThrow("--fx-base is EUR");
+    expect(await valuesOf(rates("USD per EUR"))).toEqual([0.95, 0.96]);
+  });
+
+  test("an index against the year before is no price level", async () => {
+    const index = (heading) => readInflation(file(`Year,${heading}\n2021,101.9\n2022,102.3\n2023,107.0`), {});
+    await expect(index("CPI (previous year = 100)")).rejects.toThrow("compares each period");
+    expect(await valuesOf(index("CPI (2020 = 100)"))).toEqual([101.9, 102.3, 107]);
+  });
 });
 
 describe("factors", () => {
