@@ -79,24 +79,12 @@ export function centeredProduct(matrix: Block, shift: Block, scale: number, adde
   return out;
 }
 
-/** Prepares `right` (depth x columns) for many products: out = left x right. A lower triangle takes half the work. */
-export function multiplierBy(
-  right: Block,
-  columns: number,
-  isLowerTriangle = false,
-): (left: Block, out: Block) => Block {
+/** Prepares `right` (depth x columns) for many products: out = left x right. */
+export function multiplierBy(right: Block, columns: number): (left: Block, out: Block) => Block {
   const depth = right.length / columns;
   const packed = pack(right, depth, filled(columns, 0));
   return (left, out) => {
-    wasm.multiplyPacked(
-      left.byteOffset,
-      left.length / depth,
-      depth,
-      packed.byteOffset,
-      columns,
-      out.byteOffset,
-      +isLowerTriangle,
-    );
+    wasm.multiplyPacked(left.byteOffset, left.length / depth, depth, packed.byteOffset, columns, out.byteOffset, 0);
     return out;
   };
 }

@@ -12,6 +12,11 @@ export function lowestOffset(word: u64, at: usize): usize {
   return ((at << 3) + usize(ctz(word))) << 3;
 }
 
+/** Sets to zero a row's numbers for the set bits of the word that lies `at` bytes into its bits. */
+export function clearWeights(row: usize, word: u64, at: usize): void {
+  for (let bits = word; bits !== 0; bits &= bits - 1) store<f64>(row + lowestOffset(bits, at), 0);
+}
+
 /** The byte offset within a row of the column at this place of the list. */
 export function listedOffset(list: usize, place: usize): usize {
   return load<usize>(list + (place << 2)) << 3;

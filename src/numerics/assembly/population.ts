@@ -1,6 +1,6 @@
 // The steps that particle swarms and differential evolution take with a population. Without holdings they take two
 // neighbouring weights at a time. With them they take one held weight at a time, in the first lane of a vector.
-import { bitBytes, bitsOf, copyPortfolio, lowestOffset } from "./holdings";
+import { bitBytes, bitsOf, clearWeights, copyPortfolio, lowestOffset } from "./holdings";
 import { multiplyAdd, storeWithin } from "./vectors";
 
 /**
@@ -22,8 +22,7 @@ export function markMoving(
     for (let at: usize = 0; at < bytes; at += 8) {
       const own = row * bytes + at;
       const word = load<u64>(held + own) | load<u64>(ownBestsHeld + own) | load<u64>(leaderHeld + at);
-      for (let resting = load<u64>(moving + own) & ~word; resting !== 0; resting &= resting - 1)
-        store<f64>(velocities + ((row * columns) << 3) + lowestOffset(resting, at), 0);
+      clearWeights(velocities + ((row * columns) << 3), load<u64>(moving + own) & ~word, at);
       store<u64>(held + own, word);
       store<u64>(moving + own, word);
       count += usize(popcnt(word));
@@ -186,8 +185,7 @@ function markTrial(
       load<u64>(from + rowB * bytes) |
       load<u64>(from + rowC * bytes);
     const own = trialsHeld + row * bytes + at;
-    for (let stale = load<u64>(own) & ~word; stale !== 0; stale &= stale - 1)
-      store<f64>(trials + ((row * columns) << 3) + lowestOffset(stale, at), 0);
+    clearWeights(trials + ((row * columns) << 3), load<u64>(own) & ~word, at);
     store<u64>(own, word);
     count += usize(popcnt(word));
   }
